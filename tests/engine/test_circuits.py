@@ -17,7 +17,7 @@ from tilerules.engine.bitwise.logic import Logic
 from tilerules.engine.bitwise.printer import live_noise
 from tilerules.engine.dice import PRECISION
 from tilerules.model.numbers import number_set
-from tilerules.model.schedule import probability_at
+from tilerules.model.rules.schedule import probability_at
 from tilerules.running.plan import make_plan
 
 

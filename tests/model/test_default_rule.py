@@ -11,8 +11,8 @@ from tests.known import known
 from tilerules import testing
 from tilerules.files.problem_reader import problem_from_data
 from tilerules.files.problem_writer import dumps
-from tilerules.model.default_senses import Senses
 from tilerules.model.program import program_of
+from tilerules.model.rules.cellwise_conditions import Senses
 
 GOALS = [{"goal": goal, "gaps": gaps} for goal in ("max", "min") for gaps in (False, True)]
 TROMINO = tr.Tile("0000\n0110\n0100\n000#", "rotate")

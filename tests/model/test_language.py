@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import tilerules as tr
+from tilerules.model.fields.sight import obstacles
 from tilerules.model.pixels import to_rows
-from tilerules.model.sight import obstacles
 
 
 @pytest.mark.parametrize("pixels", ["0 / 1 / 0", "0/1/0", "0/1\n0", "0/1/0/", ["0/", "1/", "0"]])

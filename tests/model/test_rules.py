@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import tilerules as tr
-from tilerules.model.schedule import outlook, probability_at
+from tilerules.model.rules.schedule import outlook, probability_at
 
 PAPER = (
     tr.Adjust()

@@ -21,7 +21,7 @@ from tilerules.files.certificates import CertificateFile, checksum, read_certifi
 from tilerules.files.library import ProblemSource, load
 from tilerules.files.patterns.result_json import field_from_json
 from tilerules.model.edgeless import without_edges
-from tilerules.model.pattern import as_pattern
+from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.problem import Problem
 
 

@@ -18,10 +18,10 @@ from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
-from tilerules.model.grid import Field, Grid, format_size
-from tilerules.model.pattern import as_pattern
+from tilerules.model.fields.grid import Field, Grid, format_size
+from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.problem import Problem
-from tilerules.model.templates import Reduction, reach
+from tilerules.model.tiles.templates import Reduction, reach
 
 
 @dataclass(frozen=True, eq=False)

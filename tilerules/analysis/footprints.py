@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from tilerules.analysis.sight import Positions, lines_of_sight
 from tilerules.analysis.windows import Window, slabs
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.pixels import REACH
 from tilerules.model.problem import Problem
-from tilerules.model.templates import reach
-from tilerules.model.tileset import Orientation
+from tilerules.model.tiles.templates import reach
+from tilerules.model.tiles.tileset import Orientation
 
 NOWHERE = -1
 _PIXELS_AT_ONCE = 2**20

@@ -14,7 +14,7 @@ from tilerules.analysis.footprints import positions_of
 from tilerules.analysis.survey import Laid
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.errors import InputError
-from tilerules.model.grid import Grid, format_size
+from tilerules.model.fields.grid import Grid, format_size
 from tilerules.model.lattice import Offset, subtract
 from tilerules.model.problem import Problem
 

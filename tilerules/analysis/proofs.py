@@ -22,7 +22,7 @@ from tilerules.model.lattice import Offset, add, subtract
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import REACH
 from tilerules.model.problem import Problem
-from tilerules.model.tileset import Orientation
+from tilerules.model.tiles.tileset import Orientation
 
 Placement = tuple[int, Offset]
 """An orientation's number and its anchor. In a window, the number -1 stands for a cell."""

@@ -12,7 +12,7 @@ from tilerules.analysis.footprints import NOWHERE, flat_cells, kernel_matches
 from tilerules.analysis.survey import Laid, Survey
 from tilerules.analysis.windows import box
 from tilerules.base import limits
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.numbers import UNBOUNDED, NumberSet, number_set
 from tilerules.model.problem import Problem
 

@@ -18,13 +18,13 @@ from tilerules.analysis.footprints import (
     walls_matter,
 )
 from tilerules.analysis.windows import Region, Window, box, slabs
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset, add, subtract
 from tilerules.model.numbers import UNBOUNDED, NumberSet
 from tilerules.model.pixels import bounds
 from tilerules.model.problem import Problem
-from tilerules.model.templates import reach
-from tilerules.model.tileset import Orientation
+from tilerules.model.tiles.templates import reach
+from tilerules.model.tiles.tileset import Orientation
 
 Laid = NDArray[np.intp]
 """The pieces of a solid pattern, as rows of (orientation, flat index of the anchor's cell)."""

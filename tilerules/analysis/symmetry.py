@@ -15,11 +15,11 @@ from tilerules.analysis.survey import Laid
 from tilerules.base.errors import InputError
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.cover import ANY_LEVEL
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.lattice import Matrix, symmetry_group, transform
-from tilerules.model.pattern import as_pattern
 from tilerules.model.problem import Problem
-from tilerules.model.tile import Variant
+from tilerules.model.tiles.tile import Variant
 
 Permutation = NDArray[np.intp]
 """For each cell, the flat index of the cell whose value it receives; -1 outside the mask."""

@@ -8,7 +8,7 @@ from tilerules.analysis.cover import Analysis, analyse_pieces
 from tilerules.base.errors import InputError, blaming
 from tilerules.files.library import ProblemSource, load
 from tilerules.files.patterns import read_pattern
-from tilerules.model.pattern import as_pattern
+from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.problem import Pins
 
 

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from tilerules.checking.geometry import Geometry, Stack
 from tilerules.constraints.lowering import lower
 from tilerules.engine.criteria import CellStencil, Criteria
-from tilerules.model.clause import Clause
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import Pixel
 from tilerules.model.problem import Problem
 from tilerules.model.program import Program
-from tilerules.model.schedule import outlook
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
+from tilerules.model.rules.schedule import outlook
 
 Flags = NDArray[np.bool]
 Possibilities = dict[int, Flags]

@@ -17,7 +17,7 @@ from tilerules.analysis.cover import analyse
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint, pixel_count
 from tilerules.constraints.lowering import Constraints, lower
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.numbers import NumberSet, number_set
 from tilerules.model.problem import Problem
 

@@ -17,7 +17,7 @@ from tilerules.checking.report import Finding, Report
 from tilerules.checking.subject import RuleUnderTest
 from tilerules.checking.verdict import Verdict
 from tilerules.files.library import ProblemSource, load
-from tilerules.model.grid import Field, Size
+from tilerules.model.fields.grid import Field, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
 from tilerules.running.plan import make_plan
 from tilerules.running.rule_choice import decide_rule

@@ -9,7 +9,7 @@ from tilerules.checking.geometry import Geometry
 from tilerules.checking.report import Finding
 from tilerules.checking.sampling import telling_fields
 from tilerules.checking.subject import RuleUnderTest
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import add
 from tilerules.model.program import Program
 

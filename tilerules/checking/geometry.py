@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from tilerules.base.errors import InputError
 from tilerules.constraints.layout import existing, free_cells, terrain_of
 from tilerules.engine.padding import neighbour_table
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.maps import OPTIONAL
 from tilerules.model.lattice import Offset
-from tilerules.model.maps import OPTIONAL
 from tilerules.model.problem import Problem
 
 Stack = NDArray[np.uint8]

@@ -15,7 +15,7 @@ from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.subject import RuleUnderTest
 from tilerules.engine.dice import derive_seed
 from tilerules.engine.machine import Machine
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.running.pacing import Pacer, advance
 
 Found = TypeVar("Found")

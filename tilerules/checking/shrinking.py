@@ -6,7 +6,7 @@ import numpy as np
 
 from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.subject import RuleUnderTest
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 FirstFailing = Callable[[SizedRule, list[Field]], Field | None]
 

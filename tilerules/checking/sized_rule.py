@@ -14,7 +14,7 @@ from tilerules.engine.machine import Machine, Setup
 from tilerules.engine.orders import Order
 from tilerules.engine.reference.cell import Site
 from tilerules.engine.reference.machine import ReferenceMachine
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
 from tilerules.model.program import Program
 from tilerules.running.engines import Backend, Engine, MachineMaker, machine_maker

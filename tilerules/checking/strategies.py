@@ -16,18 +16,18 @@ from tilerules.base.errors import InputError
 from tilerules.checking.building import builder
 from tilerules.checking.geometry import fitting_grid
 from tilerules.files.library import ProblemSource, load
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
-from tilerules.model.grid import Field, Grid, Size
+from tilerules.model.fields.grid import Field, Grid, Size
+from tilerules.model.fields.masks import OUTLINES
 from tilerules.model.lattice import NEIGHBOURHOODS, SYMMETRIES
-from tilerules.model.masks import OUTLINES
 from tilerules.model.numbers import Range
 from tilerules.model.pixels import DONT_CARE, REACH
-from tilerules.model.place import Place
 from tilerules.model.problem import Problem
-from tilerules.model.rule import Rule, Stage
-from tilerules.model.schedule import Schedule
-from tilerules.model.stages import Adjust, GapNoise, HitNoise
-from tilerules.model.tile import Tile
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
+from tilerules.model.rules.place import Place
+from tilerules.model.rules.rule import Rule, Stage
+from tilerules.model.rules.schedule import Schedule
+from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
+from tilerules.model.tiles.tile import Tile
 
 Features = str | Iterable[str]
 CELLWISE_FEATURES = ("reach", "cover", "weight", "count", "inside", "map")

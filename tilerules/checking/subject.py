@@ -9,14 +9,14 @@ from tilerules.checking.geometry import fitting_grid
 from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.sizes import MOST_CELLS, choose_sizes, sampled_sizes, spare_sizes
 from tilerules.constraints.lowering import lower
-from tilerules.model.grid import Size, parse_size
+from tilerules.model.fields.grid import Size, parse_size
+from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.lattice import Offset
-from tilerules.model.masks import DrawnMask
 from tilerules.model.problem import Problem
 from tilerules.model.program import Program, program_of
-from tilerules.model.rule import Rule
-from tilerules.model.schedule import Schedule
-from tilerules.model.stages import Adjust, GapNoise, HitNoise
+from tilerules.model.rules.rule import Rule
+from tilerules.model.rules.schedule import Schedule
+from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
 
 _FEWEST_SOLVABLE = 3
 _USUAL_CELLS = 256

@@ -5,7 +5,7 @@ import numpy as np
 from tilerules.checking.batch import Chances, Flags
 from tilerules.checking.geometry import Stack
 from tilerules.checking.sized_rule import SizedRule
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 MOST_MAPPED_FIELDS = 2**20
 _CONFIRMED_CELLS = 1000

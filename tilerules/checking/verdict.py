@@ -9,7 +9,7 @@ from typing import Any, Literal
 from tilerules.analysis.cover import Analysis
 from tilerules.base.words import counted
 from tilerules.checking.sizes import in_order, shapes_with
-from tilerules.model.grid import Field, format_size
+from tilerules.model.fields.grid import Field, format_size
 from tilerules.model.lattice import Offset
 from tilerules.model.pixels import to_rows
 

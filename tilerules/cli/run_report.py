@@ -12,8 +12,8 @@ from tilerules.cli.picture_options import StyleOptions
 from tilerules.drawing.content.evolution import MOST_REPLAYED_CELLS
 from tilerules.drawing.save import save
 from tilerules.drawing.words import worth
-from tilerules.model.grid import format_size
-from tilerules.model.place import Place
+from tilerules.model.fields.grid import format_size
+from tilerules.model.rules.place import Place
 from tilerules.running.result import Result
 
 _LARGE_FIELD = 400

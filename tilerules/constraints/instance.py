@@ -9,9 +9,9 @@ from tilerules.constraints.layout import Layout, cell_numbers
 from tilerules.constraints.lowering import Constraints, Demand
 from tilerules.constraints.placements import Placements
 from tilerules.constraints.ragged import Integers, Ragged, as_sets, distinct_rows
-from tilerules.model import maps
 from tilerules.model.cover import ANY_LEVEL
-from tilerules.model.grid import Field
+from tilerules.model.fields import maps
+from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import NumberSet
 
 # While rows are compared, a variable and its value travel as one number.

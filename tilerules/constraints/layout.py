@@ -11,8 +11,8 @@ import numpy as np
 
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
-from tilerules.model import maps
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields import maps
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
 
 HELD_AT_ZERO = ~0

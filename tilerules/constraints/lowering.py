@@ -15,8 +15,8 @@ from tilerules.model.lattice import Lattice, Offset, subtract
 from tilerules.model.numbers import NumberSet, number_set
 from tilerules.model.pixels import REACH, Pixel, bounds
 from tilerules.model.problem import Problem
-from tilerules.model.templates import reach
-from tilerules.model.tileset import Orientation
+from tilerules.model.tiles.templates import reach
+from tilerules.model.tiles.tileset import Orientation
 
 
 @dataclass(frozen=True)

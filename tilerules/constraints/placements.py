@@ -7,9 +7,9 @@ import numpy as np
 from tilerules.constraints.layout import Layout
 from tilerules.constraints.lowering import Shape
 from tilerules.constraints.ragged import Integers
-from tilerules.model import maps
+from tilerules.model.fields import maps
+from tilerules.model.fields.sight import obstacles
 from tilerules.model.lattice import Offset, add, subtract
-from tilerules.model.sight import obstacles
 
 
 class Placements:

@@ -15,7 +15,7 @@ from tilerules.drawing.content.tile_sheets import template_sheet, tile_sheet
 from tilerules.drawing.formats.raster import render
 from tilerules.drawing.style import Style
 from tilerules.model.problem import PLACE_RULE, Problem
-from tilerules.model.templates import Templates
+from tilerules.model.tiles.templates import Templates
 from tilerules.periodic.result import Density
 from tilerules.running.result import Result
 from tilerules.solving.solution import Solution

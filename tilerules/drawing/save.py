@@ -17,7 +17,7 @@ from tilerules.files.atomic import PathLike, atomic_writer, check_writable
 from tilerules.files.library import ProblemSource, load
 from tilerules.files.patterns import FORMATS, check_holds, suffix_of
 from tilerules.model.problem import Problem
-from tilerules.model.templates import Templates
+from tilerules.model.tiles.templates import Templates
 
 
 def check_destination(

@@ -2,11 +2,11 @@
 
 from tilerules.analysis.cover import Analysis
 from tilerules.base.words import counted
-from tilerules.model.grid import format_size
+from tilerules.model.explaining.statement import numbers_in_words, tile_in_words
+from tilerules.model.fields.grid import format_size
 from tilerules.model.problem import Problem
-from tilerules.model.statement import numbers_in_words, tile_in_words
-from tilerules.model.templates import Templates
-from tilerules.model.tile import Tile
+from tilerules.model.tiles.templates import Templates
+from tilerules.model.tiles.tile import Tile
 from tilerules.running.result import Result
 
 

@@ -11,7 +11,7 @@ from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.criteria import Criteria
 from tilerules.engine.orders import Order
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
 from tilerules.model.program import Program
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tilerules.engine.dice import PRECISION
 from tilerules.model.program import Program
-from tilerules.model.schedule import outlook, probability_at
+from tilerules.model.rules.schedule import outlook, probability_at
 
 Odds = NDArray[np.uint64]
 

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
 
 Cells = NDArray[np.uint32]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
-from tilerules.model.templates import reach
+from tilerules.model.tiles.templates import reach
 
 Coordinates = NDArray[np.int64]
 

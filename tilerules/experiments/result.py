@@ -14,7 +14,7 @@ from tilerules.experiments.design import Batch
 from tilerules.experiments.group import Group
 from tilerules.experiments.rows import Rows
 from tilerules.experiments.summary import summary_table
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
 from tilerules.running.run import run
 

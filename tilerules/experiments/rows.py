@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tilerules.engine.outcomes import blank_outcomes
 from tilerules.experiments.design import Batch, Design
-from tilerules.model.grid import format_size
+from tilerules.model.fields.grid import format_size
 
 MEASURES = ("steps", "stable", "valid", "tiles", "best_tiles", "best_step", "last_change")
 # Each column of scores, and the column of tile counts that says where it has a value.

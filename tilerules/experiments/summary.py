@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from tilerules.model.grid import format_size
+from tilerules.model.fields.grid import format_size
 
 _MOST_BARS = 6
 

@@ -14,7 +14,7 @@ from tilerules.base.checks import choose, fold
 from tilerules.base.errors import InputError
 from tilerules.engine.orders import ORDERS
 from tilerules.model.problem import DERIVED_RULE, Problem
-from tilerules.model.rule import Rule
+from tilerules.model.rules.rule import Rule
 from tilerules.running.plan import Plan, make_plan
 from tilerules.running.rule_choice import decide_rule
 from tilerules.running.start import parse_start

@@ -16,16 +16,16 @@ from tilerules.files.patterns import READERS
 from tilerules.files.patterns.maps import read_map, read_mask_file
 from tilerules.files.text import decode, read_text
 from tilerules.files.validation import KeyedError, at, validate
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
-from tilerules.model.maps import Map, parse_map
-from tilerules.model.masks import OUTLINES
+from tilerules.model.fields.maps import Map, parse_map
+from tilerules.model.fields.masks import OUTLINES
 from tilerules.model.numbers import Range
-from tilerules.model.place import Place
 from tilerules.model.problem import Problem
 from tilerules.model.program import program_of
-from tilerules.model.rule import Rule, Stage
-from tilerules.model.stages import Adjust, GapNoise, HitNoise
-from tilerules.model.tile import Tile
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
+from tilerules.model.rules.place import Place
+from tilerules.model.rules.rule import Rule, Stage
+from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
+from tilerules.model.tiles.tile import Tile
 
 STAGE_TYPES: dict[str, type[Stage]] = {
     "adjust": Adjust,

@@ -6,17 +6,17 @@ from typing import Any
 
 from tilerules.files.atomic import PathLike, write_text
 from tilerules.files.problem_reader import STAGE_TYPES
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
-from tilerules.model.maps import SIGNS
-from tilerules.model.masks import DrawnMask
+from tilerules.model.fields.maps import SIGNS
+from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import PIXELS, REACH, Alphabet, to_rows
-from tilerules.model.place import Place
 from tilerules.model.problem import CELLWISE_RULE, PLACE_RULE, Problem
-from tilerules.model.rule import Rule, Stage
-from tilerules.model.schedule import Schedule
-from tilerules.model.stages import HitNoise
-from tilerules.model.tile import Tile
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
+from tilerules.model.rules.place import Place
+from tilerules.model.rules.rule import Rule, Stage
+from tilerules.model.rules.schedule import Schedule
+from tilerules.model.rules.stages import HitNoise
+from tilerules.model.tiles.tile import Tile
 
 _USES = {kind: use for use, kind in STAGE_TYPES.items()}
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal, Union
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
 
+from tilerules.model.explaining.notes import NOTES
 from tilerules.model.lattice import Lattice, Neighbourhood, Symmetry
-from tilerules.model.notes import NOTES
-from tilerules.model.place import Place
 from tilerules.model.problem import Boundary, Goal
+from tilerules.model.rules.place import Place
 
 FORMAT_VERSION = 2
 

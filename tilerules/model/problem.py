@@ -13,20 +13,20 @@ from tilerules.base.checks import choose, flag, quote, whole_number
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
 from tilerules.model.cover import ANY_LEVEL, Cover, CoverChoice, parse_cover
-from tilerules.model.default_rule import derive_rule
-from tilerules.model.grid import Grid, Size, format_size, parse_size
+from tilerules.model.explaining.notes import NOTES, Note, notes_on
+from tilerules.model.explaining.statement import restate
+from tilerules.model.fields.grid import Grid, Size, format_size, parse_size
+from tilerules.model.fields.maps import OPTIONAL, WALL, Map, fitted, parse_map
+from tilerules.model.fields.masks import DrawnMask, Mask, mask_array, parse_mask
 from tilerules.model.lattice import LATTICES, Lattice, Offset
-from tilerules.model.maps import OPTIONAL, WALL, Map, fitted, parse_map
-from tilerules.model.masks import DrawnMask, Mask, mask_array, parse_mask
-from tilerules.model.notes import NOTES, Note, notes_on
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import Drawing
-from tilerules.model.place import Place
-from tilerules.model.rule import Rule, Stage
-from tilerules.model.statement import restate
-from tilerules.model.templates import Reduction, Templates, parse_reduction
-from tilerules.model.tile import Tile
-from tilerules.model.tileset import TileSet
+from tilerules.model.rules.cellwise import derive_rule
+from tilerules.model.rules.place import Place
+from tilerules.model.rules.rule import Rule, Stage
+from tilerules.model.tiles.templates import Reduction, Templates, parse_reduction
+from tilerules.model.tiles.tile import Tile
+from tilerules.model.tiles.tileset import TileSet
 
 Boundary = Literal["cyclic", "fixed"]
 Goal = Literal["max", "min"]

@@ -7,14 +7,14 @@ from functools import cached_property
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
-from tilerules.model.clause import Clause
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
 from tilerules.model.lattice import Offset
-from tilerules.model.place import Place
 from tilerules.model.problem import Problem, RuleChoice
-from tilerules.model.schedule import Schedule
-from tilerules.model.templates import Templates, reach
-from tilerules.model.tileset import TileSet
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
+from tilerules.model.rules.place import Place
+from tilerules.model.rules.schedule import Schedule
+from tilerules.model.tiles.templates import Templates, reach
+from tilerules.model.tiles.tileset import TileSet
 
 
 @dataclass(frozen=True)

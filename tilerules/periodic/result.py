@@ -14,7 +14,7 @@ from tilerules.base.errors import InputError
 from tilerules.base.words import density_words, fraction_text
 from tilerules.files.atomic import PathLike
 from tilerules.files.certificates import make_certificate, write_certificate
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Matrix
 from tilerules.model.problem import Problem
 from tilerules.periodic.proofs import Proof

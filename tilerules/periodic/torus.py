@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Matrix, Offset
 
 

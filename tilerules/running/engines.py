@@ -17,7 +17,7 @@ from tilerules.engine.mixed.source import mixed_source
 from tilerules.engine.padding import ghost_count
 from tilerules.engine.place.source import place_source
 from tilerules.engine.scalar.printer import scalar_source
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 EngineName = Literal["auto", "scalar", "bit-parallel", "reference"]
 Backend = Literal["scalar", "reference", "packed", "lanes"]

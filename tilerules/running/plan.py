@@ -11,10 +11,10 @@ from tilerules.constraints.lowering import lower
 from tilerules.engine.machine import Setup
 from tilerules.engine.orders import ORDERS
 from tilerules.files.problem_writer import problem_to_data
-from tilerules.model.grid import Size
+from tilerules.model.fields.grid import Size
 from tilerules.model.problem import Problem, RuleChoice
 from tilerules.model.program import program_of
-from tilerules.model.rule import Rule
+from tilerules.model.rules.rule import Rule
 from tilerules.running.rule_choice import PLACE_ORDERS, decide_rule, place_slots, size_obstacle
 from tilerules.running.start import Start, parse_start
 

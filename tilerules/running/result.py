@@ -12,10 +12,10 @@ from numpy.typing import DTypeLike, NDArray
 from tilerules.analysis.cover import Analysis
 from tilerules.analysis.pieces import Piece
 from tilerules.base.display import Displayable
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
-from tilerules.model.templates import Reduction, Templates
+from tilerules.model.tiles.templates import Reduction, Templates
 
 
 @dataclass(frozen=True, eq=False)

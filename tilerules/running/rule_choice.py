@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tilerules.base import limits
 from tilerules.base.checks import fold
 from tilerules.constraints.lowering import Constraints
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.model.problem import DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 
 PLACE_ORDERS = ("random-sequence", "pure-random")

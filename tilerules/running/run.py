@@ -12,7 +12,7 @@ from tilerules.base.errors import InputError
 from tilerules.base.interrupt import Interrupted, deferred_interrupt
 from tilerules.files.atomic import PathLike, check_writable
 from tilerules.files.library import ProblemSource
-from tilerules.model.grid import Size
+from tilerules.model.fields.grid import Size
 from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE
 from tilerules.running.checkpoint import restore_checkpoint, saved_choices, write_checkpoint
 from tilerules.running.pacing import at_rest

@@ -22,7 +22,7 @@ from tilerules.base.errors import InputError
 from tilerules.base.interrupt import deferred_interrupt
 from tilerules.engine.machine import Machine
 from tilerules.files.library import ProblemSource, load
-from tilerules.model.grid import Field, Grid, Size
+from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
 from tilerules.running.engines import choose_engine, machine_maker
 from tilerules.running.pacing import Pacer, StepReport, advance, settle

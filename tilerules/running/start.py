@@ -14,8 +14,8 @@ from tilerules.base.checks import choose, fold
 from tilerules.base.errors import InputError, blaming
 from tilerules.constraints.ragged import Integers
 from tilerules.files.patterns import read_pattern
-from tilerules.model.grid import Field, Grid, format_size
-from tilerules.model.pattern import as_pattern
+from tilerules.model.fields.grid import Field, Grid, format_size
+from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.problem import Problem
 
 NAMED_STARTS = ("random", "zeros", "ones")

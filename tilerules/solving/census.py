@@ -16,9 +16,9 @@ from tilerules.base.work import finish
 from tilerules.constraints.layout import pixel_count
 from tilerules.constraints.lowering import lower
 from tilerules.constraints.ragged import Integers, distinct_rows
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
-from tilerules.model.tile import Tile
+from tilerules.model.tiles.tile import Tile
 from tilerules.solving.bounds.counting import Counting
 from tilerules.solving.exact.group import SymmetryGroup
 from tilerules.solving.exact.sweep import Aim, Layer, Summand, Sweep, TooManyStatesError

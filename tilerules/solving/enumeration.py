@@ -11,7 +11,7 @@ from tilerules.base.checks import choose, whole_number
 from tilerules.base.display import Displayable
 from tilerules.constraints.ragged import Integers
 from tilerules.files.library import ProblemSource, load
-from tilerules.model.grid import Field, Size
+from tilerules.model.fields.grid import Field, Size
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Goal, Pins, Problem
 from tilerules.solving.census import Answer, Census, Question

@@ -13,7 +13,7 @@ from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, pixel_count
 from tilerules.constraints.lowering import lower
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
 from tilerules.solving.bounds.counting import Counting
 

@@ -10,7 +10,7 @@ from tilerules.analysis.cover import Analysis
 from tilerules.analysis.pieces import Piece
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
 

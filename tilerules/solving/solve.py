@@ -16,7 +16,7 @@ from tilerules.base.limits import check_limit
 from tilerules.constraints.layout import pixel_count
 from tilerules.constraints.lowering import lower
 from tilerules.files.library import ProblemSource, load
-from tilerules.model.grid import Grid, Size, parse_size
+from tilerules.model.fields.grid import Grid, Size, parse_size
 from tilerules.model.problem import Pins, Problem
 from tilerules.running.start import Start, parse_start
 from tilerules.solving.exact import sat

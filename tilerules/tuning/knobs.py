@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from tilerules.base.errors import InputError
 from tilerules.engine.bitwise.printer import live_noise
-from tilerules.model.place import Place
-from tilerules.model.schedule import Schedule
+from tilerules.model.rules.place import Place
+from tilerules.model.rules.schedule import Schedule
 from tilerules.running.plan import Plan
 
 # Log-odds, or logs. Within them no probability rounds to 0 or 1, which would need another kernel.

@@ -7,7 +7,7 @@ from typing import Any
 from tilerules.base.display import Displayable
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
-from tilerules.model.rule import Rule
+from tilerules.model.rules.rule import Rule
 from tilerules.tuning.trial import Timing
 
 

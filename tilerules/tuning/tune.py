@@ -12,7 +12,7 @@ from tilerules.base.interrupt import Interrupted, deferred_interrupt
 from tilerules.engine.bits import LANES
 from tilerules.experiments.workers import compile_kernels, local_workers
 from tilerules.files.library import ProblemSource, load
-from tilerules.model.grid import Size
+from tilerules.model.fields.grid import Size
 from tilerules.model.problem import Pins, RuleChoice
 from tilerules.running.engines import choose_engine
 from tilerules.running.ensemble import Ensemble

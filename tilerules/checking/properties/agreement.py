@@ -12,7 +12,7 @@ from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.verdict import list_cells
 from tilerules.engine.machine import Machine
 from tilerules.engine.orders import ORDERS, Order
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.running.rule_choice import PLACE_ORDERS
 
 _RUN_WORK = 200

@@ -7,7 +7,7 @@ from tilerules.checking.report import Finding
 from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.subject import RuleUnderTest
 from tilerules.checking.verdict import Counterexample, Verdict
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 
 class Property(ABC):

@@ -6,7 +6,7 @@ from tilerules.checking.sampling import run_to, search, settled, starts
 from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.verdict import fault
 from tilerules.engine.machine import Machine, Measure
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 _STEPS = (1, 4, 16, 64)
 

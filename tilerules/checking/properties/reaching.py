@@ -12,7 +12,7 @@ from tilerules.checking.traps import MOST_MAPPED_FIELDS, confirmed, first_trappe
 from tilerules.checking.verdict import list_sizes
 from tilerules.engine.dice import derive_seed
 from tilerules.engine.machine import Machine
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.running.start import NAMED_STARTS, Start
 
 _RUN_WORK = 1_000_000

@@ -12,7 +12,7 @@ from tilerules.checking.shrinking import shrink
 from tilerules.checking.sized_rule import SizedRule
 from tilerules.checking.subject import RuleUnderTest
 from tilerules.checking.verdict import fault, list_cells
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 
 class StaticProperty(Property):

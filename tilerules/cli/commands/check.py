@@ -71,7 +71,7 @@ def _parse_pattern(text: str | None, size: str | None, problem: "Problem") -> An
     """Rows on the command line as an array, which `size` splits into layers; a path as it is."""
     import numpy as np
 
-    from tilerules.model.grid import format_size, parse_size
+    from tilerules.model.fields.grid import format_size, parse_size
 
     if text is None or not re.fullmatch(r"[0-9]+(/[0-9]+)*", text):
         return text
@@ -89,7 +89,7 @@ def _parse_pattern(text: str | None, size: str | None, problem: "Problem") -> An
 
 
 def _replay_options(name: str, example: "Counterexample") -> list[str]:
-    from tilerules.model.grid import format_size
+    from tilerules.model.fields.grid import format_size
     from tilerules.model.pixels import to_rows
 
     field = example.field

@@ -39,7 +39,7 @@ def command(
     from tilerules.files.atomic import check_writable
     from tilerules.files.patterns import suffix_of
     from tilerules.files.problem_writer import save_problem
-    from tilerules.model.grid import format_size
+    from tilerules.model.fields.grid import format_size
     from tilerules.tuning.tune import tune
 
     opened = changes.open(problem)

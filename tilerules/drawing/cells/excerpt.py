@@ -9,7 +9,7 @@ from tilerules.analysis.windows import Region, box
 from tilerules.drawing.cells.outlines import period_width
 from tilerules.drawing.cells.panel import Indices
 from tilerules.drawing.style import Style
-from tilerules.model.grid import Grid, format_size
+from tilerules.model.fields.grid import Grid, format_size
 from tilerules.model.lattice import Offset, subtract
 
 _MOST_LAYERS = 64

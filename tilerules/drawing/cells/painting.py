@@ -26,7 +26,7 @@ from tilerules.drawing.cells.panel import (
 from tilerules.drawing.palette import PALE, SLATE, WHITE
 from tilerules.drawing.style import Style
 from tilerules.drawing.words import tile_name
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
 
 FIRST_HULL_RANK = 1000

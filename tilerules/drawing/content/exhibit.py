@@ -14,8 +14,8 @@ from tilerules.drawing.content.kinds import Running
 from tilerules.drawing.style import Style
 from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.problem_writer import problem_to_data
-from tilerules.model.grid import Field
-from tilerules.model.pattern import as_pattern
+from tilerules.model.fields.grid import Field
+from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.problem import Problem
 from tilerules.periodic.result import Density
 from tilerules.running.result import Result

@@ -5,7 +5,7 @@ from typing import Protocol, runtime_checkable
 
 from numpy.typing import ArrayLike
 
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
 from tilerules.running.result import Result
 

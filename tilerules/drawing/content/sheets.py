@@ -17,7 +17,7 @@ from tilerules.drawing.content.exhibit import Exhibit
 from tilerules.drawing.content.kinds import Listing
 from tilerules.drawing.style import Style
 from tilerules.drawing.words import joined, settings_of, title_of, verdict, worth
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 _MOST_PANELS = 400
 _MOST_SHEET_CELLS = 2**16

@@ -13,8 +13,8 @@ from tilerules.drawing.palette import WHITE
 from tilerules.drawing.style import Style
 from tilerules.drawing.words import joined, reduction_of, terms_of, tile_name
 from tilerules.model.problem import Problem
-from tilerules.model.templates import Templates, reach
-from tilerules.model.tileset import Orientation
+from tilerules.model.tiles.templates import Templates, reach
+from tilerules.model.tiles.tileset import Orientation
 
 
 def problem_sheet(problem: Problem, style: Style) -> Sheet:

@@ -34,7 +34,7 @@ from tilerules.drawing.words import (
 )
 from tilerules.model.pixels import to_rows
 from tilerules.model.problem import PLACE_RULE
-from tilerules.model.templates import Templates, reach
+from tilerules.model.tiles.templates import Templates, reach
 
 _SIDE = 128
 _USUAL_SIDE = 480

@@ -7,7 +7,7 @@ from tilerules.engine.jit.cache import load_module
 from tilerules.engine.machine import Setup
 from tilerules.engine.odds import OddsTable
 from tilerules.engine.outcomes import Outcomes
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 
 class LanesEngine:

@@ -13,7 +13,7 @@ from tilerules.engine.machine import Setup
 from tilerules.engine.odds import to_threshold
 from tilerules.engine.orders import ORDERS, Cells, visiting_order
 from tilerules.engine.padding import neighbour_table
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 # The words of `Lanes.masks`. A lane is LIVE while it holds a run, and NOISY until that run settles.
 LIVE, NOISY, HAS_BEST, FRESH, DUE, FINISHED, VALID, STABLE, IMPROVED = range(9)

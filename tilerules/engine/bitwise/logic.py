@@ -10,11 +10,11 @@ from functools import cached_property
 from tilerules.engine.bitwise.circuit import FALSE, TRUE, BinaryCount, Bit, Circuit, negate
 from tilerules.engine.criteria import Criteria
 from tilerules.engine.dice import PRECISION
-from tilerules.model.clause import Clause
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.lattice import Offset
 from tilerules.model.pixels import Pixel
 from tilerules.model.program import Program
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 
 # For each value, where a cell has it.
 Values = dict[int, Bit]

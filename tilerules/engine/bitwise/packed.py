@@ -28,7 +28,7 @@ from tilerules.engine.jit.barrier import yield_address
 from tilerules.engine.jit.cache import load_module
 from tilerules.engine.machine import CellMachine, Measure, Setup, Snapshot
 from tilerules.engine.odds import Odds, OddsTable
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 _FEWEST_CELLS_PER_THREAD = 2**16
 _CACHE_LINE = 16

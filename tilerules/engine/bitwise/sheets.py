@@ -17,7 +17,7 @@ from tilerules.engine.bits import LANES, Words, pack, zero_words
 from tilerules.engine.bitwise.logic import plane_count
 from tilerules.engine.machine import Setup
 from tilerules.engine.padding import strides
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 
 _SLAB_BITS = 2**22

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from tilerules.engine.machine import Setup
 from tilerules.engine.scalar.tables import ScalarTables
-from tilerules.model.clause import Clause
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.numbers import NumberSet
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 
 Numbers = NDArray[np.int64]
 

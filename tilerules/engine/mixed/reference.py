@@ -9,7 +9,7 @@ from tilerules.engine.place.state import LAST_CHANGE, Floats
 from tilerules.engine.place.tables import Bytes, Indices
 from tilerules.engine.reference.cell import Site
 from tilerules.model.lattice import Offset
-from tilerules.model.schedule import probability_at
+from tilerules.model.rules.schedule import probability_at
 
 
 class ReferenceMixedMachine(ReferencePlaceMachine):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tilerules.engine.place.state import Floats
 from tilerules.engine.place.traits import Traits
-from tilerules.model.place import Place
+from tilerules.model.rules.place import Place
 
 # The columns of a step's weather. Temperatures and prices are in units of score.
 HEAT = 0  # The temperature at a cell that is right,

@@ -14,7 +14,7 @@ from tilerules.engine.place.machine import PlaceEngine, PlaceMachine
 from tilerules.engine.place.state import FAULTS, GAIN, LAST_CHANGE, Floats, Move
 from tilerules.engine.place.streams import stream_keys
 from tilerules.engine.place.tables import Bytes, Indices
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 
 @cache

@@ -29,9 +29,9 @@ from tilerules.engine.place.tables import (
     fault_rows,
 )
 from tilerules.engine.place.traits import Traits
-from tilerules.model import maps
 from tilerules.model.cover import ANY_LEVEL
-from tilerules.model.grid import Grid
+from tilerules.model.fields import maps
+from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
 
 

@@ -25,7 +25,7 @@ from tilerules.engine.place.state import (
 from tilerules.engine.place.tables import WHOLE, WRONG, Bytes, Indices
 from tilerules.engine.place.tours import banded_tour
 from tilerules.engine.place.traits import Traits
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 _MOST_ROWS = 4096
 # Settling looks this often whether it is done.

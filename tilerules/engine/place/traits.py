@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tilerules.constraints.lowering import Constraints, Demand, Shape
 from tilerules.model.cover import ANY_LEVEL, COVERED
 from tilerules.model.numbers import UNBOUNDED
-from tilerules.model.overlap import can_overlap
+from tilerules.model.tiles.overlap import can_overlap
 
 _MOST_IN_THE_WAY = 8
 _WATCHERS_TO_A_PIXEL = 8

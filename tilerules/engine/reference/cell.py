@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tilerules.engine.dice import Dice, choice_stream, firing_stream
-from tilerules.model.clause import Clause
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset, add
 from tilerules.model.pixels import Pixel
 from tilerules.model.program import Program
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 
 
 @dataclass(frozen=True)

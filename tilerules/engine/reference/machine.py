@@ -9,9 +9,9 @@ from tilerules.engine.machine import CellMachine, Measure, Setup, Snapshot
 from tilerules.engine.orders import visiting_order
 from tilerules.engine.reference.cell import Site
 from tilerules.engine.reference.measuring import measure
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
-from tilerules.model.schedule import outlook, probability_at
+from tilerules.model.rules.schedule import outlook, probability_at
 
 
 class ReferenceMachine(CellMachine):

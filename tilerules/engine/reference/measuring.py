@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.engine.machine import Measure
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset, add
 
 

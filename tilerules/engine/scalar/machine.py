@@ -23,7 +23,7 @@ from tilerules.engine.scalar.board import (
     make_board,
 )
 from tilerules.engine.scalar.printer import scalar_source
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 _LOOKAHEAD = 32
 

@@ -8,12 +8,12 @@ from tilerules.engine.criteria import Criteria
 from tilerules.engine.dice import choice_stream, firing_stream
 from tilerules.engine.jit.cache import with_driver
 from tilerules.engine.scalar.tables import ScalarTables
-from tilerules.model.clause import Clause
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.lattice import Offset
 from tilerules.model.numbers import UNBOUNDED, NumberSet
 from tilerules.model.program import Program
-from tilerules.model.templates import Template
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
+from tilerules.model.tiles.templates import Template
 
 # Beyond this many pixel tests, straight-line matching takes numba longer than it saves.
 _MOST_INLINE_TESTS = 400

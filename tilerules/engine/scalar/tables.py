@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.criteria import Criteria, Worth
-from tilerules.model.conditions import Neighbours
 from tilerules.model.pixels import Pixel
 from tilerules.model.program import Program
+from tilerules.model.rules.conditions import Neighbours
 
 
 @dataclass(frozen=True)

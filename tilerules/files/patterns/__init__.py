@@ -12,7 +12,7 @@ from tilerules.files.patterns.blocks import TextFile
 from tilerules.files.patterns.doubts import settle
 from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.patterns.rle_header import is_header
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
 
 Reader = Callable[[PathLike], PatternFile]

@@ -7,7 +7,7 @@ import numpy as np
 from tilerules.base import limits
 from tilerules.files.atomic import PathLike
 from tilerules.files.text import decode, read_bytes
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 BLOCK = 2**17
 DIGITS = b"0123456789"

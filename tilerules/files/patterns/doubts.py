@@ -8,7 +8,7 @@ import numpy as np
 
 from tilerules.base.errors import InputWarning
 from tilerules.files.patterns.pattern_file import Doubt, PatternFile
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 NO_HEADINGS = "# no headings"
 

@@ -11,7 +11,7 @@ from tilerules.files.patterns import png, read_cells
 from tilerules.files.patterns.blocks import spelt_rows
 from tilerules.files.patterns.doubts import settle
 from tilerules.files.text import read_text
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 
 def read_map(path: PathLike) -> str:

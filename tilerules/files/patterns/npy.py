@@ -14,7 +14,7 @@ from tilerules.files.atomic import PathLike
 from tilerules.files.patterns.blocks import BLOCK, check_cells
 from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.text import read_bytes
-from tilerules.model.pattern import as_pattern
+from tilerules.model.fields.pattern import as_pattern
 
 _HEADER_READERS = {1: npy_format.read_array_header_1_0, 2: npy_format.read_array_header_2_0}
 

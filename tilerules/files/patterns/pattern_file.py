@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Boundary
 
 # The first row may be a heading, the first column an index, or a lone column a 1D array.

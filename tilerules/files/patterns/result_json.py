@@ -14,7 +14,7 @@ from tilerules.files.json_stream import json_chunks
 from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.patterns.rows import field_from_lines
 from tilerules.files.text import read_text
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Boundary
 
 FORMAT = "tilerules-pattern"

@@ -10,7 +10,7 @@ from tilerules.base.checks import quote
 from tilerules.base.errors import InputError
 from tilerules.files.patterns.blocks import check_cells
 from tilerules.files.patterns.pattern_file import PatternFile
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Boundary
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tilerules.base import limits
 from tilerules.base.errors import InputError
 from tilerules.files.patterns.blocks import DIGITS
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 TWO_STATES = b"bo"
 TEN_STATES = b".ABCDEFGHI"

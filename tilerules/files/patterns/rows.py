@@ -10,7 +10,7 @@ import numpy as np
 from tilerules.base.checks import quote
 from tilerules.base.errors import InputError
 from tilerules.files.patterns.blocks import DIGITS, NumberedLine, check_cells
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 
 NO_CELLS = "the file holds no cells; write rows of digits, such as 010"
 

@@ -12,7 +12,7 @@ from tilerules.constraints.layout import Layout, existing, held_labels
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.placements import Placements
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.model.pixels import Pixel
 from tilerules.solving.bounds.packing import Clique, clique_families, rounded_totals
 

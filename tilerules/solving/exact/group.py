@@ -6,7 +6,7 @@ import numpy as np
 
 from tilerules.analysis.symmetry import Symmetries, permuted
 from tilerules.constraints.ragged import Integers, distinct_rows
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
 
 

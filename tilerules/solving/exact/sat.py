@@ -11,7 +11,7 @@ from tilerules.base.errors import MissingExtraError, import_extra
 from tilerules.base.work import Work
 from tilerules.constraints.instance import Instance
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.solving.exact.formulation import Formulation
 from tilerules.solving.race import Race
 

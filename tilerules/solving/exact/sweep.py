@@ -16,7 +16,7 @@ from tilerules.constraints.instance import tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact.frontier import Frontier

@@ -5,8 +5,8 @@ import numpy as np
 from tilerules.base.work import Work
 from tilerules.constraints.layout import free_cells
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field, Grid
-from tilerules.model.place import Place
+from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.walk import Outcome, Walk
 from tilerules.solving.search.whole import WholeField, around, cost_of_judging, offending_cells

@@ -17,7 +17,7 @@ from tilerules.constraints.layout import Layout, cell_numbers, pixel_count
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.place.traits import Traits
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
 from tilerules.periodic.patterns import search_tori
 from tilerules.periodic.plane import Plane

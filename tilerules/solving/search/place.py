@@ -3,7 +3,7 @@
 import numpy as np
 
 from tilerules.base.work import Work
-from tilerules.model.place import Place
+from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.walk import Walk
 from tilerules.solving.search.whole import WholeField

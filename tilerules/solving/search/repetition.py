@@ -11,7 +11,7 @@ import numpy as np
 
 from tilerules.base.work import Work, as_long_as, interleave
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.periodic.patterns import search_tori
 from tilerules.periodic.plane import Plane

@@ -10,7 +10,7 @@ from tilerules.constraints.layout import Layout, held_labels, orbit_labels
 from tilerules.constraints.placements import Placements
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.place.traits import Traits
-from tilerules.model.grid import Grid
+from tilerules.model.fields.grid import Grid
 from tilerules.solving.race import Race
 from tilerules.solving.search.tournament import MOST_PIXELS, Tournament, Version
 

@@ -12,7 +12,7 @@ from tilerules.constraints.layout import Layout, paint, pixel_count
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.place.instance_tables import instance_tables
 from tilerules.engine.place.traits import Traits
-from tilerules.model.grid import Field
+from tilerules.model.fields.grid import Field
 from tilerules.solving.exact import sat
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt

@@ -26,9 +26,9 @@ from tilerules.engine.place.streams import stream_keys
 from tilerules.engine.place.tables import WRONG, Bytes, Indices, Tables
 from tilerules.engine.place.tours import Tour
 from tilerules.engine.place.traits import Traits
-from tilerules.model.place import Place
 from tilerules.model.problem import Problem
-from tilerules.model.tile import Tile
+from tilerules.model.rules.place import Place
+from tilerules.model.tiles.tile import Tile
 from tilerules.running.pacing import Pacer
 from tilerules.running.plan import make_plan
 from tilerules.solving.race import Race

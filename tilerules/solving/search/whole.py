@@ -13,9 +13,9 @@ from tilerules.base.work import Work
 from tilerules.constraints.layout import existing, free_cells
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.place.machine import PlaceEngine
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
-from tilerules.model.place import Place
+from tilerules.model.rules.place import Place
 from tilerules.running.plan import make_plan
 from tilerules.solving.race import Race
 from tilerules.solving.search.walk import Course, Outcome, Walk

@@ -13,7 +13,7 @@ import numpy as np
 from tilerules.base.work import Work, scale_costs
 from tilerules.constraints.lowering import Shape
 from tilerules.constraints.ragged import Integers
-from tilerules.model.grid import Field, Grid
+from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt

@@ -7,7 +7,7 @@ import numpy as np
 
 from tilerules.base.work import Work, as_long_as
 from tilerules.constraints.ragged import Integers
-from tilerules.model.place import Place
+from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
 from tilerules.solving.search.walk import Walk, varied

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import tilerules as tr
-from tilerules.model.grid import Grid, format_size, parse_size
-from tilerules.model.maps import OPTIONAL, ORDINARY, OUTSIDE, SIGNS, WALL
-from tilerules.model.masks import DrawnMask
+from tilerules.model.fields.grid import Grid, format_size, parse_size
+from tilerules.model.fields.maps import OPTIONAL, ORDINARY, OUTSIDE, SIGNS, WALL
+from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.pixels import to_rows
 from tilerules.studio import requests
 from tilerules.studio.document.form import form_of, parsed

@@ -13,7 +13,7 @@ from tilerules.base import limits
 from tilerules.base.checks import fold
 from tilerules.files.locate import line_of
 from tilerules.files.problem_reader import with_plain_spaces
-from tilerules.model.grid import format_size
+from tilerules.model.fields.grid import format_size
 from tilerules.model.pixels import parse_drawing, to_rows
 from tilerules.studio.document.loading import file_stem, load_text
 from tilerules.studio.requests import Answer, error_data

@@ -7,9 +7,9 @@ from functools import cached_property, lru_cache
 from tilerules.base import limits
 from tilerules.base.errors import InputError
 from tilerules.model.lattice import Lattice
-from tilerules.model.overlap import can_overlap
-from tilerules.model.templates import Reduction, Templates, derive_templates
-from tilerules.model.tile import Tile, Variant
+from tilerules.model.tiles.overlap import can_overlap
+from tilerules.model.tiles.templates import Reduction, Templates, derive_templates
+from tilerules.model.tiles.tile import Tile, Variant
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tilerules.base.errors import InputError
-from tilerules.model.grid import Field, format_size
+from tilerules.model.fields.grid import Field, format_size
 from tilerules.model.pixels import parse_drawing
 
 

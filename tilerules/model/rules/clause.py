@@ -5,8 +5,8 @@ from typing import Literal
 
 from tilerules.base.checks import choose, quote, whole_number
 from tilerules.base.errors import InputError
-from tilerules.model.conditions import Condition
-from tilerules.model.schedule import Probability, parse_probability
+from tilerules.model.rules.conditions import Condition
+from tilerules.model.rules.schedule import Probability, parse_probability
 
 Draw = Literal["random", "matched"]
 Target = int | Draw

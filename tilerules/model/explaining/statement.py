@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from tilerules.model.cover import ANY_LEVEL, COVERED
-from tilerules.model.maps import OPTIONAL, WALL, Map
+from tilerules.model.fields.maps import OPTIONAL, WALL, Map
 from tilerules.model.numbers import UNBOUNDED, NumberSet
-from tilerules.model.tile import Tile
-from tilerules.model.tileset import TileSet
+from tilerules.model.tiles.tile import Tile
+from tilerules.model.tiles.tileset import TileSet
 
 _MOST_NAMED = 3
 

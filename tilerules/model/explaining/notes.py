@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tilerules.model.statement import Stated, tile_in_words
-from tilerules.model.tile import Tile
+from tilerules.model.explaining.statement import Stated, tile_in_words
+from tilerules.model.tiles.tile import Tile
 
 
 @dataclass(frozen=True)

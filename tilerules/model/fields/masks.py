@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tilerules.base.checks import choose
 from tilerules.base.errors import InputError
-from tilerules.model.grid import format_size
+from tilerules.model.fields.grid import format_size
 from tilerules.model.lattice import Lattice, Offset
 from tilerules.model.pixels import DONT_CARE, Alphabet, Drawing, parse_drawing
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tilerules.base import limits
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.lattice import Offset, subtract
 from tilerules.model.numbers import Range
-from tilerules.model.templates import Template, Templates, derive_templates
-from tilerules.model.tile import Variant
-from tilerules.model.tileset import TileSet
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
+from tilerules.model.tiles.templates import Template, Templates, derive_templates
+from tilerules.model.tiles.tile import Variant
+from tilerules.model.tiles.tileset import TileSet
 
 # Tests for room slow both compiling and running, so orientations past these totals get none.
 _USUAL_TESTS, _USUAL_READS = 48, 1000

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from tilerules.model.conditions import Condition, Hits, Neighbours, State
-from tilerules.model.default_senses import Senses
 from tilerules.model.numbers import Range
-from tilerules.model.rule import Rule, Stage
-from tilerules.model.schedule import Probability, Schedule
-from tilerules.model.stages import Adjust, HitNoise
-from tilerules.model.tileset import TileSet
+from tilerules.model.rules.cellwise_conditions import Senses
+from tilerules.model.rules.conditions import Condition, Hits, Neighbours, State
+from tilerules.model.rules.rule import Rule, Stage
+from tilerules.model.rules.schedule import Probability, Schedule
+from tilerules.model.rules.stages import Adjust, HitNoise
+from tilerules.model.tiles.tileset import TileSet
 
 _CYCLE_STEPS = 1000
 _LONG_CYCLE_STEPS = 2500

@@ -9,8 +9,8 @@ from typing import Any
 from tilerules.base import limits
 from tilerules.base.checks import choose, fold, quote
 from tilerules.base.errors import InputError
-from tilerules.model.clause import Clause
-from tilerules.model.templates import Reduction, parse_reduction
+from tilerules.model.rules.clause import Clause
+from tilerules.model.tiles.templates import Reduction, parse_reduction
 
 
 @dataclass(frozen=True)

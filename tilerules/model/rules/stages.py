@@ -6,11 +6,11 @@ from typing import Any
 
 from tilerules.base.checks import from_table, quote
 from tilerules.base.errors import InputError
-from tilerules.model.clause import Clause, Target, parse_target
-from tilerules.model.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.numbers import Numbers, NumberSet, number_set
-from tilerules.model.rule import Stage
-from tilerules.model.schedule import Probability, parse_probability
+from tilerules.model.rules.clause import Clause, Target, parse_target
+from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
+from tilerules.model.rules.rule import Stage
+from tilerules.model.rules.schedule import Probability, parse_probability
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
-from tilerules.model.grid import format_size
+from tilerules.model.fields.grid import format_size
 from tilerules.model.lattice import Offset
 from tilerules.model.pixels import Alphabet, Drawing, parse_drawing, to_rows
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from tilerules.base import limits
 from tilerules.base.checks import number, probability, whole_number
-from tilerules.model.clause import Clause
-from tilerules.model.rule import Stage
+from tilerules.model.rules.clause import Clause
+from tilerules.model.rules.rule import Stage
 
 _HIGHEST = 1000
 

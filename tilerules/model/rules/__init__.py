@@ -1,0 +1,1 @@
+"""Rules: the stages, the conditions and clauses that they are made of, and the cellwise rule."""

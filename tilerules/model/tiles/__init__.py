@@ -1,0 +1,1 @@
+"""Tiles, their orientations, and the templates that follow from them."""
