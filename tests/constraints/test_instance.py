@@ -1,8 +1,11 @@
+import dataclasses
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 
+import tilerules as tr
 from tests.language import cases
 from tilerules.constraints.instance import tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint
@@ -12,7 +15,9 @@ from tilerules.constraints.lowering import lower
 def holds(instance, values, present):
     levels = instance.covers.sums(present[instance.covers.items] * instance.covers.amounts)
     held = paint(instance.subjects, values)
-    totals = zip(instance.constraints.counts, present @ instance.tallies, strict=True)
+    totals = zip(
+        instance.allowed_totals, instance.counts.to_table(len(present)) @ present, strict=True
+    )
     return (
         not (present & instance.forbidden).any()
         and all(total in count for count, total in totals)
@@ -50,3 +55,25 @@ def test_an_instance_has_exactly_the_valid_patterns(case):
     expected = [(each.field.tobytes(), each.tiles, each.score) for each in case.patterns]
     assert sorted(solutions(instance, labels)) == sorted(expected)
     assert not (instance.hopeless and expected)
+
+
+def rows_of(shape):
+    return np.indices(shape, dtype=np.int32)[0]
+
+
+def rows_after_the_first(shape):
+    return rows_of(shape) - 1
+
+
+@pytest.mark.parametrize(("regions", "free_rows"), [(rows_of, 0), (rows_after_the_first, 1)])
+def test_a_count_with_regions_holds_in_each(regions, free_rows):
+    problem = tr.Problem(tr.Tile("1", count=1), dimensions=2, gaps=True, size=3)
+    plain, grid = lower(problem), problem.grid()
+    by_row = dataclasses.replace(plain.counts[0], regions=regions)
+    constraints, labels = dataclasses.replace(plain, counts=(by_row,)), orbit_labels(grid)
+    instance = tabulate(constraints, Layout.of(constraints, grid, labels))
+    found = [
+        np.frombuffer(field, np.uint8).reshape(3, 3) for field, *_ in solutions(instance, labels)
+    ]
+    assert len(found) == 8**free_rows * 3 ** (3 - free_rows)
+    assert all((field[free_rows:].sum(axis=1) == 1).all() for field in found)

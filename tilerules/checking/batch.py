@@ -139,7 +139,7 @@ class FieldBatch:
         valid = np.asarray(content.all(axis=0))
         for index, count in enumerate(criteria.constraints.counts):
             groups = (group for worth, group in criteria.tallies.items() if index in worth.counts)
-            valid &= _among(self._fitting(itertools.chain(*groups)).sum(axis=0), count)
+            valid &= _among(self._fitting(itertools.chain(*groups)).sum(axis=0), count.allowed)
         return valid
 
     @cached_property

@@ -239,8 +239,7 @@ def _requirements(instance: Instance) -> Iterator[tuple[dict[int, int], int, dic
     """What each placement adds, the label of the cell that it is about, and the allowed levels."""
     for demand, amounts in enumerate(instance.covers.rows()):
         yield amounts, int(instance.subjects[demand]), instance.allowed(demand)
-    for count, tallies in zip(instance.constraints.counts, instance.tallies.T, strict=True):
-        amounts = {placement: n for placement, n in enumerate(tallies.tolist()) if n}
+    for amounts, count in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
         yield amounts, _NO_SUBJECT, {0: count}
     never = {0: number_set("count", 0)}
     for placement in np.flatnonzero(instance.forbidden).tolist():

@@ -10,12 +10,9 @@ from tilerules.constraints.lowering import Constraints, Demand
 from tilerules.constraints.placements import Placements
 from tilerules.constraints.ragged import Integers, Ragged, as_sets, distinct_rows
 from tilerules.model.cover import ANY_LEVEL
-from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import NumberSet
 
-# While rows are compared, a variable and its value travel as one number.
-_VALUES = 10
 # How a placement comes to be present. A piece has its own number, from 0.
 _MATCHED, _FORBIDDEN = -1, -2
 
@@ -26,7 +23,10 @@ class Instance:
 
     By placement: `needs` gives the value of each of its variables. It is present when all hold,
     or may be if it is `chosen`; a `forbidden` one must not be. It adds `scores` to the score,
-    `tiles` to the number of tiles, and `tallies[placement, count]` to each of the counts.
+    and `tiles` to the number of tiles.
+
+    By count, or by region of a count that has regions: `counts` gives what each placement adds to
+    the total, which must be one of `allowed_totals`.
 
     By demand: its level is the sum of the amounts of the present placements among its `covers`.
     `subjects` is the label of the cell whose value decides which levels `terms` allows. It stands
@@ -42,7 +42,8 @@ class Instance:
     forbidden: Integers
     scores: Integers
     tiles: Integers
-    tallies: Integers
+    counts: Ragged
+    allowed_totals: list[NumberSet]
     covers: Ragged
     subjects: Integers
     terms: list[Demand]
@@ -89,13 +90,14 @@ class Instance:
             all(levels.least > most[demand] for levels in self.allowed(demand).values())
             for demand in np.flatnonzero(most < _highest_least(self.constraints)).tolist()
         )
-        totals = zip(self.constraints.counts, self.tallies.sum(axis=0), strict=True)
+        totals = zip(self.allowed_totals, self.counts.sums(self.counts.amounts), strict=True)
         too_few = (count.least > total for count, total in totals)
         return bool((certain & self.forbidden).any()) or any(short) or any(too_few)
 
 
 def _highest_least(constraints: Constraints) -> int:
-    return max(levels.least for demand in constraints.demands for levels in demand.levels.values())
+    demands = (demand for layer in constraints.demands for demand in layer)
+    return max(levels.least for demand in demands for levels in demand.levels.values())
 
 
 def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = None) -> Instance:
@@ -107,7 +109,7 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
     spread = [Placements(shape, layout) for shape in constraints.shapes]
     if twins is None and constraints.has_pieces:
         twins = cell_numbers((len(spread), *layout.shape))
-    rows, numbers = _distinct_placements(spread, twins)
+    rows, numbers = _distinct_placements(spread, twins, constraints.value_limit)
 
     def total(amounts: list[int]) -> Integers:
         sums = np.zeros(len(rows) + 1, dtype=np.int64)
@@ -117,11 +119,9 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
         return sums[:-1]
 
     shapes, origin = constraints.shapes, (0,) * constraints.dimensions
-    tallies = np.zeros((len(rows), len(constraints.counts)), dtype=np.int64)
-    for count in range(len(constraints.counts)):
-        tallies[:, count] = total([count in shape.counts for shape in shapes])
+    counts, allowed_totals = _counts(constraints, layout, spread, numbers)
     owners, columns = np.nonzero(rows[:, 1:] >= 0)
-    variables, values = np.divmod(rows[:, 1:][owners, columns], _VALUES)
+    variables, values = np.divmod(rows[:, 1:][owners, columns], constraints.value_limit)
     covers, subjects, terms, copies = _demands(constraints, layout, spread, numbers)
     return Instance(
         constraints,
@@ -131,7 +131,8 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
         forbidden=rows[:, 0] == _FORBIDDEN,
         scores=total([shape.weight for shape in shapes]),
         tiles=total([shape.counted for shape in shapes]),
-        tallies=tallies,
+        counts=counts,
+        allowed_totals=allowed_totals,
         covers=covers,
         subjects=subjects,
         terms=terms,
@@ -141,12 +142,12 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
 
 
 def _distinct_placements(
-    spread: list[Placements], twins: Integers | None
+    spread: list[Placements], twins: Integers | None, value_limit: int
 ) -> tuple[Integers, list[Integers]]:
     """A row for each distinct placement, and for each shape the number of its row by anchor."""
     width = max(len(each.shape.needs) for each in spread)
     found = [
-        _rows(each, width, None if twins is None else twins[index])
+        _rows(each, width, None if twins is None else twins[index], value_limit)
         for index, each in enumerate(spread)
     ]
     distinct, which = distinct_rows(np.concatenate([rows for rows, _ in found]))
@@ -157,17 +158,25 @@ def _distinct_placements(
     return distinct, numbers
 
 
-def _rows(each: Placements, width: int, twins: Integers | None) -> tuple[Integers, Integers]:
-    """How each placement of a shape comes to be present, then its needs; and their anchors."""
+def _rows(
+    each: Placements, width: int, twins: Integers | None, value_limit: int
+) -> tuple[Integers, Integers]:
+    """How each placement of a shape comes to be present, then its needs; and their anchors.
+
+    So that rows can be compared, a need is one number: `value_limit * variable + value`.
+    """
     shape, layout = each.shape, each.layout
     possible = each.possible.copy()
-    needs = np.full((np.count_nonzero(possible), width), -1, dtype=np.int32)
+    number: type[np.signedinteger] = (
+        np.int32 if value_limit * layout.labels.size < 2**31 else np.int64
+    )
+    needs = np.full((np.count_nonzero(possible), width), -1, dtype=number)
     for column, (offset, value) in enumerate(shape.needs):
-        labels = each.under(layout.labels, offset)[possible].astype(np.int32)
+        labels = each.under(layout.labels, offset)[possible].astype(number)
         free = (labels >= 0) & each.exists(offset)[possible]
-        needs[free, column] = _VALUES * labels[free] + value
+        needs[free, column] = value_limit * labels[free] + value
     needs = as_sets(needs)
-    variables = needs // _VALUES
+    variables = needs // value_limit
     torn = ((variables[:, 1:] == variables[:, :-1]) & (variables[:, 1:] >= 0)).any(axis=1)
     manner = np.full(len(needs), _FORBIDDEN if shape.forbidden else _MATCHED, dtype=np.int32)
     if shape.chosen:
@@ -178,13 +187,35 @@ def _rows(each: Placements, width: int, twins: Integers | None) -> tuple[Integer
     return np.column_stack([manner, needs])[~torn], possible
 
 
+def _counts(
+    constraints: Constraints, layout: Layout, spread: list[Placements], numbers: list[Integers]
+) -> tuple[Ragged, list[NumberSet]]:
+    """A row over the placements for each region of each count, and the totals that it allows."""
+    allowed: list[NumberSet] = []
+    entries = [np.zeros((0, 3), dtype=np.int64)]
+    for index, count in enumerate(constraints.counts):
+        regions = layout.regions[index] if count.regions else np.zeros(layout.shape, np.int32)
+        for each, number in zip(spread, numbers, strict=True):
+            if index in each.shape.counts:
+                region = each.at_first_cell(regions, beyond=-1)
+                adds = (number >= 0) & (region >= 0) & (each.copies > 0)
+                rows = len(allowed) + region[adds]
+                entries.append(np.column_stack([rows, number[adds], each.copies[adds]]))
+        allowed += [count.allowed] * (int(regions.max()) + 1)
+    table = np.concatenate(entries)
+    # Where the layout makes several placements one, their amounts add up.
+    pairs, which = distinct_rows(table[:, :2])
+    amounts = np.bincount(which, table[:, 2], len(pairs))
+    return Ragged.of(pairs[:, 0], pairs[:, 1], amounts, len(allowed)), allowed
+
+
 def _demands(
     constraints: Constraints, layout: Layout, spread: list[Placements], numbers: list[Integers]
 ) -> tuple[Ragged, Integers, list[Demand], Integers]:
     """The covers, subject, terms and copies of each distinct demand that can fail."""
     cells = layout.copies > 0
     subjects = layout.labels[layout.box][cells]
-    optional = layout.terrain[layout.box][cells] == maps.OPTIONAL
+    classes, class_count = layout.classes[cells], len(constraints.demands[0])
     layers = [
         [
             each.over(np.where(each.exists(offset), number, -1), offset)[cells]
@@ -195,16 +226,16 @@ def _demands(
     ]
     table = np.full((len(layers), len(subjects), 2 + max(map(len, layers))), -1, dtype=np.int32)
     for layer, columns in enumerate(layers):
-        table[layer, :, 0], table[layer, :, 1] = 2 * layer + optional, subjects
+        table[layer, :, 0], table[layer, :, 1] = class_count * layer + classes, subjects
         for column, placements in enumerate(columns, 2):
             table[layer, :, column] = placements
     table[..., 2:].sort(axis=-1)
     rows, which = distinct_rows(table.reshape(-1, table.shape[-1]))
     copies = np.bincount(which, np.tile(layout.copies[cells], len(layers)), len(rows))
 
-    terms = [form for demand in constraints.demands for form in (demand, demand.waived())]
+    terms = [demand for layer in constraints.demands for demand in layer]
     # The last column stands for a cell that is free to hold any value.
-    binding = np.zeros((len(terms), _VALUES + 1), dtype=np.bool)
+    binding = np.zeros((len(terms), constraints.value_limit + 1), dtype=np.bool)
     for index, form in enumerate(terms):
         binding[index, list(form.levels)] = [each != ANY_LEVEL for each in form.levels.values()]
         binding[index, -1] = binding[index].any()

@@ -4,16 +4,18 @@ Symmetry, repetition, growth and windows all shrink a problem by laying it out d
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tilerules.constraints.lowering import Constraints
+from tilerules.constraints.lowering import OPTIONAL_CELL, ORDINARY_CELL, Constraints
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
+from tilerules.model.values import Sign
 
 HELD_AT_ZERO = ~0
 
@@ -24,14 +26,19 @@ class Layout:
 
     `labels` number the variables from 0; a cell held at a value has `~value`. `terrain` has a map's
     code for each cell. `homes` give the flat index of the cell of the box that each cell is, or -1;
-    only pieces need them. These three include the margin. `copies`, for the box alone, say how many
-    cells of the field each cell stands for.
+    only pieces need them. These three include the margin.
+
+    The others are for the box alone. `copies` say how many cells of the field each cell stands for,
+    and `classes` which demands it makes. `regions` has, for each count that goes by region, the
+    region of each cell.
     """
 
     labels: Integers
     terrain: Integers
     copies: Integers
+    classes: NDArray[np.uint8]
     homes: Integers | None = None
+    regions: Mapping[int, NDArray[np.int32]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, constraints: Constraints, grid: Grid, labels: Integers) -> "Layout":
@@ -41,17 +48,17 @@ class Layout:
         if constraints.has_pieces:
             homes = excerpt(cell_numbers(grid.shape), grid, spans, -1)
         return cls(
-            excerpt(labels, grid, spans, HELD_AT_ZERO),
-            excerpt(terrain_of(grid), grid, spans, maps.OUTSIDE),
-            existing(grid).view(np.int8),
-            homes,
+            labels=excerpt(labels, grid, spans, HELD_AT_ZERO),
+            terrain=excerpt(terrain_of(grid), grid, spans, maps.OUTSIDE),
+            copies=existing(grid).view(np.int8),
+            classes=cell_classes(constraints, grid),
+            homes=homes,
+            regions={
+                index: count.regions(grid.shape)
+                for index, count in enumerate(constraints.counts)
+                if count.regions
+            },
         )
-
-    @classmethod
-    def periodic(cls, homes: Integers, shape: Offset) -> "Layout":
-        """A box that repeats all over the plane, with a variable for each of its cells."""
-        terrain = np.full(homes.shape, maps.ORDINARY, dtype=np.int8)
-        return cls(homes, terrain, np.ones(shape, dtype=np.int8), homes)
 
     @property
     def shape(self) -> Offset:
@@ -78,6 +85,14 @@ def cell_numbers(shape: Offset) -> Integers:
 
 def existing(grid: Grid) -> Integers:
     return np.ones(grid.shape, dtype=np.bool) if grid.mask is None else grid.mask
+
+
+def cell_classes(constraints: Constraints, grid: Grid) -> NDArray[np.uint8]:
+    """The class of each cell, which is an index into each layer of `constraints.demands`."""
+    classes = np.full(grid.shape, ORDINARY_CELL, dtype=np.uint8)
+    if grid.optional is not None:
+        classes[grid.optional] = OPTIONAL_CELL
+    return classes
 
 
 def terrain_of(grid: Grid) -> Integers:
@@ -112,8 +127,8 @@ def free_cells(grid: Grid) -> Integers:
 
 def held_labels(grid: Grid) -> Integers:
     """The labels of the cells that are not free, and 0 for all that are."""
-    held = ~grid.constrain(np.zeros(grid.shape, dtype=np.uint8)).view(np.int8)
-    return np.where(free_cells(grid), np.int8(0), held)
+    held = ~grid.constrain(np.zeros(grid.shape, dtype=np.uint8)).astype(Sign)
+    return np.where(free_cells(grid), Sign(0), held)
 
 
 def orbit_labels(grid: Grid, symmetries: Iterable[Integers] = ()) -> Integers:
@@ -136,5 +151,8 @@ def orbit_labels(grid: Grid, symmetries: Iterable[Integers] = ()) -> Integers:
 
 def paint(labels: Integers, values: Field) -> Field:
     """The cells that `values` of the variables stand for; a stack of values gives a stack."""
-    held = np.broadcast_to(np.arange(9, -1, -1, dtype=np.uint8), (*values.shape[:-1], 10))
+    # A held cell's label is negative, so it counts from the end of the row, where these stand.
+    highest = ~int(labels.min(initial=HELD_AT_ZERO))
+    falling = np.arange(highest, -1, -1, dtype=np.uint8)
+    held = np.broadcast_to(falling, (*values.shape[:-1], len(falling)))
     return np.concatenate([values, held], axis=-1)[..., labels]

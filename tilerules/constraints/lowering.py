@@ -2,14 +2,19 @@
 
 A pattern gives each cell a value. A shape is *present* at an anchor where all its `needs` hold; a
 `chosen` one may also be left out there. Present shapes raise the levels of the cells that they
-cover, one level for each demand. A pattern is valid if each cell's levels are allowed for its
-value, each count holds, and no forbidden shape is present.
+cover. A cell has one level in each *layer*: the first layer counts cover, and in a solid problem a
+second one counts pieces. Each cell has a *class*, which picks its demand in each layer. A pattern
+is valid if every level meets its demand, each count holds, and no forbidden shape is present.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.constraints.features import Feature, features_of
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.lattice import Lattice, Offset, subtract
 from tilerules.model.numbers import NumberSet, number_set
@@ -18,10 +23,16 @@ from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import reach
 from tilerules.model.tiles.tileset import Orientation
 
+# The classes of cell. `layout.cell_classes` says which cell of a field has which.
+ORDINARY_CELL, OPTIONAL_CELL = range(2)
+
+Regions = Callable[[Offset], NDArray[np.int32]]
+"""For a field of some size, the region of each cell: a number from 0, or -1 for none."""
+
 
 @dataclass(frozen=True)
 class Demand:
-    """The levels that a cell allows, by its value. An optional cell that holds 0 allows any."""
+    """The levels that a cell allows, by its value."""
 
     by_value: tuple[tuple[int, NumberSet], ...]
 
@@ -34,16 +45,24 @@ class Demand:
         values = self.levels if pixel == REACH else [pixel]
         return any(self.levels[value] != ANY_LEVEL for value in values)
 
-    def waived(self) -> "Demand":
-        """The demand on an optional cell."""
-        return Demand(tuple({**self.levels, 0: ANY_LEVEL}.items()))
-
 
 @dataclass(frozen=True)
+class Count:
+    """How many placements the shapes that name this count may have together.
+
+    With `regions` that holds in each region by itself, and a placement lies where its first kernel
+    pixel does. Without, it holds for the whole field.
+    """
+
+    allowed: NumberSet
+    regions: Regions | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Shape:
     """One orientation of a tile, as offsets from its anchor.
 
-    `covers` has, for each demand, the offsets whose level it raises, less those where that cannot
+    `covers` has, for each layer, the offsets whose level it raises, less those where that cannot
     matter. `counts` are indices into `Constraints.counts`. The offsets `within` must lie in the
     field. If it is `shaded`, a wall can hide any pixel but the kernel. An `idle` shape has no
     effect, or needs a colour that no cell can hold; it has no placements.
@@ -52,14 +71,14 @@ class Shape:
     offsets: tuple[Offset, ...]
     needs: tuple[Pixel, ...]
     covers: tuple[tuple[Offset, ...], ...]
-    weight: int
-    counted: bool
-    chosen: bool
-    forbidden: bool
-    counts: tuple[int, ...]
-    within: tuple[Offset, ...]
-    shaded: bool
-    idle: bool
+    weight: int = 0
+    counted: bool = False
+    chosen: bool = False
+    forbidden: bool = False
+    counts: tuple[int, ...] = ()
+    within: tuple[Offset, ...] = ()
+    shaded: bool = False
+    idle: bool = False
 
     @cached_property
     def kernel(self) -> tuple[Pixel, ...]:
@@ -72,15 +91,30 @@ class Shape:
 
 @dataclass(frozen=True)
 class Constraints:
-    """`shapes` are in the order of the problem's orientations. The first demand is on cover."""
+    """`shapes` are in the order of the problem's orientations.
+
+    `demands[layer][cell_class]` is what a cell of that class asks of its level in that layer. A
+    method may read all this only if it supports each of the `features`.
+    """
 
     shapes: tuple[Shape, ...]
-    demands: tuple[Demand, ...]
-    counts: tuple[NumberSet, ...]
+    demands: tuple[tuple[Demand, ...], ...]
+    counts: tuple[Count, ...]
     values: tuple[int, ...]
     maximise: bool
     lattice: Lattice
     dimensions: int
+    features: frozenset[Feature]
+
+    @property
+    def ordinary_cover(self) -> Demand:
+        """What an ordinary cell asks of its cover level."""
+        return self.demands[0][ORDINARY_CELL]
+
+    @property
+    def value_limit(self) -> int:
+        """One more than the highest value: the length of a table that is indexed by value."""
+        return self.values[-1] + 1
 
     @cached_property
     def margin(self) -> Offset:
@@ -103,13 +137,9 @@ class Constraints:
 
 
 def lower(problem: Problem) -> Constraints:
-    demands = [Demand(tuple((value, problem.allowed_levels(value)) for value in problem.values))]
-    if problem.solid:
-        # The second level of a cell is the number of pieces that have a kernel pixel on it.
-        once = number_set("pieces", 1)
-        demands.append(Demand(tuple((v, once if v else ANY_LEVEL) for v in problem.values)))
+    demands = _demands(problem)
     counts = {
-        index: tile.count
+        index: Count(tile.count)
         for index, tile in enumerate(problem.tiles)
         if tile.count is not None and tile.count != ANY_LEVEL and not tile.forbidden
     }
@@ -124,16 +154,32 @@ def lower(problem: Problem) -> Constraints:
         maximise=problem.goal == "max",
         lattice=problem.lattice,
         dimensions=problem.dimensions,
+        features=features_of(problem),
     )
 
 
-def _shape(each: Orientation, demands: list[Demand], limited: list[int], sight: bool) -> Shape:
+def _demands(problem: Problem) -> list[tuple[Demand, ...]]:
+    """By layer, the demand on each class of cell."""
+    values = problem.values
+    ordinary = Demand(tuple((v, problem.allowed_levels(v)) for v in values))
+    optional = Demand(tuple((v, problem.allowed_levels(v, optional=True)) for v in values))
+    cover = (ordinary, optional)
+    if not problem.solid:
+        return [cover]
+    once = number_set("pieces", 1)
+    one_piece_on_a_colour = Demand(tuple((v, once if v else ANY_LEVEL) for v in values))
+    return [cover, (one_piece_on_a_colour,) * len(cover)]
+
+
+def _shape(
+    each: Orientation, demands: list[tuple[Demand, ...]], limited: list[int], sight: bool
+) -> Shape:
     variant = each.variant
     offsets = tuple(offset for offset, _ in variant.pixels)
     covering = (() if each.forbidden else variant.pixels, variant.kernel if each.piece else ())
     covers = tuple(
-        tuple(offset for offset, pixel in pixels if demand.minds(pixel))
-        for demand, pixels in zip(demands, covering, strict=False)
+        tuple(offset for offset, pixel in pixels if any(demand.minds(pixel) for demand in layer))
+        for layer, pixels in zip(demands, covering, strict=False)
     )
     counts = tuple(limited.index(tile) for tile in each.tiles if tile in limited)
     matters = each.counted or each.forbidden or counts or any(covers)
@@ -148,5 +194,5 @@ def _shape(each: Orientation, demands: list[Demand], limited: list[int], sight: 
         counts=counts,
         within=offsets if each.inside else (),
         shaded=sight and bool(variant.kernel),
-        idle=not matters or any(value not in demands[0].levels for _, value in variant.kernel),
+        idle=not matters or any(value not in demands[0][0].levels for _, value in variant.kernel),
     )

@@ -3,6 +3,7 @@
 from functools import cached_property, reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.layout import Layout
 from tilerules.constraints.lowering import Shape
@@ -84,12 +85,20 @@ class Placements:
     @cached_property
     def copies(self) -> Integers:
         """How many placements of the field each stands for: the copies of its first cell."""
-        around = np.pad(self.layout.copies, [(side, side) for side in self.layout.margin])
-        copies = np.zeros(self.anchors, dtype=np.int64)
+        return self.at_first_cell(self.layout.copies, beyond=0) * self.possible
+
+    def at_first_cell(self, array: Integers, beyond: int) -> NDArray[np.int64]:
+        """What an array of the box has under each placement's first kernel pixel.
+
+        A shape with no kernel uses its first pixel that lies in the field.
+        """
+        sides = [(side, side) for side in self.layout.margin]
+        around = np.pad(array, sides, constant_values=beyond)
+        found = np.full(self.anchors, beyond, dtype=np.int64)
         # A kernel lies in the field, so its first pixel always does.
         for offset in reversed([at for at, _ in self.shape.kernel[:1]] or self.shape.offsets):
-            np.copyto(copies, self.under(around, offset), where=self.exists(offset))
-        return copies * self.possible
+            np.copyto(found, self.under(around, offset), where=self.exists(offset))
+        return found
 
 
 def _box(corner: Offset, shape: Offset) -> tuple[slice, ...]:

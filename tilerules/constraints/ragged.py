@@ -40,6 +40,11 @@ class Ragged(NamedTuple):
         """The row of each entry."""
         return np.repeat(np.arange(len(self.starts) - 1), self.lengths)
 
+    def row(self, index: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """The items of one row, and their amounts."""
+        entries = slice(self.starts[index], self.starts[index + 1])
+        return self.items[entries], self.amounts[entries]
+
     def rows(self) -> list[dict[int, int]]:
         """Each row as its amounts by item."""
         pairs = list(zip(self.items.tolist(), self.amounts.tolist(), strict=True))
@@ -48,6 +53,12 @@ class Ragged(NamedTuple):
     def sums(self, entries: Integers) -> Integers:
         """The sum over each row of `entries`, which has a number for each item."""
         return np.diff(np.append(0, entries.cumsum())[self.starts])
+
+    def to_table(self, count: int) -> NDArray[np.int64]:
+        """The amounts as `table[row, item]`, for the items below `count`."""
+        table = np.zeros((len(self.starts) - 1, count), dtype=np.int64)
+        table[self.owners, self.items] = self.amounts
+        return table
 
     def inverse(self, count: int) -> "Ragged":
         """For each number below `count`, the rows that hold it, with the same amounts."""

@@ -65,7 +65,7 @@ class Criteria:
     @property
     def levels(self) -> Mapping[int, NumberSet]:
         """The levels that a cell allows, by its value."""
-        return self.constraints.demands[0].levels
+        return self.constraints.ordinary_cover.levels
 
     def stencils(self) -> Iterator[CellStencil]:
         yield from self.covers + self.bans

@@ -88,7 +88,7 @@ def _extreme_loads(plane: Plane, value: int) -> set[tuple[int, int]]:
         fewest = sum([need for _, need in shape.needs] == [value] for shape in shapes)
         most, others = needing, reach
     loads = set()
-    for low, high in plane.constraints.demands[0].levels[value].spans:
+    for low, high in plane.constraints.ordinary_cover.levels[value].spans:
         first, last = max(fewest, low - others), min(most, high)
         for kernels in (first, last, low, high - others):
             if first <= kernels <= last:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tilerules.constraints.cliques import Members, find_cliques
-from tilerules.constraints.lowering import Constraints, Shape
+from tilerules.constraints.lowering import ORDINARY_CELL, Constraints, Shape
 from tilerules.constraints.ragged import Integers
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.lattice import symmetry_group
@@ -97,7 +97,8 @@ class Plane:
     def cell_quotas(self) -> list[Quota]:
         """One for each demand, and a shorter one for each colour that few placements agree with."""
         quotas = []
-        for index, demand in enumerate(self.constraints.demands):
+        for index, layer in enumerate(self.constraints.demands):
+            demand = layer[ORDINARY_CELL]
             pixels = [
                 (needed.get(at), (layer, PRESENT, *(-x for x in at)))
                 for layer, shape in enumerate(self.shapes, 1)

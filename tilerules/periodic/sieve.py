@@ -34,7 +34,7 @@ class Sieve:
         shapes = [plane.shapes[layer - 1] for layer in np.unique(firsts)[1:]]
         self._clashes = [_own_clashes(shape) for shape in shapes if shape.counted]
         self._covers = [np.array(shape.offsets) for shape in shapes if not shape.forbidden]
-        needy = all(levels.least for levels in plane.constraints.demands[0].levels.values())
+        needy = all(levels.least for levels in plane.constraints.ordinary_cover.levels.values())
         placeable = zip(plane.gains[1:].tolist(), plane.shapes, strict=True)
         cheapest = min(-gain for gain, shape in placeable if not shape.forbidden)
         # What a tile costs at least, if each has a cost and all cells need cover; else 0.

@@ -60,9 +60,7 @@ def field_tables(constraints: Constraints, grid: Grid, traits: Traits) -> tuple[
 def _brush(value: int, constraints: Constraints) -> Shape:
     origin = (0,) * constraints.dimensions
     covers = ((),) * len(constraints.demands)
-    return Shape(
-        (origin,), ((origin, value),), covers, 0, False, False, False, (), (), False, False
-    )
+    return Shape(offsets=(origin,), needs=((origin, value),), covers=covers)
 
 
 class _TableBuilder:
@@ -213,7 +211,7 @@ class _TableBuilder:
             empty_states=states,
             resting=resting,
             faults=faults,
-            spans=count_spans(self._constraints.counts),
+            spans=count_spans([count.allowed for count in self._constraints.counts]),
             apart=self._traits.apart,
             packing=self._traits.packing,
             sensitive=len(watchers.steps) + len(heeders.steps) > 0,
@@ -222,11 +220,12 @@ class _TableBuilder:
 
     def _faults(self) -> tuple[Integers, Integers, Integers]:
         """The empty states, the rows of faults, and the cells whose value has a say."""
-        layout, width, cover = self._layout, self._width, self._constraints.demands[0]
-        labels, terrain = layout.labels[layout.box], layout.terrain[layout.box]
+        layout, width = self._layout, self._width
+        labels, in_field = layout.labels[layout.box], self._in_field[layout.box]
         states = np.zeros(self._numbers.size, dtype=np.int64)
         rows, heeding = [fault_row(ANY_LEVEL, width)], np.zeros(labels.shape, dtype=np.bool)
-        for code, demand in ((maps.ORDINARY, cover), (maps.OPTIONAL, cover.waived())):
+        for cell_class, demand in enumerate(self._constraints.demands[0]):
+            members = in_field & (layout.classes == cell_class)
             choices = {0: fault_rows(demand, self._traits, width)}
             for value, levels in demand.levels.items():
                 row = fault_row(levels, width)
@@ -234,8 +233,8 @@ class _TableBuilder:
                 needs_piece = value and self._constraints.has_pieces
                 choices[~value] = np.append(row + WRONG, row) if needs_piece else row
             for label, row in choices.items():
-                states[self.cells[(terrain == code) & (labels == label)]] = sum(map(len, rows))
+                states[self.cells[members & (labels == label)]] = sum(map(len, rows))
                 rows.append(row)
             if self._traits.heeds_value(demand):
-                heeding |= (terrain == code) & (labels == 0)
+                heeding |= members & (labels == 0)
         return states, np.concatenate(rows).astype(np.int32), heeding

@@ -44,7 +44,8 @@ class Traits:
             and all(constraints.sign * shape.weight >= 0 for shape in tiles)
             and not (constraints.counts or any(shape.forbidden for shape in constraints.shapes))
             and all(
-                levels.spans[0][1] == UNBOUNDED for levels in constraints.demands[0].levels.values()
+                levels.spans[0][1] == UNBOUNDED
+                for levels in constraints.ordinary_cover.levels.values()
             )
         )
         weighty = [shape for shape in tiles if shape.weight] or tiles
@@ -103,7 +104,7 @@ def _lone_colours(constraints: Constraints) -> set[int]:
 
 def _strays_matter(constraints: Constraints) -> bool:
     """Whether a coloured cell outside every tile can be valid, and can do what a 0 cannot."""
-    levels, shapes = constraints.demands[0].levels, constraints.shapes
+    levels, shapes = constraints.ordinary_cover.levels, constraints.shapes
     reaches = any(len(shape.needs) < len(shape.offsets) for shape in shapes)
     watched = any(not shape.counted and not shape.idle for shape in shapes)
     return any(

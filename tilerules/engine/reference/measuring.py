@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 
+from tilerules.constraints.layout import cell_classes
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.engine.machine import Measure
 from tilerules.model.fields.grid import Field, Grid
@@ -21,14 +22,12 @@ def measure(constraints: Constraints, grid: Grid, field: Field) -> Measure:
         grid.resolve(add(anchor, offset)) for shape, anchor in present for offset in shape.covers[0]
     )
     totals = Counter(count for shape, _ in present for count in shape.counts)
-    usual = constraints.demands[0]
-    demands = {False: usual, True: usual.waived()}
+    demands, classes = constraints.demands[0], cell_classes(constraints, grid)
     valid = (
         not any(shape.forbidden for shape, _ in present)
-        and all(totals[index] in count for index, count in enumerate(constraints.counts))
+        and all(totals[index] in count.allowed for index, count in enumerate(constraints.counts))
         and all(
-            levels[cell] in demands[_is_optional(grid, cell)].levels[int(field[cell])]
-            for cell in grid.cells()
+            levels[cell] in demands[classes[cell]].levels[int(field[cell])] for cell in grid.cells()
         )
     )
     return Measure(
@@ -36,10 +35,6 @@ def measure(constraints: Constraints, grid: Grid, field: Field) -> Measure:
         score=sum(shape.weight for shape, _ in present),
         tiles=sum(shape.counted for shape, _ in present),
     )
-
-
-def _is_optional(grid: Grid, cell: Offset) -> bool:
-    return grid.optional is not None and bool(grid.optional[cell])
 
 
 def _anchors(shape: Shape, grid: Grid) -> Iterator[Offset]:

@@ -256,7 +256,7 @@ class _Printer:
         tests = []
         for index, count in enumerate(self.criteria.constraints.counts):
             total = _joined("+", [names[worth] for worth in names if index in worth.counts], "0")
-            tests.append(_within(total, count))
+            tests.append(_within(total, count.allowed))
         score = _joined("+", [f"{worth.weight} * {names[worth]}" for worth in names], "0")
         tiles = _joined("+", [names[worth] for worth in names if worth.counted], "0")
         yield f"return {_joined('&', tests, 'True')}, {score}, {tiles}"

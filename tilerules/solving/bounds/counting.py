@@ -104,7 +104,8 @@ class Counting:
             most = sum(worths[index] * self._numbers[index] for index in group)
             if count >= 0:
                 most = min(
-                    most, self.constraints.counts[count].most * max(worths[i] for i in group)
+                    most,
+                    self.constraints.counts[count].allowed.most * max(worths[i] for i in group),
                 )
             stocks.append((group, most))
         return stocks
@@ -124,7 +125,7 @@ class Counting:
 
     def _lacking(self) -> Integers:
         """The least cover level of each cell."""
-        levels, grid = self.constraints.demands[0].levels, self.grid
+        levels, grid = self.constraints.ordinary_cover.levels, self.grid
         lacking = existing(grid) * np.uint16(min(each.least for each in levels.values()))
         if grid.optional is not None:
             lacking[grid.optional] = 0
@@ -156,11 +157,11 @@ class Counting:
     def _cost_of_counts(self, worths: Sequence[int]) -> int:
         """Of the placements that the counts call for. One that serves two pays half to each."""
         cost, shapes = Fraction(0), self.constraints.shapes
-        for count, allowed in enumerate(self.constraints.counts):
+        for index, count in enumerate(self.constraints.counts):
             prices = [
                 Fraction(max(0, -worth), len(shape.counts))
                 for shape, worth in zip(shapes, worths, strict=True)
-                if count in shape.counts
+                if index in shape.counts
             ]
-            cost += allowed.least * min(prices, default=0)
+            cost += count.allowed.least * min(prices, default=0)
         return math.ceil(cost)

@@ -63,10 +63,10 @@ def relax(instance: Instance, cliques: Sequence[Clique], cyclic: Sequence[bool])
         members = as_sets(table.reshape(-1, table.shape[-1]))
         rows, places = np.nonzero(members >= 0)
         builder.add(np.ones(len(members)), (rows, members[rows, places], 1))
-    for amounts, allowed in zip(instance.tallies.T, instance.constraints.counts, strict=True):
-        columns = np.flatnonzero(amounts)
-        builder.add([min(allowed.most, amounts.sum())], (0, columns, amounts[columns]))
-        builder.add([-allowed.least], (0, columns, -amounts[columns]))
+    for count, allowed in enumerate(instance.allowed_totals):
+        columns, amounts = instance.counts.row(count)
+        builder.add([min(allowed.most, amounts.sum())], (0, columns, amounts))
+        builder.add([-allowed.least], (0, columns, -amounts))
     builder.add_demands()
     if builder.with_values:
         builder.add_needs()
@@ -80,7 +80,7 @@ class _Builder:
         self.instance, constraints = instance, instance.constraints
         self.gains = constraints.sign * instance.scores
         self.colours = list(constraints.values[1:])
-        levels = constraints.demands[0].levels
+        levels = constraints.ordinary_cover.levels
         # Asking no more than that a colour be covered says nothing unless something forces colours.
         by_value = len(set(levels.values())) > 1 and any(
             each.least > 1 or each.most < UNBOUNDED for each in levels.values()

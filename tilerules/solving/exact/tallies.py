@@ -65,10 +65,9 @@ def _all_tallies(
                 if variable not in needs[p] or needs[p][variable] in values
             }
             yield Tally(*split(agreeing, levels), variable, frozenset(values))
-    for column, levels in (
-        *zip(instance.tallies.T, instance.constraints.counts, strict=True),
-        *more,
-    ):
+    for amounts, levels in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
+        yield Tally(*split(amounts, levels))
+    for column, levels in more:
         yield Tally(*split({p: int(column[p]) for p in np.flatnonzero(column).tolist()}, levels))
 
 

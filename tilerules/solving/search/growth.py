@@ -116,6 +116,6 @@ def folded_field(constraints: Constraints, grid: Grid, folds: list[Fold]) -> Ver
     small = Layout.of(constraints, Grid(labels.shape, grid.cyclic, None, {}), labels)
     copies = reduce(np.multiply.outer, [fold.copies for fold in folds])
     return Version(
-        Layout(small.labels, small.terrain, copies),
+        dataclasses.replace(small, copies=copies),
         lambda: variables[np.ix_(*(fold.full for fold in folds))],
     )

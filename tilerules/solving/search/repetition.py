@@ -38,7 +38,7 @@ def repetition(race: Race, random: np.random.Generator) -> Work[None]:
 
 def repeatable(race: Race) -> bool:
     """A motif knows nothing of counts, so its copies would break any that has a limit."""
-    return all(count.spans[-1][1] == UNBOUNDED for count in race.constraints.counts)
+    return all(count.allowed.spans[-1][1] == UNBOUNDED for count in race.constraints.counts)
 
 
 def _seamless(race: Race, record: Record, random: np.random.Generator) -> Work[None]:

@@ -78,7 +78,7 @@ def is_plain_covering(constraints: Constraints) -> bool:
     shapes = [shape for shape in constraints.shapes if not shape.idle]
     if len(shapes) != 1 or constraints.counts or constraints.has_pieces:
         return False
-    tile, (empty, *coloured) = shapes[0], constraints.demands[0].levels.values()
+    tile, (empty, *coloured) = shapes[0], constraints.ordinary_cover.levels.values()
     costs = tile.counted and constraints.sign * tile.weight < 0
     # A coloured cell has the cover of its own tile.
     alike = all(max(1, levels.least) == max(1, empty.least) for levels in coloured)

@@ -1,0 +1,131 @@
+"""The features that a problem uses, so that a method can decline those that it does not know.
+
+Every engine, search, proof and generator has a set of the features that it supports, and asks
+`reason_to_decline` before it starts. A new feature is in none of those sets, so everything declines
+it until its author has taught it to a method and added it there.
+"""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from typing import Any, NewType
+
+from tilerules.base.errors import InputError
+from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.fields import maps
+from tilerules.model.problem import Problem
+from tilerules.model.tiles.tile import Tile
+
+Feature = NewType("Feature", str)
+"""Words that can follow "it does not support"."""
+
+FIXED_EDGES = Feature("fixed edges")
+MASK = Feature("cells outside the field")
+PINS = Feature("pins")
+OPTIONAL_CELLS = Feature("optional cells")
+SIGHT = Feature("sight")
+WEIGHTS = Feature("weights")
+COUNTS = Feature("counts of tiles")
+REGIONS = Feature("counts by region")
+FORBIDDEN_TILES = Feature("forbidden tiles")
+INSIDE = Feature("tiles that must lie inside the field")
+COVER_LEVELS = Feature("cover levels other than one or more")
+SOLID = Feature("solid pieces")
+
+TABULATED = frozenset(
+    {
+        *(FIXED_EDGES, MASK, PINS, OPTIONAL_CELLS, SIGHT),
+        *(WEIGHTS, COUNTS, REGIONS, FORBIDDEN_TILES, INSIDE, COVER_LEVELS, SOLID),
+    }
+)
+"""What `tabulate` expresses in full. A method that reads nothing but an `Instance` of the whole
+field supports these. Any other method lists its features one by one."""
+
+
+def reason_to_decline(supported: Set[Feature], used: Set[Feature]) -> str | None:
+    """Why a method that knows the `supported` features cannot take a problem; None if it can."""
+    unknown = sorted(used - supported)
+    return f"it does not support {' or '.join(unknown)}" if unknown else None
+
+
+def require_support(name: str, supported: Set[Feature], used: Set[Feature], fix: str) -> None:
+    """Refuse a problem for which the user has asked for a method that cannot take it."""
+    if reason := reason_to_decline(supported, used):
+        raise InputError(f"{name} cannot take this problem: {reason}; {fix}")
+
+
+def features_of(problem: Problem) -> frozenset[Feature]:
+    found = set(_features_by_key(problem, _PROBLEM_KEYS))
+    for tile in problem.tiles:
+        found.update(_features_by_key(tile, _TILE_KEYS))
+    return frozenset(found)
+
+
+_Reader = Callable[[Any], Iterable[Feature]]
+"""Gives the features of one key, from the problem or tile that has the key."""
+
+
+def _features_by_key(owner: Problem | Tile, readers: Mapping[str, _Reader]) -> Iterator[Feature]:
+    """A key that has no reader is a feature of its own, unless it is None."""
+    for key in dataclasses.fields(owner):
+        if key.name in readers:
+            yield from readers[key.name](owner)
+        elif getattr(owner, key.name) is not None:
+            yield Feature(f"the key {key.name.replace('_', '-')}")
+
+
+def _no_feature(_owner: object) -> Iterable[Feature]:
+    return ()
+
+
+def _goal_features(problem: Problem) -> Iterator[Feature]:
+    if problem.goal not in ("max", "min"):
+        yield Feature(f'the goal "{problem.goal}"')
+
+
+def _cover_features(problem: Problem) -> Iterator[Feature]:
+    if any(problem.allowed_levels(value) not in (COVERED, ANY_LEVEL) for value in problem.values):
+        yield COVER_LEVELS
+
+
+def _map_features(problem: Problem) -> Iterator[Feature]:
+    if problem.map is None:
+        return
+    if problem.map.mask is not None:
+        yield MASK
+    if (problem.map.signs >= 0).any():
+        yield PINS
+    if problem.map.marked(maps.OPTIONAL) is not None:
+        yield OPTIONAL_CELLS
+
+
+def _count_features(tile: Tile) -> Iterator[Feature]:
+    if tile.forbidden:
+        yield FORBIDDEN_TILES
+    elif tile.count not in (None, ANY_LEVEL):
+        yield COUNTS
+
+
+_KEYS_THAT_ALL_SUPPORT = ("tiles", "gaps", "lattice", "dimensions", "size")
+_KEYS_WITH_NO_SAY_IN_VALIDITY = (
+    *("name", "description", "quiet"),
+    *("rules", "default_rule", "odd_size_rule", "names_rule"),
+)
+
+_PROBLEM_KEYS: dict[str, _Reader] = {
+    **dict.fromkeys([*_KEYS_THAT_ALL_SUPPORT, *_KEYS_WITH_NO_SAY_IN_VALIDITY], _no_feature),
+    "goal": _goal_features,
+    "cover": _cover_features,
+    "map": _map_features,
+    "boundary": lambda problem: [FIXED_EDGES] if "fixed" in problem.boundary else [],
+    "mask": lambda problem: [MASK] if problem.mask is not None else [],
+    "pins": lambda problem: [PINS] if problem.pins else [],
+    "solid": lambda problem: [SOLID] if problem.solid else [],
+    "sight": lambda problem: [SIGHT] if problem.sight else [],
+}
+
+_TILE_KEYS: dict[str, _Reader] = {
+    **dict.fromkeys(["shape", "flat", "symmetry"], _no_feature),
+    "count": _count_features,
+    "weight": lambda tile: [WEIGHTS] if tile.weight != 1 else [],
+    "inside": lambda tile: [INSIDE] if tile.inside else [],
+}
