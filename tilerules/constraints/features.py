@@ -30,6 +30,7 @@ FORBIDDEN_TILES = Feature("forbidden tiles")
 INSIDE = Feature("tiles that must lie inside the field")
 COVER_LEVELS = Feature("cover levels other than one or more")
 SOLID = Feature("solid pieces")
+ANY_GOAL = Feature('the goal "any"')
 
 TABULATED = frozenset(
     {

@@ -151,7 +151,7 @@ def lower(problem: Problem) -> Constraints:
         demands=tuple(demands),
         counts=tuple(counts.values()),
         values=problem.values,
-        maximise=problem.goal == "max",
+        maximise=problem.goal != "min",
         lattice=problem.lattice,
         dimensions=problem.dimensions,
         features=features_of(problem),

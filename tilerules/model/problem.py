@@ -29,7 +29,7 @@ from tilerules.model.tiles.tile import Tile
 from tilerules.model.tiles.tileset import TileSet
 
 Boundary = Literal["cyclic", "fixed"]
-Goal = Literal["max", "min"]
+Goal = Literal["max", "min", "any"]
 Pins = Mapping[Offset, int] | Iterable[tuple[Offset, int]]
 RuleChoice = str | Rule | Stage | None
 
@@ -190,7 +190,7 @@ class Problem(Displayable):
             return self.rules[name]
         if name == PLACE_RULE or (name == DERIVED_RULE and self.cell_stage_obstacle):
             return Rule([Place()])
-        return derive_rule(self.tileset, maximise=self.goal == "max", gaps=self.gaps)
+        return derive_rule(self.tileset, maximise=self.goal != "min", gaps=self.gaps)
 
     def templates(self, reduction: Reduction | str | None = None) -> Templates:
         """The templates under `reduction`, or under that of the default rule."""
@@ -224,7 +224,9 @@ class Problem(Displayable):
         return grid
 
     def prefers(self, score: int, other: int) -> bool:
-        """Whether the goal ranks `score` strictly above `other`."""
+        """Whether the goal ranks `score` strictly above `other`. "any" ranks all alike."""
+        if self.goal == "any":
+            return False
         return score > other if self.goal == "max" else score < other
 
 
