@@ -125,7 +125,7 @@ _PROBLEM_KEYS: dict[str, _Reader] = {
 }
 
 _TILE_KEYS: dict[str, _Reader] = {
-    **dict.fromkeys(["shape", "flat", "symmetry"], _no_feature),
+    **dict.fromkeys(["shape", "flat", "symmetry", "frequency"], _no_feature),
     "count": _count_features,
     "weight": lambda tile: [WEIGHTS] if tile.weight != 1 else [],
     "inside": lambda tile: [INSIDE] if tile.inside else [],

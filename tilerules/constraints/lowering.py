@@ -65,7 +65,8 @@ class Shape:
     `covers` has, for each layer, the offsets whose level it raises, less those where that cannot
     matter. `counts` are indices into `Constraints.counts`. The offsets `within` must lie in the
     field. If it is `shaded`, a wall can hide any pixel but the kernel. An `idle` shape has no
-    effect, or needs a colour that no cell can hold; it has no placements.
+    effect, or needs a colour that no cell can hold; it has no placements. `frequency` has no say
+    in validity: it tells a run how often the shape is wanted, relative to the others.
     """
 
     offsets: tuple[Offset, ...]
@@ -79,6 +80,7 @@ class Shape:
     within: tuple[Offset, ...] = ()
     shaded: bool = False
     idle: bool = False
+    frequency: float = 0
 
     @cached_property
     def kernel(self) -> tuple[Pixel, ...]:
@@ -192,6 +194,7 @@ def _shape(
         chosen=each.piece,
         forbidden=each.forbidden,
         counts=counts,
+        frequency=each.frequency,
         within=offsets if each.inside else (),
         shaded=sight and bool(variant.kernel),
         idle=not matters or any(value not in demands[0][0].levels for _, value in variant.kernel),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.base import limits
-from tilerules.base.checks import choose, flag, whole_number
+from tilerules.base.checks import choose, flag, number, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.lattice import (
     SYMMETRIES,
@@ -65,7 +65,8 @@ class Tile:
     """Pixels (0 is hull, 1-9 kernel, + reach and # don't care), and the turns they may take.
 
     Each placement adds `weight` to the score. `count` says how many placements there may be; 0
-    forbids the tile. With `inside`, no pixel may stick out of the field.
+    forbids the tile. With `inside`, no pixel may stick out of the field. `frequency` is its
+    wanted share of the placements, relative to the other tiles'; it only steers a run.
     """
 
     shape: Offset
@@ -74,6 +75,7 @@ class Tile:
     weight: int
     count: NumberSet | None
     inside: bool
+    frequency: float
 
     def __init__(
         self,
@@ -83,6 +85,7 @@ class Tile:
         weight: int = 1,
         count: Numbers | None = None,
         inside: bool = False,
+        frequency: float = 1,
     ) -> None:
         array = parse_drawing(pixels)
         fix = "draw a smaller tile"
@@ -98,6 +101,7 @@ class Tile:
             weight=whole_number("weight", weight, -limits.WEIGHT, limits.WEIGHT),
             count=None if count is None else number_set("count", count, limits.FIELD_CELLS),
             inside=flag("inside", inside),
+            frequency=number("frequency", frequency, 0, limits.FREQUENCY),
         )
 
     @property

@@ -17,6 +17,7 @@ class Orientation:
     """A variant with the terms of its tile.
 
     `tiles` are the places in the file of the tiles that share it; a `piece` has just one.
+    `frequency` is what those tiles give it, each spreading its own evenly over its orientations.
     """
 
     variant: Variant
@@ -25,6 +26,7 @@ class Orientation:
     inside: bool
     forbidden: bool
     piece: bool
+    frequency: float
 
     @property
     def counted(self) -> bool:
@@ -45,13 +47,22 @@ class TileSet:
     ) -> "TileSet":
         found: dict[object, Orientation] = {}
         for index, tile in enumerate(tiles):
-            for variant in tile.variants(lattice, dimensions):
+            variants = tile.variants(lattice, dimensions)
+            for variant in variants:
                 real = variant.counted and not tile.forbidden
                 weight, piece = tile.weight if real else 0, solid and real
-                new = Orientation(variant, (index,), weight, tile.inside, tile.forbidden, piece)
+                new = Orientation(
+                    variant=variant,
+                    tiles=(index,),
+                    weight=weight,
+                    inside=tile.inside,
+                    forbidden=tile.forbidden,
+                    piece=piece,
+                    frequency=0 if tile.forbidden else tile.frequency / len(variants),
+                )
                 # Pieces of one shape stay apart, and so do a solid problem's tiles on other terms.
                 key = (variant, index if piece else _terms(tile) if solid else None)
-                found[key] = _shared(found[key], index, tiles) if key in found else new
+                found[key] = _shared(found[key], new, tiles) if key in found else new
             limits.check_limit(
                 sum(len(each.variant.pixels) for each in found.values()),
                 limits.ORIENTED_PIXELS,
@@ -112,8 +123,8 @@ def _terms(tile: Tile) -> tuple[object, ...]:
     return tile.weight if (tile.pixels > 0).any() else 0, tile.count, tile.inside
 
 
-def _shared(known: Orientation, index: int, tiles: tuple[Tile, ...]) -> Orientation:
-    first = known.tiles[0]
+def _shared(known: Orientation, new: Orientation, tiles: tuple[Tile, ...]) -> Orientation:
+    first, index = known.tiles[0], new.tiles[0]
     pairs = zip(_terms(tiles[first]), _terms(tiles[index]), strict=True)
     for key, (one, other) in zip(("weight", "count", "inside"), pairs, strict=True):
         if one != other:
@@ -121,4 +132,6 @@ def _shared(known: Orientation, index: int, tiles: tuple[Tile, ...]) -> Orientat
                 f"tiles {first + 1} and {index + 1} share an orientation but differ in {key}; "
                 "make them agree, remove one, or give one another colour"
             )
-    return dataclasses.replace(known, tiles=(*known.tiles, index))
+    return dataclasses.replace(
+        known, tiles=(*known.tiles, index), frequency=known.frequency + new.frequency
+    )
