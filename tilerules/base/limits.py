@@ -5,6 +5,7 @@ from tilerules.base.errors import InputError
 TILE_SIDE = 51
 TILE_PIXELS = 2048
 ORIENTED_PIXELS = 2**14
+WINDOW_TILE_PIXELS = 2**18
 FREQUENCY = 10**12
 WEIGHT = 10**6
 PLACE_PLACEMENTS = 2**26

@@ -30,12 +30,13 @@ FORBIDDEN_TILES = Feature("forbidden tiles")
 INSIDE = Feature("tiles that must lie inside the field")
 COVER_LEVELS = Feature("cover levels other than one or more")
 SOLID = Feature("solid pieces")
+WINDOWS = Feature('cover = "windows"')
 ANY_GOAL = Feature('the goal "any"')
 
 TABULATED = frozenset(
     {
         *(FIXED_EDGES, MASK, PINS, OPTIONAL_CELLS, SIGHT),
-        *(WEIGHTS, COUNTS, REGIONS, FORBIDDEN_TILES, INSIDE, COVER_LEVELS, SOLID),
+        *(WEIGHTS, COUNTS, REGIONS, FORBIDDEN_TILES, INSIDE, COVER_LEVELS, SOLID, WINDOWS),
     }
 )
 """What `tabulate` expresses in full. A method that reads nothing but an `Instance` of the whole
@@ -84,6 +85,8 @@ def _goal_features(problem: Problem) -> Iterator[Feature]:
 
 
 def _cover_features(problem: Problem) -> Iterator[Feature]:
+    if problem.windows:
+        yield WINDOWS
     if any(problem.allowed_levels(value) not in (COVERED, ANY_LEVEL) for value in problem.values):
         yield COVER_LEVELS
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.lowering import OPTIONAL_CELL, ORDINARY_CELL, Constraints
+from tilerules.constraints.lowering import NO_WINDOW_CELL, OPTIONAL_CELL, ORDINARY_CELL, Constraints
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid
@@ -92,7 +92,22 @@ def cell_classes(constraints: Constraints, grid: Grid) -> NDArray[np.uint8]:
     classes = np.full(grid.shape, ORDINARY_CELL, dtype=np.uint8)
     if grid.optional is not None:
         classes[grid.optional] = OPTIONAL_CELL
+    if constraints.window:
+        classes[~box_fits(grid, constraints.window)] = NO_WINDOW_CELL
     return classes
+
+
+def box_fits(grid: Grid, box: Offset) -> NDArray[np.bool]:
+    """True on each cell from which a box of that size lies wholly in the field."""
+    fits = existing(grid)
+    for axis, (side, length) in enumerate(zip(grid.shape, box, strict=True)):
+        spans = [range(each) for each in grid.shape]
+        shifted = []
+        for step in range(length):
+            spans[axis] = range(step, step + side)
+            shifted.append(excerpt(fits, grid, spans, False))
+        fits = np.logical_and.reduce(shifted)
+    return fits
 
 
 def terrain_of(grid: Grid) -> Integers:

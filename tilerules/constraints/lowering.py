@@ -5,6 +5,9 @@ A pattern gives each cell a value. A shape is *present* at an anchor where all i
 cover. A cell has one level in each *layer*: the first layer counts cover, and in a solid problem a
 second one counts pieces. Each cell has a *class*, which picks its demand in each layer. A pattern
 is valid if every level meets its demand, each count holds, and no forbidden shape is present.
+
+With `cover = "windows"`, a shape covers only the first cell of its box. That cell then demands cover
+if the whole box lies in the field, and is a NO_WINDOW_CELL, which demands nothing, if not.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.features import Feature, features_of
-from tilerules.model.cover import ANY_LEVEL
+from tilerules.model.cover import ANY_LEVEL, COVERED
 from tilerules.model.lattice import Lattice, Offset, subtract
 from tilerules.model.numbers import NumberSet, number_set
 from tilerules.model.pixels import REACH, Pixel, bounds
@@ -24,7 +27,7 @@ from tilerules.model.tiles.templates import reach
 from tilerules.model.tiles.tileset import Orientation
 
 # The classes of cell. `layout.cell_classes` says which cell of a field has which.
-ORDINARY_CELL, OPTIONAL_CELL = range(2)
+ORDINARY_CELL, OPTIONAL_CELL, NO_WINDOW_CELL = range(3)
 
 Regions = Callable[[Offset], NDArray[np.int32]]
 """For a field of some size, the region of each cell: a number from 0, or -1 for none."""
@@ -107,6 +110,7 @@ class Constraints:
     lattice: Lattice
     dimensions: int
     features: frozenset[Feature]
+    window: Offset | None = None
 
     @property
     def ordinary_cover(self) -> Demand:
@@ -147,8 +151,7 @@ def lower(problem: Problem) -> Constraints:
     }
     return Constraints(
         shapes=tuple(
-            _shape(each, demands, list(counts), problem.sight)
-            for each in problem.tileset.orientations
+            _shape(each, demands, list(counts), problem) for each in problem.tileset.orientations
         ),
         demands=tuple(demands),
         counts=tuple(counts.values()),
@@ -157,12 +160,16 @@ def lower(problem: Problem) -> Constraints:
         lattice=problem.lattice,
         dimensions=problem.dimensions,
         features=features_of(problem),
+        window=problem.tileset.window,
     )
 
 
 def _demands(problem: Problem) -> list[tuple[Demand, ...]]:
     """By layer, the demand on each class of cell."""
     values = problem.values
+    if problem.windows:
+        equals_a_tile = Demand(tuple((v, COVERED) for v in values))
+        return [(equals_a_tile, equals_a_tile, Demand(tuple((v, ANY_LEVEL) for v in values)))]
     ordinary = Demand(tuple((v, problem.allowed_levels(v)) for v in values))
     optional = Demand(tuple((v, problem.allowed_levels(v, optional=True)) for v in values))
     cover = (ordinary, optional)
@@ -174,11 +181,12 @@ def _demands(problem: Problem) -> list[tuple[Demand, ...]]:
 
 
 def _shape(
-    each: Orientation, demands: list[tuple[Demand, ...]], limited: list[int], sight: bool
+    each: Orientation, demands: list[tuple[Demand, ...]], limited: list[int], problem: Problem
 ) -> Shape:
     variant = each.variant
     offsets = tuple(offset for offset, _ in variant.pixels)
-    covering = (() if each.forbidden else variant.pixels, variant.kernel if each.piece else ())
+    covered = variant.pixels[:1] if problem.windows else variant.pixels
+    covering = (() if each.forbidden else covered, variant.kernel if each.piece else ())
     covers = tuple(
         tuple(offset for offset, pixel in pixels if any(demand.minds(pixel) for demand in layer))
         for layer, pixels in zip(demands, covering, strict=False)
@@ -196,6 +204,6 @@ def _shape(
         counts=counts,
         frequency=each.frequency,
         within=offsets if each.inside else (),
-        shaded=sight and bool(variant.kernel),
+        shaded=problem.sight and bool(variant.kernel),
         idle=not matters or any(value not in demands[0][0].levels for _, value in variant.kernel),
     )

@@ -4,38 +4,48 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tilerules.base.checks import whole_number
+from tilerules.base.checks import choose, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.numbers import Numbers, NumberSet, Range, number_set
 
 COVERED = number_set("cover", Range(min=1))
 ANY_LEVEL = number_set("cover", Range())
+WINDOWS = "windows"
 
 
 @dataclass(frozen=True)
 class Cover:
-    """The levels for each value that is `named`, and the `usual` ones for all others."""
+    """The levels for each value that is `named`, and the `usual` ones for all others.
+
+    With `windows`, levels are free. Instead, each box of the tiles' size must equal a tile.
+    """
 
     usual: NumberSet = COVERED
     named: tuple[tuple[int, NumberSet], ...] = ()
+    windows: bool = False
 
     def levels(self, value: int) -> NumberSet:
         return dict(self.named).get(value, self.usual)
 
     def to_data(self) -> Any:
         """The key as a problem file writes it."""
+        if self.windows:
+            return WINDOWS
         if self.named:
             return {str(value): levels.to_data() for value, levels in self.named}
         return self.usual.to_data()
 
 
-CoverChoice = Cover | Numbers | Mapping[Any, Numbers]
+CoverChoice = Cover | str | Numbers | Mapping[Any, Numbers]
 
 
 def parse_cover(cover: CoverChoice | None) -> Cover | None:
-    """One count for all cells, or a table of counts by value. None stands for the default."""
+    """One count for all cells, a table of counts by value, or "windows". None is the default."""
     if cover is None or isinstance(cover, Cover):
         return cover
+    if isinstance(cover, str) and cover.strip()[:1].isalpha():
+        choose("cover", cover, [WINDOWS])
+        return Cover(ANY_LEVEL, windows=True)
     if isinstance(cover, Mapping) and any(map(_is_value, cover)):
         if not all(map(_is_value, cover)):
             raise InputError(

@@ -118,6 +118,8 @@ class Problem(Displayable):
             quiet=_parse_quiet(quiet),
             names_rule=bool(default_rule or named),
         )
+        if self.windows:
+            _check_windows(self)
         if self.map:
             _check_pinned_values(self.map, self.values)
         if self.sight:
@@ -126,7 +128,12 @@ class Problem(Displayable):
 
     @cached_property
     def tileset(self) -> TileSet:
-        return TileSet.of(self.tiles, self.lattice, self.dimensions, self.solid)
+        return TileSet.of(self.tiles, self.lattice, self.dimensions, self.solid, self.windows)
+
+    @property
+    def windows(self) -> bool:
+        """Whether `cover` is "windows": each box of the tiles' size must equal one of them."""
+        return self.cover is not None and self.cover.windows
 
     @property
     def values(self) -> tuple[int, ...]:
@@ -153,6 +160,8 @@ class Problem(Displayable):
     @property
     def cell_stage_obstacle(self) -> str | None:
         """Why stages that change single cells do not apply, if they do not."""
+        if self.windows:
+            return 'with cover = "windows"'
         return "to a solid problem" if self.solid else "with sight" if self.sight else None
 
     def replace(self, **changes: Any) -> "Problem":
@@ -228,6 +237,12 @@ class Problem(Displayable):
         if self.goal == "any":
             return False
         return score > other if self.goal == "max" else score < other
+
+
+def _check_windows(problem: Problem) -> None:
+    for key in ("gaps", "solid", "sight"):
+        if getattr(problem, key):
+            raise InputError(f'{key} has no meaning with cover = "windows"; remove one of the two')
 
 
 def _check_pinned_values(plan: Map, values: tuple[int, ...]) -> None:

@@ -1,12 +1,14 @@
 """The tiles of a problem on their lattice, and all that follows from them alone."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
-from tilerules.model.lattice import Lattice
+from tilerules.model.lattice import Lattice, Offset, subtract
+from tilerules.model.pixels import bounds
 from tilerules.model.tiles.overlap import can_overlap
 from tilerules.model.tiles.templates import Reduction, Templates, derive_templates
 from tilerules.model.tiles.tile import Tile, Variant
@@ -39,13 +41,21 @@ class TileSet:
     orientations: tuple[Orientation, ...]
     lattice: Lattice
     dimensions: int
+    window: Offset | None = None
+    """With `cover = "windows"`, the size of the box that every orientation is."""
 
     @classmethod
     @lru_cache(maxsize=16)
     def of(
-        cls, tiles: tuple[Tile, ...], lattice: Lattice, dimensions: int, solid: bool = False
+        cls,
+        tiles: tuple[Tile, ...],
+        lattice: Lattice,
+        dimensions: int,
+        solid: bool = False,
+        windows: bool = False,
     ) -> "TileSet":
         found: dict[object, Orientation] = {}
+        pixels = 0
         for index, tile in enumerate(tiles):
             variants = tile.variants(lattice, dimensions)
             for variant in variants:
@@ -55,17 +65,18 @@ class TileSet:
                     variant=variant,
                     tiles=(index,),
                     weight=weight,
-                    inside=tile.inside,
+                    inside=tile.inside or windows,
                     forbidden=tile.forbidden,
                     piece=piece,
                     frequency=0 if tile.forbidden else tile.frequency / len(variants),
                 )
                 # Pieces of one shape stay apart, and so do a solid problem's tiles on other terms.
                 key = (variant, index if piece else _terms(tile) if solid else None)
+                pixels += 0 if key in found else len(variant.pixels)
                 found[key] = _shared(found[key], new, tiles) if key in found else new
             limits.check_limit(
-                sum(len(each.variant.pixels) for each in found.values()),
-                limits.ORIENTED_PIXELS,
+                pixels,
+                limits.WINDOW_TILE_PIXELS if windows else limits.ORIENTED_PIXELS,
                 "pixels in all orientations of all tiles",
                 "use fewer tiles, smaller tiles or less symmetry",
             )
@@ -73,7 +84,8 @@ class TileSet:
             raise InputError(
                 "no tile has a kernel that may be placed; draw at least one pixel from 1 to 9"
             )
-        return cls(tuple(found.values()), lattice, dimensions)
+        orientations = tuple(found.values())
+        return cls(orientations, lattice, dimensions, _window(orientations) if windows else None)
 
     @cached_property
     def variants(self) -> tuple[Variant, ...]:
@@ -117,6 +129,30 @@ class TileSet:
                 tuple(members), reduction, self.lattice, self.dimensions
             )
         return self._derived[reduction]
+
+
+def _window(orientations: tuple[Orientation, ...]) -> Offset:
+    """The size of the box that all the orientations fill."""
+    size = _box_size(orientations[0])
+    for each in orientations:
+        tile = f"tile {each.tiles[0] + 1}"
+        if len(each.variant.needs) != math.prod(_box_size(each)):
+            raise InputError(
+                f'{tile} is not a full box in every orientation, as cover = "windows" needs; '
+                "draw a value in place of each # or +, and do not turn it on the hex lattice"
+            )
+        if _box_size(each) != size:
+            sizes = ["x".join(map(str, sides)) for sides in (_box_size(each), size)]
+            raise InputError(
+                f'{tile} can lie as {sizes[0]} and tile 1 as {sizes[1]}, but cover = "windows" '
+                "needs boxes of one size; draw them alike, and rotate only squares"
+            )
+    return size
+
+
+def _box_size(each: Orientation) -> Offset:
+    low, high = bounds(offset for offset, _ in each.variant.pixels)
+    return tuple(side + 1 for side in subtract(high, low))
 
 
 def _terms(tile: Tile) -> tuple[object, ...]:
