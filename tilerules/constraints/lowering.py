@@ -6,8 +6,8 @@ cover. A cell has one level in each *layer*: the first layer counts cover, and i
 second one counts pieces. Each cell has a *class*, which picks its demand in each layer. A pattern
 is valid if every level meets its demand, each count holds, and no forbidden shape is present.
 
-With `cover = "windows"`, a shape covers only the first cell of its box. That cell then demands cover
-if the whole box lies in the field, and is a NO_WINDOW_CELL, which demands nothing, if not.
+With `cover = "windows"`, a shape covers only the first cell of its box. That cell demands cover if
+the whole box lies in the field, and is a NO_WINDOW_CELL, which demands nothing, if not.
 """
 
 from collections.abc import Callable, Mapping

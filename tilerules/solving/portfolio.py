@@ -9,20 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tilerules.base.work import Work, interleave
+from tilerules.constraints.features import Feature, reason_to_decline
 from tilerules.solving.compiling import Compiling
-from tilerules.solving.proofs.cp_sat import cp_sat
-from tilerules.solving.proofs.density import density
-from tilerules.solving.proofs.linear import linear
-from tilerules.solving.proofs.sweeping import sweeping
-from tilerules.solving.race import Method, Race
-from tilerules.solving.search.growth import growth
-from tilerules.solving.search.place import place
-from tilerules.solving.search.repetition import repetition
-from tilerules.solving.search.swaps import swaps
-from tilerules.solving.search.symmetry import symmetry
+from tilerules.solving.proofs import cp_sat, density, linear, sweeping
+from tilerules.solving.race import DeclinedError, Method, Race
+from tilerules.solving.search import growth, place, repetition, swaps, symmetry, winding, windows
 from tilerules.solving.search.walk import load_rule
-from tilerules.solving.search.winding import winding
-from tilerules.solving.search.windows import windows
 
 
 class Entry(NamedTuple):
@@ -34,6 +26,7 @@ class Entry(NamedTuple):
     """
 
     method: Method
+    supported: frozenset[Feature]
     share: float
     worker: int | None = None
     opening: float = 0
@@ -45,17 +38,19 @@ class Entry(NamedTuple):
 
 
 METHODS = {
-    "winding": Entry(winding, 1, worker=1, opening=0.1),
-    "sweep": Entry(sweeping, 2, worker=1, opening=0.08, proves=True),
-    "swaps": Entry(swaps, 3, opening=0.03),
-    "repetition": Entry(repetition, 2, worker=3, opening=0.025, walks=True),
-    "place": Entry(place, 6, worker=0, walks=True),
-    "symmetry": Entry(symmetry, 2, walks=True),
-    "growth": Entry(growth, 2, walks=True),
-    "windows": Entry(windows, 1, walks=True),
-    "cp-sat": Entry(cp_sat, 1.5, worker=-1, proves=True),
-    "lp": Entry(linear, 0.7, worker=2, proves=True),
-    "density": Entry(density, 0.5, worker=4, proves=True),
+    "winding": Entry(winding.winding, winding.SUPPORTED, 1, worker=1, opening=0.1),
+    "sweep": Entry(sweeping.sweeping, sweeping.SUPPORTED, 2, worker=1, opening=0.08, proves=True),
+    "swaps": Entry(swaps.swaps, swaps.SUPPORTED, 3, opening=0.03),
+    "repetition": Entry(
+        repetition.repetition, repetition.SUPPORTED, 2, worker=3, opening=0.025, walks=True
+    ),
+    "place": Entry(place.place, place.SUPPORTED, 6, worker=0, walks=True),
+    "symmetry": Entry(symmetry.symmetry, symmetry.SUPPORTED, 2, walks=True),
+    "growth": Entry(growth.growth, growth.SUPPORTED, 2, walks=True),
+    "windows": Entry(windows.windows, windows.SUPPORTED, 1, walks=True),
+    "cp-sat": Entry(cp_sat.cp_sat, cp_sat.SUPPORTED, 1.5, worker=-1, proves=True),
+    "lp": Entry(linear.linear, linear.SUPPORTED, 0.7, worker=2, proves=True),
+    "density": Entry(density.density, density.SUPPORTED, 0.5, worker=4, proves=True),
 }
 FORMER_NAMES = {"exact-windows": "windows"}
 
@@ -133,6 +128,17 @@ def _strands(
     return {name: _charged(race, name, stream) for name, stream in streams}
 
 
+def _unless_declined(race: Race, name: str, random: np.random.Generator) -> Work[None]:
+    """A method's work. If it cannot take the problem, the race notes why."""
+    entry = METHODS[name]
+    try:
+        if reason := reason_to_decline(entry.supported, race.constraints.features):
+            raise DeclinedError(reason)
+        yield from entry.method(race, random)
+    except DeclinedError as declined:
+        race.declined[name] = str(declined)
+
+
 def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
     """A method's work, which gets dearer the longer it has not moved the record or the bound.
 
@@ -141,7 +147,7 @@ def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
     """
     entry, fruitless, standing = METHODS[name], 0.0, (race.best, race.bound)
     patience = _PATIENCE * (1 if entry.proves else min(1, race.pixels / _PATIENT_PIXELS))
-    with closing(entry.method(race, random)) as work:
+    with closing(_unless_declined(race, name, random)) as work:
         for cost in work:
             best, bound = standing
             standing = race.best, race.bound

@@ -30,6 +30,10 @@ class UnsoundProofError(RuntimeError):
         )
 
 
+class DeclinedError(Exception):
+    """A method cannot take this problem. The message says why, as in "it needs a torus"."""
+
+
 class Race:
     """Valid patterns score from `least` to `most`. Only `offer` can change `best`.
 
@@ -52,6 +56,7 @@ class Race:
         self.method: str | None = None
         self.proof = "counting"
         self.unfinished: set[str] = set()
+        self.declined: dict[str, str] = {}
         self.start: Analysis | None = None
         self.over = threading.Event()
         self._lock = threading.RLock()
@@ -166,4 +171,5 @@ class Race:
 
 
 Method = Callable[[Race, np.random.Generator], Work[None]]
-"""A way to look for patterns or bounds. It returns when it does not apply or has nothing to try."""
+"""A way to look for patterns or bounds. It returns when it has nothing more to try, and raises
+`DeclinedError` if it cannot take the problem."""

@@ -6,9 +6,12 @@ from functools import partial
 import numpy as np
 
 from tilerules.base.work import Work
+from tilerules.constraints import features
 from tilerules.constraints.layout import paint
 from tilerules.solving.exact import sat
 from tilerules.solving.race import Race
+
+SUPPORTED = features.TABULATED
 
 _FIRST_EFFORT = 0.3
 _PROVABLE_PIXELS = 15_000

@@ -6,11 +6,14 @@ from contextlib import closing
 import numpy as np
 
 from tilerules.base.work import Work, interleave
+from tilerules.constraints import features
 from tilerules.periodic.bounds import tighten
 from tilerules.periodic.patterns import search_tori
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
 from tilerules.solving.race import Race
+
+SUPPORTED = features.TABULATED
 
 _HEAD_START = 0.3
 _MOST_PIXELS = 1000

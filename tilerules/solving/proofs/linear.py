@@ -6,11 +6,14 @@ import numpy as np
 
 from tilerules.base.errors import import_extra
 from tilerules.base.work import Work
+from tilerules.constraints import features
 from tilerules.constraints.ragged import Integers
 from tilerules.solving.bounds.folding import foldings
 from tilerules.solving.bounds.relaxation import Relaxation, relax
 from tilerules.solving.exact import sat
 from tilerules.solving.race import Race
+
+SUPPORTED = features.TABULATED
 
 _MOST_PIXELS = 8_000_000
 _SECONDS_PER_PIXEL = 1e-6

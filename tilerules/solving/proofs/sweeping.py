@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from tilerules.base.work import Work, interleave, scale_costs
+from tilerules.constraints import features
 from tilerules.solving.exact.sweep import Aim, Layer, Summand, Sweep, TooManyStatesError
 from tilerules.solving.exact.transitions import Words
 from tilerules.solving.race import Race
+
+SUPPORTED = features.TABULATED
 
 _MOST_PIXELS = 100_000
 _WORDS = (2**16, 2**19, 2**22, 2**24)

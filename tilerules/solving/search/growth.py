@@ -13,6 +13,7 @@ from functools import reduce
 import numpy as np
 
 from tilerules.base.work import Work, interleave
+from tilerules.constraints import features
 from tilerules.constraints.layout import Layout, cell_numbers, pixel_count
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
@@ -25,6 +26,8 @@ from tilerules.periodic.record import Record
 from tilerules.solving.race import Race
 from tilerules.solving.search.repetition import repeatable
 from tilerules.solving.search.tournament import MOST_PIXELS, Tournament, Version
+
+SUPPORTED = features.TABULATED
 
 _FIRST_PIXELS, _PIXELS_PER_TURN = 50_000, 500
 

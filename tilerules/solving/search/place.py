@@ -3,10 +3,13 @@
 import numpy as np
 
 from tilerules.base.work import Work
+from tilerules.constraints import features
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.walk import Walk
 from tilerules.solving.search.whole import WholeField
+
+SUPPORTED = features.TABULATED
 
 _GROWTH = 3
 

@@ -10,6 +10,7 @@ from contextlib import closing
 import numpy as np
 
 from tilerules.base.work import Work, as_long_as, interleave
+from tilerules.constraints import features
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import UNBOUNDED
@@ -21,6 +22,8 @@ from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt, rework
 from tilerules.solving.search.walk import Outcome, varied
 from tilerules.solving.search.whole import WholeField, cost_of_judging, seams_of
+
+SUPPORTED = features.TABULATED
 
 _FIRST_LOOK, _MENDING_SHARE = 0.1, 3
 _FIRST_STEPS, _MOST_STEPS = 100, 5000

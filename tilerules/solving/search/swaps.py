@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tilerules.base.work import Work
+from tilerules.constraints import features
 from tilerules.constraints.instance import Instance
 from tilerules.constraints.layout import paint
 from tilerules.constraints.lowering import Constraints
@@ -18,6 +19,8 @@ from tilerules.engine.jit.decorators import inline, kernel
 from tilerules.engine.jit.rolls import below
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.solving.race import Race
+
+SUPPORTED = features.TABULATED
 
 _MOST_PIXELS = 500_000
 _PIECE_SECONDS, _SECONDS_PER_SWAP, _SECONDS_PER_ENTRY = 0.01, 1e-7, 4e-9

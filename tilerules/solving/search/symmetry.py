@@ -6,6 +6,7 @@ import numpy as np
 
 from tilerules.analysis.symmetry import Symmetries
 from tilerules.base.work import Work
+from tilerules.constraints import features
 from tilerules.constraints.layout import Layout, held_labels, orbit_labels
 from tilerules.constraints.placements import Placements
 from tilerules.constraints.ragged import Integers
@@ -13,6 +14,8 @@ from tilerules.engine.place.traits import Traits
 from tilerules.model.fields.grid import Grid
 from tilerules.solving.race import Race
 from tilerules.solving.search.tournament import MOST_PIXELS, Tournament, Version
+
+SUPPORTED = features.TABULATED
 
 _MOST_REPEATS = 200
 

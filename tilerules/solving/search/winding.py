@@ -11,12 +11,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from tilerules.base.work import Work, scale_costs
+from tilerules.constraints import features
 from tilerules.constraints.lowering import Shape
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
+
+SUPPORTED = features.TABULATED
 
 _MOST_LAPS = {2: (4096,), 3: (48, 512)}
 _HIGHEST_CHARGE = 20

@@ -6,12 +6,15 @@ import math
 import numpy as np
 
 from tilerules.base.work import Work, as_long_as
+from tilerules.constraints import features
 from tilerules.constraints.ragged import Integers
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
 from tilerules.solving.search.walk import Walk, varied
 from tilerules.solving.search.whole import WholeField, around
+
+SUPPORTED = features.TABULATED
 
 _TILES_IN_A_WINDOW = (12, 120)
 _FIRST_STEPS, _MOST_STEPS = 100, 3000
