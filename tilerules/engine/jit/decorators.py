@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 
 from tilerules.base.errors import InputError
+from tilerules.engine.jit.cache import KernelCache
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -20,28 +20,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged cache or a full disk costs a compilation, never the run."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, result)
-
-
 def kernel(function: Function) -> Function:
-    """An entry point from Python, cached on disk where that is possible."""
+    """An entry point from Python, kept on disk until its module or one that it imports changes."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    # numba raises this when it finds no folder that it may write to.
-    with suppress(RuntimeError):
-        dispatcher._cache = _ForgivingCache(function)
+    # Without its source we could not tell when the code is stale, so it is not kept.
+    with suppress(OSError):
+        dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
