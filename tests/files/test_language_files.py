@@ -156,7 +156,7 @@ def test_a_schema_key_is_ignored():
         ("{0 = {min = 1, max = 2}, 2 = [1, 3]}", '"twice"', 7, "expected a count"),
         ("{0 = {min = 1, max = 2}, 2 = [1, 3]}", "{most = 2}", 7, "unknown key"),
         ("2 = [1, 3]", "min = 1", 7, "mixes a range"),
-        ("2 = [1, 3]", "12 = 1", 7, "from 0 to 9"),
+        ("2 = [1, 3]", "256 = 1", 7, "from 0 to 255"),
         ("solid = true", 'solid = "yes"', 8, "true or false"),
         ('"square"', '"hex"', 9, "square 2D"),
         ("sight = true", "weight = 2", 9, "belongs to a tile"),

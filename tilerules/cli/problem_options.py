@@ -58,7 +58,7 @@ def problem_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Com
 
 
 def _parse_pin(text: str) -> tuple[tuple[int, ...], int]:
-    if not re.fullmatch(r" *\d{1,10} *(, *\d{1,10} *)*(= *\d *)?", text):
+    if not re.fullmatch(r" *\d{1,10} *(, *\d{1,10} *)*(= *\d{1,3} *)?", text):
         raise InputError(f"{quote(text)} is not a pin; write ROW,COLUMN=VALUE, as in --pin 3,4=1")
     cell, _, value = text.partition("=")
     return tuple(map(int, cell.split(","))), int(value or 1)

@@ -7,6 +7,7 @@ from typing import Any
 from tilerules.base.checks import choose, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.numbers import Numbers, NumberSet, Range, number_set
+from tilerules.model.values import HIGHEST_VALUE
 
 COVERED = number_set("cover", Range(min=1))
 ANY_LEVEL = number_set("cover", Range())
@@ -53,7 +54,9 @@ def parse_cover(cover: CoverChoice | None) -> Cover | None:
                 "or { 0 = { min = 1 }, 1 = { min = 2 } }"
             )
         table = {
-            whole_number("a value in cover", int(value), 0, 9): number_set("cover", levels)
+            whole_number("a value in cover", int(value), 0, HIGHEST_VALUE): number_set(
+                "cover", levels
+            )
             for value, levels in cover.items()
         }
         return Cover(named=tuple(sorted(table.items())))

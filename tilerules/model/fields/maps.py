@@ -12,6 +12,7 @@ from tilerules.base.errors import InputError
 from tilerules.model.fields.grid import format_size
 from tilerules.model.lattice import Offset
 from tilerules.model.pixels import Alphabet, Drawing, parse_drawing, to_rows
+from tilerules.model.values import Sign, Signs
 
 WALL, OUTSIDE, OPTIONAL, ORDINARY = -1, -3, -4, -5
 
@@ -30,9 +31,9 @@ class Map:
     packed: bytes = field(repr=False)
 
     @property
-    def signs(self) -> NDArray[np.int8]:
+    def signs(self) -> Signs:
         """A pinned value, or one of the codes in SIGNS, for each cell."""
-        return np.frombuffer(self.packed, dtype=np.int8).reshape(self.shape)
+        return np.frombuffer(self.packed, dtype=Sign).reshape(self.shape)
 
     @property
     def mask(self) -> NDArray[np.bool] | None:
@@ -60,7 +61,7 @@ def parse_map(drawing: Map | Drawing) -> Map:
     if isinstance(drawing, Map):
         return drawing
     if isinstance(drawing, np.ndarray) and drawing.dtype == bool:
-        signs = np.where(drawing, np.int8(ORDINARY), np.int8(WALL))
+        signs = np.where(drawing, Sign(ORDINARY), Sign(WALL))
     elif isinstance(drawing, np.ndarray) and drawing.dtype.kind == "U":
         signs = parse_drawing(_joined(drawing), SIGNS)
     else:

@@ -8,17 +8,22 @@ import numpy as np
 from tilerules.base.errors import InputError
 from tilerules.model.fields.grid import Field, format_size
 from tilerules.model.pixels import parse_drawing
+from tilerules.model.values import HIGHEST_VALUE
 
 
 def as_pattern(pattern: Any, dimensions: int | None = None) -> Field:
-    """An array, or rows of digits, as a uint8 field with `dimensions` axes. It may share memory."""
+    """An array, or rows of values, as a uint8 field with `dimensions` axes. It may share memory."""
     array = parse_drawing(pattern) if isinstance(pattern, list | tuple) else np.asarray(pattern)
     if array.dtype.kind not in "biuf" or not array.size or not 1 <= array.ndim <= 3:
-        raise InputError("a pattern must be a 1D, 2D or 3D array of the digits 0 to 9")
+        raise InputError(
+            f"a pattern must be a 1D, 2D or 3D array of the values 0 to {HIGHEST_VALUE}"
+        )
     whole = array.dtype.kind != "f" or bool((array == np.floor(array)).all())
-    if not whole or array.min() < 0 or array.max() > 9:
-        cell = np.argwhere(~np.isin(array, range(10)))[0].tolist()
-        raise InputError(f"the cell {cell} holds {array[tuple(cell)]}; use the digits 0 to 9")
+    if not whole or array.min() < 0 or array.max() > HIGHEST_VALUE:
+        cell = np.argwhere(~np.isin(array, range(HIGHEST_VALUE + 1)))[0].tolist()
+        raise InputError(
+            f"the cell {cell} holds {array[tuple(cell)]}; use the values 0 to {HIGHEST_VALUE}"
+        )
     dimensions = dimensions or array.ndim
     shape = (1,) * (dimensions - array.ndim) + array.shape
     if math.prod(shape[:-dimensions]) != 1:

@@ -7,6 +7,7 @@ from tilerules.base.checks import choose, quote, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.rules.conditions import Condition
 from tilerules.model.rules.schedule import Probability, parse_probability
+from tilerules.model.values import HIGHEST_VALUE
 
 Draw = Literal["random", "matched"]
 Target = int | Draw
@@ -36,4 +37,6 @@ class Clause:
 
 def parse_target(to: object) -> Target:
     draws: tuple[Draw, ...] = ("random", "matched")
-    return choose("target", to, draws) if isinstance(to, str) else whole_number("to", to, 0, 9)
+    if isinstance(to, str):
+        return choose("target", to, draws)
+    return whole_number("to", to, 0, HIGHEST_VALUE)

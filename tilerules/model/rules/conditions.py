@@ -8,6 +8,7 @@ from tilerules.base.checks import choose, quote, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.lattice import NEIGHBOURHOODS, Lattice, Neighbourhood, Offset, neighbourhood
 from tilerules.model.numbers import Numbers, NumberSet, Range, number_set
+from tilerules.model.values import HIGHEST_VALUE
 
 SOME = Range(min=1)
 
@@ -49,7 +50,7 @@ class Hits(Condition):
     def __init__(self, count: Numbers = SOME, *, value: int | None = None) -> None:
         vars(self).update(
             count=number_set("hits", count),
-            value=None if value is None else whole_number("value", value, 0, 9),
+            value=None if value is None else whole_number("value", value, 0, HIGHEST_VALUE),
         )
 
 
@@ -60,7 +61,7 @@ class State(Condition):
     values: NumberSet
 
     def __init__(self, values: Numbers) -> None:
-        vars(self).update(values=number_set("state", values, 9))
+        vars(self).update(values=number_set("state", values, HIGHEST_VALUE))
 
 
 @dataclass(frozen=True, init=False)
@@ -89,7 +90,7 @@ class Neighbours(Condition):
             state = SOME
         vars(self).update(
             where=_parse_where(where),
-            state=None if state is None else number_set("state", state, 9),
+            state=None if state is None else number_set("state", state, HIGHEST_VALUE),
             hits=None if hits is None else number_set("hits", hits, limits.STORED_HITS),
             count=number_set("count", count),
             radius=whole_number("radius", radius, 1, limits.NEIGHBOUR_DISTANCE),

@@ -11,6 +11,7 @@ from tilerules.model.rules.clause import Clause, Target, parse_target
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.rules.rule import Stage
 from tilerules.model.rules.schedule import Probability, parse_probability
+from tilerules.model.values import HIGHEST_VALUE
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class HitNoise(Stage):
         vars(self).update(
             p=parse_probability(p),
             hits=None if hits is None else number_set("hits", hits),
-            state=None if state is None else number_set("state", state, 9),
+            state=None if state is None else number_set("state", state, HIGHEST_VALUE),
             neighbours=neighbours,
             when=when,
             to=parse_target(to),

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
 from tilerules.base.checks import choose, quote
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
 from tilerules.model.lattice import Lattice, Offset, subtract
 from tilerules.model.pixels import REACH, Pixel, to_array
 from tilerules.model.tiles.tile import Variant
+from tilerules.model.values import Signs
 
 Reduction = Literal["full", "minimal"] | int
 
@@ -60,7 +58,7 @@ class Templates(Displayable):
                 members.append(template)
         return dataclasses.replace(self, members=tuple(members))
 
-    def to_arrays(self, *, centre: bool = True) -> list[NDArray[np.int8]]:
+    def to_arrays(self, *, centre: bool = True) -> list[Signs]:
         """The templates in one common box, -1 for don't care; without `centre`, that too is -1."""
         high = reach(self.offsets, self.dimensions)
         box = tuple(-side for side in high), high

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.base.checks import choose, flag, number, whole_number
@@ -21,6 +20,7 @@ from tilerules.model.lattice import (
 )
 from tilerules.model.numbers import Numbers, NumberSet, number_set
 from tilerules.model.pixels import DONT_CARE, REACH, Drawing, Pixel, parse_drawing, to_array
+from tilerules.model.values import Sign, Signs
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,13 @@ class Variant:
     def transformed(self, matrix: Matrix) -> "Variant":
         return Variant.anchored([(transform(matrix, at), value) for at, value in self.pixels])
 
-    def to_array(self) -> NDArray[np.int8]:
+    def to_array(self) -> Signs:
         return to_array(self.pixels)
 
 
 @dataclass(frozen=True, init=False)
 class Tile:
-    """Pixels (0 is hull, 1-9 kernel, + reach and # don't care), and the turns they may take.
+    """Pixels (0 is hull, 1 to 255 kernel, + reach and # don't care), and the turns they may take.
 
     Each placement adds `weight` to the score. `count` says how many placements there may be; 0
     forbids the tile. With `inside`, no pixel may stick out of the field. `frequency` is its
@@ -109,9 +109,9 @@ class Tile:
         return self.count is not None and self.count.most == 0
 
     @property
-    def pixels(self) -> NDArray[np.int8]:
+    def pixels(self) -> Signs:
         """The drawing, with -1 for don't care and -2 for reach."""
-        return np.array(self.flat, dtype=np.int8).reshape(self.shape)
+        return np.array(self.flat, dtype=Sign).reshape(self.shape)
 
     def variants(self, lattice: Lattice, dimensions: int) -> list[Variant]:
         """The distinct orientations, the drawn one first."""

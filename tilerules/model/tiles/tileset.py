@@ -82,7 +82,7 @@ class TileSet:
             )
         if not any(each.counted for each in found.values()):
             raise InputError(
-                "no tile has a kernel that may be placed; draw at least one pixel from 1 to 9"
+                "no tile has a kernel that may be placed; draw at least one pixel of 1 or more"
             )
         orientations = tuple(found.values())
         return cls(orientations, lattice, dimensions, _window(orientations) if windows else None)
