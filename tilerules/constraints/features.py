@@ -111,7 +111,7 @@ def _count_features(tile: Tile) -> Iterator[Feature]:
 
 _KEYS_THAT_ALL_SUPPORT = ("tiles", "gaps", "lattice", "dimensions", "size")
 _KEYS_WITH_NO_SAY_IN_VALIDITY = (
-    *("name", "description", "quiet"),
+    *("name", "description", "quiet", "palette"),
     *("rules", "default_rule", "odd_size_rule", "names_rule"),
 )
 

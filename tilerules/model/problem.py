@@ -20,6 +20,7 @@ from tilerules.model.fields.maps import OPTIONAL, WALL, Map, fitted, parse_map
 from tilerules.model.fields.masks import DrawnMask, Mask, mask_array, parse_mask
 from tilerules.model.lattice import LATTICES, Lattice, Offset
 from tilerules.model.numbers import NumberSet
+from tilerules.model.palette import Palette, PaletteChoice, parse_palette
 from tilerules.model.pixels import Drawing
 from tilerules.model.rules.cellwise import derive_rule
 from tilerules.model.rules.place import Place
@@ -61,6 +62,7 @@ class Problem(Displayable):
     solid: bool
     map: Map | None
     sight: bool
+    palette: Palette | None
     quiet: tuple[str, ...] = dataclasses.field(compare=False)
     names_rule: bool = dataclasses.field(init=False, compare=False, repr=False)
     """Whether `default_rule` was given, or is one of `rules`."""
@@ -87,6 +89,7 @@ class Problem(Displayable):
         map: Map | Drawing | None = None,
         sight: bool = False,
         quiet: str | Iterable[str] = (),
+        palette: PaletteChoice | None = None,
     ) -> None:
         drawn, plan = _parse_tiles(tiles), None if map is None else parse_map(map)
         if plan and mask is not None:
@@ -115,6 +118,7 @@ class Problem(Displayable):
             solid=flag("solid", solid),
             map=plan and fitted(plan, dimensions),
             sight=bool(sight),
+            palette=None if palette is None else parse_palette(palette),
             quiet=_parse_quiet(quiet),
             names_rule=bool(default_rule or named),
         )
