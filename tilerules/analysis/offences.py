@@ -8,10 +8,9 @@ import numpy as np
 
 from tilerules.analysis.footprints import NOWHERE, Footprints, footprints
 from tilerules.analysis.survey import Survey
-from tilerules.analysis.windows import box
 from tilerules.base.words import counted
 from tilerules.model.explaining.statement import numbers_in_words, tile_in_words
-from tilerules.model.lattice import Offset
+from tilerules.model.lattice import Offset, box
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import REACH
 from tilerules.model.tiles.tileset import Orientation

@@ -17,9 +17,9 @@ from tilerules.analysis.footprints import (
     positions_of,
     walls_matter,
 )
-from tilerules.analysis.windows import Region, Window, box, slabs
+from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.model.fields.grid import Field, Grid
-from tilerules.model.lattice import Offset, add, subtract
+from tilerules.model.lattice import Offset, add, box, subtract
 from tilerules.model.numbers import UNBOUNDED, NumberSet
 from tilerules.model.pixels import bounds
 from tilerules.model.problem import Problem

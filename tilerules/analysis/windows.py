@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.model.fields.grid import Field, Grid
-from tilerules.model.lattice import Offset, add
+from tilerules.model.lattice import Offset, add, box
 from tilerules.model.pixels import Pixel
 
 Region = tuple[slice, ...]
@@ -24,10 +24,6 @@ def slabs(shape: Offset) -> Iterator[Region]:
     for start in range(0, shape[axis], thickness):
         part = slice(start, min(start + thickness, shape[axis]))
         yield tuple(part if index == axis else slice(0, side) for index, side in enumerate(shape))
-
-
-def box(corner: Offset, shape: Offset) -> Region:
-    return tuple(slice(low, low + side) for low, side in zip(corner, shape, strict=True))
 
 
 class Window:

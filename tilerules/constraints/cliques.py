@@ -10,6 +10,7 @@ import numpy as np
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.ragged import Integers
 from tilerules.model.lattice import Offset
+from tilerules.model.tiles.clashes import Clashes
 
 Members = tuple[tuple[Offset, ...], ...]
 """For each shape, the anchors at which it is in the clique."""
@@ -68,22 +69,12 @@ def _cliques_of(shapes: tuple[Shape, ...], kinds: tuple[int, ...]) -> list[Membe
 
 def _clash_graph(shapes: list[Shape]) -> Integers | None:
     """True at `[a, b, *(span + d)]` if shape b, anchored d from shape a, cannot be present too."""
-    table = np.array([(k, value, *at) for k, s in enumerate(shapes) for at, value in s.needs])
-    kernel = table[table[:, 1] > 0]
-    span = np.maximum(
-        kernel[:, 2:].max(axis=0) - table[:, 2:].min(axis=0),
-        table[:, 2:].max(axis=0) - kernel[:, 2:].min(axis=0),
-    )
-    size = (len(shapes), len(shapes), *(2 * span + 1).tolist())
-    if max(math.prod(size), len(kernel) * len(table)) > _MOST_PAIRS:
+    clashes = Clashes([shape.needs for shape in shapes])
+    pairs = sum(len(shape.kernel) for shape in shapes) * sum(len(shape.needs) for shape in shapes)
+    if max(len(shapes) * math.prod(clashes.table_shape), pairs) > _MOST_PAIRS:
         return None
-    graph = np.zeros(size, dtype=np.bool)
-    for kind, value, *at in kernel.tolist():
-        # Two pieces cannot share a kernel cell, even if they agree on its colour.
-        others = table[(table[:, 1] != value) | shapes[kind].chosen]
-        graph[kind, others[:, 0], *(span + at - others[:, 2:]).T] = True
-        graph[others[:, 0], kind, *(span - at + others[:, 2:]).T] = True
-    graph[range(len(shapes)), range(len(shapes)), *span] = False
+    graph = np.stack([clashes.table(shape.needs, pieces=shape.chosen) for shape in shapes])
+    graph[range(len(shapes)), range(len(shapes)), *clashes.span] = False
     return graph
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.lowering import NO_WINDOW_CELL, OPTIONAL_CELL, ORDINARY_CELL, Constraints
+from tilerules.constraints.orbits import least_in_orbit
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid
@@ -152,15 +153,14 @@ def orbit_labels(grid: Grid, symmetries: Iterable[Integers] = ()) -> Integers:
     They are numbered along the longest axis last, which keeps the frontier of a sweep short.
     """
     order = np.argsort([-side for side in grid.shape], kind="stable")
-    place = np.arange(math.prod(grid.shape)).reshape([grid.shape[axis] for axis in order])
-    least, free = place.transpose(np.argsort(order)).ravel(), free_cells(grid)
-    cells = np.flatnonzero(free)
-    sources = [symmetry.ravel()[cells] for symmetry in symmetries]
-    while any((least[cells] != least[source]).any() for source in sources):
-        for source in sources:
-            least[cells] = np.minimum(least[cells], least[source])
+    place = cell_numbers(tuple(grid.shape[axis] for axis in order))
+    numbers, free = place.transpose(np.argsort(order)).ravel(), free_cells(grid)
+    # A cell that is not free may have no image, so it is left where it is.
+    cells = cell_numbers(grid.shape).ravel()
+    moves = [np.where(free.ravel(), symmetry.ravel(), cells) for symmetry in symmetries]
+    least = least_in_orbit(moves, numbers)
     labels = held_labels(grid).astype(np.int32)
-    labels[free] = np.unique(least[cells], return_inverse=True)[1]
+    labels[free] = np.unique(least[free.ravel()], return_inverse=True)[1]
     return labels
 
 

@@ -10,7 +10,7 @@ from tilerules.constraints.lowering import Shape
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields import maps
 from tilerules.model.fields.sight import obstacles
-from tilerules.model.lattice import Offset, add, subtract
+from tilerules.model.lattice import Offset, add, box, subtract
 
 
 class Placements:
@@ -30,11 +30,11 @@ class Placements:
 
     def under(self, array: Integers, offset: Offset) -> Integers:
         """What lies beneath a pixel, from an array of the layout that includes the margin."""
-        return array[_box(add(self._corner, offset), self.anchors)]
+        return array[box(add(self._corner, offset), self.anchors)]
 
     def over(self, array: Integers, offset: Offset) -> Integers:
         """For each cell of the box, the entry of the anchor that puts this pixel on it."""
-        return array[_box(subtract(self._high, offset), self.layout.shape)]
+        return array[box(subtract(self._high, offset), self.layout.shape)]
 
     def exists(self, offset: Offset) -> Integers:
         """False where the pixel lies outside the field, or a wall hides it."""
@@ -99,7 +99,3 @@ class Placements:
         for offset in reversed([at for at, _ in self.shape.kernel[:1]] or self.shape.offsets):
             np.copyto(found, self.under(around, offset), where=self.exists(offset))
         return found
-
-
-def _box(corner: Offset, shape: Offset) -> tuple[slice, ...]:
-    return tuple(slice(low, low + side) for low, side in zip(corner, shape, strict=True))

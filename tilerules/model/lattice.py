@@ -34,6 +34,11 @@ def subtract(cell: Offset, offset: Offset) -> Offset:
     return tuple(a - b for a, b in zip(cell, offset, strict=True))
 
 
+def box(corner: Offset, shape: Offset) -> tuple[slice, ...]:
+    """The slices that cut a box out of an array."""
+    return tuple(slice(low, low + side) for low, side in zip(corner, shape, strict=True))
+
+
 def symmetry_group(symmetry: Symmetry, lattice: Lattice, dimensions: int) -> list[Matrix]:
     """The maps that `symmetry` stands for, the identity first. "mirror" swaps left and right."""
     identity = np.eye(dimensions, dtype=int)
@@ -67,7 +72,7 @@ def neighbourhood(
         rays = {transform(m, corner) for m in symmetry_group("all", lattice, dimensions)}
         steps = range(1, radius + 1)
         return tuple(sorted(tuple(step * x for x in ray) for ray in rays for step in steps))
-    box = itertools.product(range(-radius, radius + 1), repeat=dimensions)
+    cube = itertools.product(range(-radius, radius + 1), repeat=dimensions)
     if lattice == "hex":
-        return tuple(o for o in box if any(o) and abs(sum(o)) <= radius)
-    return tuple(o for o in box if any(o) and (name == "moore" or sum(map(abs, o)) <= radius))
+        return tuple(o for o in cube if any(o) and abs(sum(o)) <= radius)
+    return tuple(o for o in cube if any(o) and (name == "moore" or sum(map(abs, o)) <= radius))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tilerules.constraints.orbits import least_in_orbit
 from tilerules.constraints.ragged import Integers
 from tilerules.periodic.plane import Plane, Turn
 from tilerules.periodic.torus import Torus
@@ -27,13 +28,12 @@ class Cycle(NamedTuple):
         moves = (np.eye(len(matrix), dtype=int) - matrix).T.tolist()
         for drift in Torus.spanned_by([*torus.basis, *moves]).positions:
             images = (layers[:, None] * torus.area + torus.cells(turned + drift)).ravel()
-            least = moved = start = np.arange(len(images))
-            for _ in range(self.order):
+            moved = images
+            for _ in range(self.order - 1):
                 moved = images[moved]
-                least = np.minimum(least, moved)
             # If a full round amounts to a shift, a smaller torus has the same patterns.
-            if (moved == start).all():
-                yield least.astype(np.int32)
+            if (moved == np.arange(len(images))).all():
+                yield least_in_orbit([images])
 
 
 def cycles(plane: Plane) -> list[Cycle]:

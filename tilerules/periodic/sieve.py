@@ -9,6 +9,7 @@ from tilerules.base import limits
 from tilerules.constraints.lowering import Shape
 from tilerules.constraints.ragged import Integers, distinct_rows
 from tilerules.model.lattice import Offset
+from tilerules.model.tiles.clashes import Clashes
 from tilerules.periodic.record import Record
 from tilerules.periodic.torus import Torus, wrap
 
@@ -100,10 +101,9 @@ def _distinct(rows: Integers) -> Integers:
 
 def _own_clashes(shape: Shape) -> Integers:
     """Shifts under which a shape cannot be present twice."""
-    table = np.array([(value, *at) for at, value in shape.needs])
-    kernel = table[table[:, 0] > 0][:_KERNEL_PIXELS]
-    ours, theirs = np.nonzero((kernel[:, None, 0] != table[:, 0]) | shape.chosen)
-    shifts = kernel[ours, 1:] - table[theirs, 1:]
+    clashes = Clashes([shape.needs])
+    table = clashes.table(shape.kernel[:_KERNEL_PIXELS], pieces=shape.chosen)
+    shifts = np.argwhere(table[0]) - clashes.span
     # A shift and its opposite are periods together.
     leading = np.take_along_axis(shifts, (shifts != 0).argmax(axis=1)[:, None], axis=1)
     shifts = distinct_rows((shifts * np.sign(leading))[leading[:, 0] != 0])[0]

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tilerules.analysis.windows import Region, box
+from tilerules.analysis.windows import Region
 from tilerules.drawing.cells.outlines import period_width
 from tilerules.drawing.cells.panel import Indices
 from tilerules.drawing.style import Style
 from tilerules.model.fields.grid import Grid, format_size
-from tilerules.model.lattice import Offset, subtract
+from tilerules.model.lattice import Offset, box, subtract
 
 _MOST_LAYERS = 64
 _SHORT_ROW = 60

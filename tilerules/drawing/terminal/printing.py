@@ -12,13 +12,12 @@ from typing import Any, TextIO
 import numpy as np
 
 from tilerules.analysis.cover import Analysis
-from tilerules.analysis.windows import box
 from tilerules.drawing.cells.excerpt import Excerpt
 from tilerules.drawing.cells.outlines import piece_cells
 from tilerules.drawing.cells.panel import Indices, Panel
 from tilerules.drawing.content.exhibit import exhibit_of
 from tilerules.drawing.style import Style, parse_style
-from tilerules.model.lattice import Offset
+from tilerules.model.lattice import Offset, box
 from tilerules.periodic.result import Density
 
 Room = tuple[int, int]

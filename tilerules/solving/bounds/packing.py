@@ -11,11 +11,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from tilerules.analysis.windows import box
 from tilerules.constraints.cliques import Members, find_cliques
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.ragged import Integers, as_sets, distinct_rows
-from tilerules.model.lattice import Offset, add, subtract
+from tilerules.model.lattice import Offset, add, box, subtract
 from tilerules.model.pixels import Pixel, bounds
 
 

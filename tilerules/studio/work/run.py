@@ -6,13 +6,12 @@ import time
 import numpy as np
 
 import tilerules as tr
-from tilerules.analysis.windows import box
 from tilerules.drawing.cells.excerpt import Excerpt
 from tilerules.drawing.cells.painting import pattern_looks, price_looks
 from tilerules.drawing.formats.canvas import Canvas
 from tilerules.drawing.style import Style
 from tilerules.drawing.words import faults, worth
-from tilerules.model.lattice import Offset, add
+from tilerules.model.lattice import Offset, add, box
 from tilerules.running.result import Best
 from tilerules.studio import requests
 from tilerules.studio.document.loading import file_stem, load_text
