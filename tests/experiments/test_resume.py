@@ -155,11 +155,28 @@ def test_experiments_of_format_2_still_open_replay_and_resume(tmp_path):
     assert (tmp_path / name).read_text() == whole
 
 
-def test_an_experiment_that_named_no_rule_keeps_the_cellwise_one(tmp_path):
-    name = "experiment-1-derived.csv"
+@pytest.mark.parametrize("rule", [None, "default", "cellwise"])
+@pytest.mark.parametrize("name", ["experiment-1-derived.csv", "experiment-2-cellwise.csv"])
+def test_a_stored_experiment_of_the_cellwise_rule_resumes_by_any_name(tmp_path, name, rule):
     shutil.copy(RELEASED / f"{name}.json", tmp_path)
     whole = (RELEASED / name).read_text()
     (tmp_path / name).write_text(whole[: len(whole) * 2 // 3])
     settings = {"runs": 8, "steps": 5, "engine": "reference"}
-    tr.experiment(tr.Problem("0110"), 9, **settings, out=tmp_path / name)
+    tr.experiment(tr.Problem("0110"), 9, rule=rule, **settings, out=tmp_path / name)
     assert (tmp_path / name).read_text() == whole
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "order"),
+    [("cellwise", None, "random-sequence"), (None, "cellwise", "index")],
+)
+def test_a_new_experiment_of_the_cellwise_rule_resumes_by_any_name(tmp_path, first, second, order):
+    path = tmp_path / "runs.csv"
+    settings = {"runs": 8, "steps": 2, "engine": "reference", "order": order, "out": path}
+    tr.experiment(tr.Problem("010"), 5, rule=first, **settings)
+    whole = path.read_text()
+    path.write_text(whole[: len(whole) * 2 // 3])
+    tr.experiment(tr.Problem("010"), 5, rule=second, **settings)
+    assert path.read_text() == whole
+    with pytest.raises(tr.InputError, match="other settings"):
+        tr.experiment(tr.Problem("010"), 5, rule=tr.Adjust(), **settings)

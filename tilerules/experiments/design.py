@@ -1,6 +1,6 @@
 """An experiment's runs, divided into batches and given seeds before any worker is involved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from tilerules.base.checks import choose, whole_number
 from tilerules.engine.dice import derive_seed
 from tilerules.files.problem_reader import problem_from_data
 from tilerules.model.pixels import to_rows
+from tilerules.model.problem import Problem
 from tilerules.running.batches import batch_engine
 from tilerules.running.engines import BACKENDS, Engine
 from tilerules.running.ensemble import Ensemble
@@ -96,9 +97,22 @@ class Design:
             row += batch.count
 
     def settings(self) -> dict[str, Any]:
-        """What the user chose, which must be the same for a file to be carried on."""
+        """What the user chose. Each rule has the name that the rows give it."""
+        return self._settings(lambda plan: plan.rule_name)
+
+    def settings_to_compare(self, problem: Problem) -> dict[str, Any]:
+        """What must be the same for a file to be carried on with `problem`.
+
+        It does not matter by which name a derived rule was asked for.
+        """
+        return self._settings(lambda plan: plan.stored_rule_name(problem))
+
+    def _settings(self, name_rule: Callable[[Plan], str]) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("runs", "steps", "stop", "trace", "seed")}
-        groups = [{"parameters": arm.parameters, **arm.plan.to_data()} for arm in self.arms]
+        groups = [
+            {"parameters": arm.parameters, **arm.plan.to_data(name_rule(arm.plan))}
+            for arm in self.arms
+        ]
         return {**own, "engine": self.engine, "groups": groups}
 
     def execution(self) -> list[dict[str, Any]]:

@@ -83,8 +83,10 @@ def opened(table: Path, design: Design) -> Iterator[tuple[Rows, Callable[[Batch]
 def _begun_design(table: Path, design: Design) -> Design | None:
     """The design as it was saved, if the table is begun. Refuses the files of other work."""
     if is_begun(table):
-        saved = read_design(table)
-        check_same_settings(saved.settings(), design.settings(), table)
+        saved, problem = read_design(table), design.arms[0].plan.problem
+        check_same_settings(
+            saved.settings_to_compare(problem), design.settings_to_compare(problem), table
+        )
         return saved
     if settings_path(table).exists():
         # Only an earlier experiment's settings may be replaced.

@@ -12,7 +12,7 @@ from tilerules.engine.machine import Setup
 from tilerules.engine.orders import ORDERS
 from tilerules.files.problem_writer import problem_to_data
 from tilerules.model.fields.grid import Size
-from tilerules.model.problem import Problem, RuleChoice
+from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 from tilerules.model.program import program_of
 from tilerules.model.rules.rule import Rule
 from tilerules.running.rule_choice import PLACE_ORDERS, decide_rule, place_slots, size_obstacle
@@ -28,11 +28,25 @@ class Plan:
     start: Start
     rule_reason: str
 
-    def to_data(self) -> dict[str, Any]:
-        """All that decides how a run with a given seed and engine goes, as plain data."""
+    def stored_rule_name(self, problem: Problem) -> str:
+        """The rule's name in a file that work resumes from.
+
+        A derived rule has one such name, whichever it was asked for by: "cellwise" is stored as
+        "default". One of `problem`'s own rules keeps its name.
+        """
+        if self.rule_name in problem.rules or self.rule_name not in (DERIVED_RULE, CELLWISE_RULE):
+            return self.rule_name
+        return PLACE_RULE if self.setup.program.place else DERIVED_RULE
+
+    def to_data(self, rule_name: str | None = None) -> dict[str, Any]:
+        """All that decides how a run with a given seed and engine goes, as plain data.
+
+        The rule goes under `rule_name`, or else under its stored name.
+        """
+        rule_name = rule_name or self.stored_rule_name(self.problem)
         resolved = self.problem.replace(
-            rules={self.rule_name: self.rule},
-            default_rule=self.rule_name,
+            rules={rule_name: self.rule},
+            default_rule=rule_name,
             size=self.setup.grid.shape,
             description="",
             odd_size_rule=None,
