@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import tilerules as tr
+from tilerules.running.engines import choose_engine
 from tilerules.running.plan import make_plan
 
 BARE = tr.Problem("000/010/000")
@@ -75,13 +76,19 @@ def test_mistakes(problem, settings, message):
         make_plan(problem, **settings)
 
 
-def test_changes_that_would_not_reach_a_simulation_are_refused():
-    simulation = tr.Simulation("point", 4, engine="reference")
-    for name in ("mask", "field", "seed", "boundary"):
-        with pytest.raises(AttributeError, match="start another"):
-            setattr(simulation, name, np.ones((4, 4)))
-    with pytest.raises(ValueError, match="read-only"):
-        simulation.field[...] = 0
+@pytest.mark.parametrize("rule", ["cellwise", tr.Adjust(), tr.Adjust() | tr.Place()])
+def test_cell_stages_decline_windows(rule):
+    with pytest.raises(tr.InputError, match='cover = "windows"'):
+        tr.Simulation(tr.Problem([tr.Tile("01"), tr.Tile("10")], cover="windows"), rule=rule)
+
+
+@pytest.mark.parametrize(
+    "tile",
+    [tr.Tile("000", weight=2), tr.Tile("020", count=0), tr.Tile("020", count=0, inside=True)],
+)
+def test_a_feature_with_no_effect_leaves_the_choice_of_engine_alone(tile):
+    setup = make_plan(tr.Problem([tr.Tile("010"), tile]), rule=tr.Adjust()).setup
+    assert choose_engine("bit-parallel", setup, runs=512).backend == "lanes"
 
 
 def test_the_report_says_what_was_understood_and_what_ran(cli):

@@ -79,6 +79,67 @@ def test_the_other_goal_brings_a_rule_that_pursues_it():
     assert tr.verify("point", result.best).tiles < 9
 
 
+def test_the_field_is_a_copy_that_may_be_edited():
+    simulation = tr.Simulation("point", 4, init="zeros", engine="reference")
+    field = simulation.field
+    field[0, 0] = 1
+    assert (field.sum(), simulation.field.sum()) == (1, 0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_subclass_may_keep_notes_under_the_names_of_settings_and_measures():
+    names = "size rule problem seed grid mask score pieces analysis prices best_seen".split()
+
+    class Noted(tr.Simulation):
+        def __init__(self, size):
+            self.size = size
+            super().__init__("point", size, seed=1)
+            for name in names:
+                setattr(self, name, name)
+
+    noted, plain = Noted(6), tr.Simulation("point", 6, seed=1)
+    noted.step(3)
+    plain.step(3)
+    assert [getattr(noted, name) for name in names] == names
+    assert (noted.tiles, noted.valid) == (plain.tiles, plain.valid)
+    np.testing.assert_equal(noted.result().to_data(), plain.result().to_data())
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_an_assignment_that_looks_like_a_change_of_the_run_warns():
+    simulation = tr.Simulation("point", 4, seed=1, engine="reference")
+    simulation.label = simulation.score = "mine"
+    for name in ("mask", "seed", "rule", "grid"):
+        with pytest.warns(tr.InputWarning, match=f"{name} does not change its run"):
+            setattr(simulation, name, 7)
+    assert (simulation.result().seed, simulation.result().size) == (1, (4, 4))
+    with pytest.warns(tr.InputWarning, match="mask"):
+        tr.run("point", 4, steps=0, on_step=lambda running: setattr(running, "mask", None))
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "rule", "engine"),
+    [
+        ("point", 9, "ABC1C2", "scalar"),
+        ("point", 5, "ABC1C2", "reference"),
+        ("point", 9, "ABC1C2", "bit-parallel"),
+        ("domino-tiling", 8, "place", "scalar"),
+    ],
+)
+def test_with_the_goal_any_a_run_stops_at_its_first_valid_pattern(name, size, rule, engine):
+    problem, settings = tr.load(name, goal="any"), {"rule": rule, "engine": engine, "steps": 500}
+    for row in tr.experiment(problem, size, runs=3, seed=1, **settings).rows():
+        stepped = tr.Simulation(problem, size, rule=rule, engine=engine, seed=row["seed"])
+        while not stepped.valid:
+            stepped.step()
+        for on_step in (None, id):
+            result = tr.run(problem, size, seed=row["seed"], on_step=on_step, **settings)
+            assert result.steps == result.best.step == row["steps"] == stepped.steps > 0
+            assert (result.best.field == stepped.field).all()
+    longer = settings | {"steps": stepped.steps + 2, "stop": False}
+    assert tr.run(problem, size, seed=row["seed"], **longer).steps == stepped.steps + 2
+
+
 def test_the_callers_start_is_left_alone():
     start = np.ones((6, 6), dtype=np.uint8)
     assert tr.run("point", init=start, seed=1).tiles == 9

@@ -66,7 +66,7 @@ class ShiftedRows:
         """Roughly the nanoseconds that judging one cell of one field takes."""
         program = self.program
         pixels = sum(map(len, self.needs.values())) + sum(len(rows) for _, rows in self.hits)
-        counted = len(self.needs) if self.criteria.beyond_cover else 0
+        counted = len(self.needs) if self.criteria.features_beyond_cover else 0
         neighbours = sum(map(len, program.neighbourhoods.values()))
         logic = len(program.values) * sum(2 for _ in program.conditions())
         return pixels / 50 + (len(self.hits) + counted + neighbours + logic) / 5

@@ -13,7 +13,6 @@ from tilerules.drawing.content.evolution import MOST_REPLAYED_CELLS
 from tilerules.drawing.save import save
 from tilerules.drawing.words import worth
 from tilerules.model.fields.grid import format_size
-from tilerules.model.rules.place import Place
 from tilerules.running.result import Result
 
 _LARGE_FIELD = 400
@@ -38,8 +37,10 @@ def describe(
         yield f"Stable after {steps} ({changed if result.last_change else 'nothing changed'})."
     elif interrupted:
         yield f"Interrupted: not stable after {steps}."
+    elif result.has_place or _met_any_goal(result):
+        yield f"Ran {steps}."
     else:
-        yield f"Ran {steps}." if _places(result) else f"Out of steps: not stable after {steps}."
+        yield f"Out of steps: not stable after {steps}."
     last = f"{worth(result.analysis)}, cover {result.analysis.distribution}"
     yield f"Valid: {last}." if result.valid else f"Not valid{_faults(result.analysis)}: {last}."
     if result.best is None:
@@ -50,11 +51,11 @@ def describe(
 
 def shown(result: Result) -> Analysis:
     """The pattern to print. Between the ends of its cycles, the last state of place says little."""
-    return result.best.analysis if result.best and _places(result) else result.analysis
+    return result.best.analysis if result.best and result.has_place else result.analysis
 
 
-def _places(result: Result) -> bool:
-    return any(isinstance(stage, Place) for stage in result.problem.rule(result.rule).stages)
+def _met_any_goal(result: Result) -> bool:
+    return result.problem.goal == "any" and result.best is not None
 
 
 def _faults(analysis: Analysis) -> str:
@@ -71,7 +72,7 @@ def _best(result: Result) -> str:
 
 def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> Iterator[str]:
     """The words are the run's own arguments, so that a suggested command is about the same run."""
-    if result.stable and result.valid:
+    if (result.stable and result.valid) or _met_any_goal(result):
         return
     size, suggested = format_size(result.size), result.problem.odd_size_rule
     solve = shlex.join(["tilerules", "solve", *problem_words, "--size", size])
@@ -80,7 +81,7 @@ def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> I
     elif result.stable:
         check = shlex.join(["tilerules", "check", *problem_words, *rule_words])
         yield f"Next: the rule is stuck in an invalid pattern; `{check}` shows why."
-    elif not _places(result) and result.analysis.grid.cell_count >= _LARGE_FIELD:
+    elif not result.has_place and result.analysis.grid.cell_count >= _LARGE_FIELD:
         yield (
             "Next: on a field this large, rules that change single cells usually end well behind "
             f"--rule place; try that, or `{solve}`."

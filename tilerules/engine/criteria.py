@@ -9,11 +9,19 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from tilerules.constraints import features
+from tilerules.constraints.features import Feature
 from tilerules.constraints.lowering import Constraints, Shape
-from tilerules.model.cover import ANY_LEVEL, COVERED
 from tilerules.model.lattice import Offset, subtract
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import Pixel
+
+_PLAIN_COVER = frozenset(
+    {
+        *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
+        *(features.WEIGHTS, features.ANY_GOAL),
+    }
+)
 
 
 class CellStencil(NamedTuple):
@@ -82,18 +90,23 @@ class Criteria:
     def minds_edges(self) -> bool:
         return any(stencil.extent for stencil in self.stencils())
 
+    @cached_property
+    def features_in_effect(self) -> frozenset[Feature]:
+        """The problem's features, less any that are written in it but have no effect.
+
+        An example is a weight on a tile that has no kernel, and so is never counted.
+        """
+        has_effect = {
+            features.WEIGHTS: any(worth.counted and worth.weight != 1 for worth in self.tallies),
+            features.FORBIDDEN_TILES: bool(self.bans),
+            features.INSIDE: self.minds_edges,
+        }
+        return frozenset(each for each in self.constraints.features if has_effect.get(each, True))
+
     @property
-    def beyond_cover(self) -> str | None:
-        """What makes validity more than "some tile covers each cell that needs one", if any."""
-        if self.bans:
-            return "forbidden tiles"
-        if self.constraints.counts:
-            return "counts of tiles"
-        if self.minds_edges:
-            return "tiles that must lie inside the field"
-        if not set(self.levels.values()) <= {COVERED, ANY_LEVEL}:
-            return "cover levels other than one or more"
-        return None
+    def features_beyond_cover(self) -> list[Feature]:
+        """Those that make validity more than "some tile covers each cell that needs one"."""
+        return sorted(self.features_in_effect - _PLAIN_COVER)
 
 
 def _from(shape: Shape, centre: Offset, outside: tuple[Offset, ...] = ()) -> CellStencil:

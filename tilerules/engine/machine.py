@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import NDArray
 
+from tilerules.constraints.features import ANY_GOAL
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.criteria import Criteria
@@ -32,6 +33,11 @@ class Setup:
     @property
     def criteria(self) -> Criteria:
         return Criteria.of(self.constraints)
+
+    @property
+    def any_goal(self) -> bool:
+        """Whether every valid pattern is as good as another, so that a run needs only one."""
+        return ANY_GOAL in self.constraints.features
 
     @cached_property
     def halo(self) -> Offset:

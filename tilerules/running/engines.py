@@ -8,14 +8,19 @@ from typing import Literal, get_args
 
 from tilerules.base import limits
 from tilerules.base.checks import choose
+from tilerules.constraints.features import Feature, require_support
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.bits import LANES
 from tilerules.engine.bitwise.lanes_board import lanes_bytes
 from tilerules.engine.bitwise.printer import bitwise_source, circuit_obstacle, live_noise
 from tilerules.engine.machine import Machine, Setup
+from tilerules.engine.mixed import support as mixed
 from tilerules.engine.mixed.source import mixed_source
 from tilerules.engine.padding import ghost_count
+from tilerules.engine.place import support as place
 from tilerules.engine.place.source import place_source
+from tilerules.engine.reference import support as reference
+from tilerules.engine.scalar import support as scalar
 from tilerules.engine.scalar.printer import scalar_source
 from tilerules.model.fields.grid import Field
 
@@ -56,6 +61,7 @@ def choose_engine(wanted: str, setup: Setup, runs: int = 1) -> Engine:
     wanted = choose("engine", wanted, get_args(EngineName))
     engine = _preferred(wanted, setup, runs)
     if engine.name != "bit-parallel":
+        require_engine_support(engine.backend, setup)
         sides = zip(setup.grid.shape, setup.halo, strict=True)
         limits.check_limit(
             math.prod(side + 2 * halo for side, halo in sides),
@@ -64,6 +70,27 @@ def choose_engine(wanted: str, setup: Setup, runs: int = 1) -> Engine:
             "choose a smaller size" + " or the sublattice order" * (setup.order != "sublattice"),
         )
     return engine
+
+
+def require_engine_support(backend: Backend, setup: Setup) -> None:
+    """Refuse a problem that the scalar or the reference back end cannot run with this rule.
+
+    The bit-parallel ones never refuse: `circuit_obstacle` passes their work to the scalar one.
+    """
+    name, supported = _support(backend, setup)
+    fix = "remove that from the problem, or choose a rule that supports it"
+    require_support(name, supported, setup.constraints.features, fix)
+
+
+def _support(backend: Backend, setup: Setup) -> tuple[str, frozenset[Feature]]:
+    """What to call the code that would run the rule, and the features that it supports."""
+    if setup.program.place and setup.program.clauses:
+        return "a rule that mixes place with other stages", mixed.SUPPORTED
+    if setup.program.place:
+        return "place", place.SUPPORTED
+    if backend == "reference":
+        return "the reference engine", reference.SUPPORTED
+    return "the scalar engine", scalar.SUPPORTED
 
 
 def _preferred(wanted: str, setup: Setup, runs: int) -> Engine:

@@ -25,20 +25,33 @@ class Pacer:
             self.amount = max(1, int(done * min(_CALL_SECONDS / seconds, _FASTEST_GROWTH)))
 
 
-def at_rest(machine: Machine) -> bool:
-    """Whether the run is stable at the end of a whole step, which is where it may stop."""
-    return machine.stable and machine.micro_steps % machine.setup.grid.cell_count == 0
+def may_stop(machine: Machine) -> bool:
+    """Whether a whole step has left the run stable or, if the goal is "any", valid."""
+    if machine.micro_steps % machine.setup.grid.cell_count:
+        return False
+    return machine.stable or (_has_met_any_goal(machine) and machine.measure().valid)
+
+
+def _has_met_any_goal(machine: Machine) -> bool:
+    return machine.setup.any_goal and machine.best is not None
 
 
 def advance(machine: Machine, goal: int, stop: bool, pacer: Pacer) -> Iterator[None]:
-    """Take `machine` to micro-step `goal`, or with `stop` to stability; yields before each call."""
-    granule = machine.granule
+    """Take `machine` to micro-step `goal`, or with `stop` until it `may_stop`.
+
+    Yields before each call to the machine.
+    """
+    granule, cells = machine.granule, machine.setup.grid.cell_count
     while (done := machine.micro_steps) < goal:
-        if stop and at_rest(machine):
+        if stop and may_stop(machine):
             return
         yield
         started = time.perf_counter()
-        machine.advance(min(goal - done, max(1, pacer.amount // granule) * granule), stop)
+        amount = min(goal - done, max(1, pacer.amount // granule) * granule)
+        if stop and machine.setup.any_goal:
+            # A kernel stops only when it is stable, so it must come back after each step.
+            amount = min(amount, cells - done % cells)
+        machine.advance(amount, stop)
         pacer.learn(machine.micro_steps - done, started)
 
 
@@ -46,7 +59,7 @@ def settle(
     machine: Machine, cancelled: Cancelled, report: StepReport | None = None
 ) -> Machine | None:
     """The run's pattern once it has settled, if that beats the best that it met."""
-    if at_rest(machine):
+    if may_stop(machine) or _has_met_any_goal(machine):
         return None
     quiet, cells = machine.settling(), machine.setup.grid.cell_count
     for _ in advance(quiet, quiet.settling_steps * cells, True, Pacer(2**14)):

@@ -50,7 +50,8 @@ class Result(Displayable):
     """A run's last state, judged by `analysis`, and the best valid pattern that it met.
 
     `last_change` is the micro-step, counted from 1, in which a value last changed, or 0.
-    `replay()` gives a new `Simulation` that repeats the run from its start.
+    `replay()` gives a new `Simulation` that repeats the run from its start. `has_place` says
+    whether the rule has a `Place` stage, and so is never stable.
     """
 
     rule: str
@@ -66,6 +67,7 @@ class Result(Displayable):
     reduction: Reduction = dataclasses.field(repr=False)
     best: Best | None
     replay: Callable[[], Any] = dataclasses.field(repr=False)
+    has_place: bool = dataclasses.field(default=False, repr=False)
 
     @property
     def problem(self) -> Problem:

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from tilerules.base import limits
 from tilerules.base.checks import fold
+from tilerules.constraints.features import features_of, reason_to_decline
 from tilerules.constraints.lowering import Constraints
+from tilerules.engine.place import support as place
+from tilerules.engine.scalar import support as scalar
 from tilerules.model.fields.grid import Grid
 from tilerules.model.problem import DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 
@@ -29,21 +32,24 @@ def decide_rule(
 ) -> RuleDecision:
     """The rule that was named; or else place, unless the settings need the cellwise one.
 
-    `keys` are those of the parameters. `obstacle` is any further reason against place.
+    `keys` are those of the parameters. `obstacle` is any further reason against place. If
+    neither rule supports the problem, this gives place, and the choice of engine refuses it.
     """
     if rule is not None:
         return RuleDecision(rule, "as asked")
     if problem.names_rule:
         return RuleDecision(None, "the problem's own")
     stages = {key: fold(key).partition(".")[0] for key in keys}
+    used = features_of(problem)
     reasons = [
+        *(f"place does not support {feature}" for feature in sorted(used - place.SUPPORTED)),
         *(f"place has no {key}" for key, stage in stages.items() if stage != PLACE_RULE),
         *(f"place lacks the {each} order" for each in orders if each not in PLACE_ORDERS),
         "place has no bit-parallel engine" if fold(str(engine)) == "bit-parallel" else None,
         obstacle,
     ]
     reason = next(filter(None, reasons), None)
-    needs_place = problem.cell_stage_obstacle or PLACE_RULE in stages.values()
+    needs_place = reason_to_decline(scalar.SUPPORTED, used) or PLACE_RULE in stages.values()
     if reason and not needs_place:
         return RuleDecision(DERIVED_RULE, f"cellwise, since {reason}")
     return RuleDecision(PLACE_RULE, "no rule was named")

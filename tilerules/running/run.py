@@ -2,24 +2,27 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from tilerules.base import limits
 from tilerules.base.checks import seconds, whole_number
 from tilerules.base.errors import InputError
 from tilerules.base.interrupt import Interrupted, deferred_interrupt
 from tilerules.files.atomic import PathLike, check_writable
-from tilerules.files.library import ProblemSource
+from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Size
-from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE
+from tilerules.model.problem import DERIVED_RULE
 from tilerules.running.checkpoint import restore_checkpoint, saved_choices, write_checkpoint
-from tilerules.running.pacing import at_rest
+from tilerules.running.engines import choose_engine
+from tilerules.running.pacing import may_stop
+from tilerules.running.plan import make_plan
 from tilerules.running.result import Result
 from tilerules.running.simulation import Simulation
 
 Observer = Callable[[Simulation], None]
+
+_PROBLEM_SETTINGS = ("boundary", "mask", "pins", "gaps", "goal", "map")
 
 
 def run(
@@ -36,6 +39,8 @@ def run(
     **settings: Any,
 ) -> Result:
     """Evolve a pattern for `steps` steps or, with `stop`, until it is stable.
+
+    If the goal is "any", `stop` also ends the run at its first valid pattern.
 
     `settings` are those of `Simulation`. With `checkpoint`, the run carries on from that file if it
     exists, and is saved there every `checkpoint_every` seconds and at the end. `on_step` is called
@@ -61,12 +66,25 @@ def run(
 
 
 class _Run(Simulation):
-    """A simulation that can stop when it is stable, and be saved."""
+    """A simulation that can stop by itself, and be saved."""
 
-    def __init__(self, *arguments: Any, cellwise: bool = False, **settings: Any) -> None:
-        """`cellwise` says that it will be restored from a run of that rule."""
-        self._against_place = "the checkpoint was made with it" if cellwise else None
-        super().__init__(*arguments, **settings)
+    @classmethod
+    def start(
+        cls,
+        problem: ProblemSource,
+        size: Size | None,
+        *,
+        seed: int | None,
+        against_place: str | None,
+        engine: str = "auto",
+        workers: int | None = None,
+        **settings: Any,
+    ) -> Self:
+        """Like the constructor. `against_place` is a reason to prefer the cellwise rule."""
+        changes = {key: settings.pop(key) for key in _PROBLEM_SETTINGS if key in settings}
+        chosen = load(problem, **changes)
+        plan = make_plan(chosen, size, engine=engine, against_place=against_place, **settings)
+        return cls._from_plan(plan, choose_engine(engine, plan.setup), seed, workers)
 
     def calls(self, steps: int, stop: bool, on_step: Observer | None) -> Iterator[None]:
         cells = self.grid.cell_count
@@ -74,7 +92,7 @@ class _Run(Simulation):
             yield from self._advance(steps * cells, stop)
             return
         on_step(self)
-        while self.steps < steps and not (stop and at_rest(self._machine)):
+        while self.steps < steps and not (stop and may_stop(self._machine)):
             yield from self._advance((self.steps + 1) * cells, stop)
             on_step(self)
 
@@ -88,14 +106,7 @@ class _Run(Simulation):
         return self._result(report)
 
     def _settings(self) -> dict[str, Any]:
-        plan = self._plan
-        if (
-            plan.rule_name in (DERIVED_RULE, CELLWISE_RULE)
-            and plan.rule_name not in self.problem.rules
-        ):
-            # A derived rule is stored under one name, whichever it was asked for by.
-            plan = replace(plan, rule_name=PLACE_RULE if plan.setup.program.place else DERIVED_RULE)
-        return {**plan.to_data(), "seed": self.seed, "engine": self.engine}
+        return {**self._plan.to_data(), "seed": self._seed, "engine": self.engine}
 
     def save(self, path: Path) -> None:
         write_checkpoint(path, self._settings(), self._machine)
@@ -116,11 +127,12 @@ class _Keeper:
     ) -> _Run:
         """A new run, with the checkpoint's seed and derived rule unless others are given."""
         if not (self._path and self._path.exists()):
-            return _Run(problem, size, seed=seed, **settings)
+            return _Run.start(problem, size, seed=seed, against_place=None, **settings)
         saved_seed, saved_rule = saved_choices(self._path)
         if seed is None:
             seed = whole_number("the checkpoint's seed", saved_seed)
-        return _Run(problem, size, seed=seed, cellwise=saved_rule == DERIVED_RULE, **settings)
+        against_place = "the checkpoint was made with it" if saved_rule == DERIVED_RULE else None
+        return _Run.start(problem, size, seed=seed, against_place=against_place, **settings)
 
     def resume(self, simulation: _Run, steps: int) -> None:
         if self._path and self._path.exists():

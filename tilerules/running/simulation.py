@@ -2,12 +2,12 @@
 
 import copy
 import dataclasses
-import inspect
 import time
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,18 +18,41 @@ from tilerules.analysis.windows import slabs
 from tilerules.base import limits
 from tilerules.base.checks import seed_or_fresh, whole_number
 from tilerules.base.cores import worker_count
-from tilerules.base.errors import InputError
+from tilerules.base.errors import InputError, InputWarning
 from tilerules.base.interrupt import deferred_interrupt
 from tilerules.engine.machine import Machine
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
-from tilerules.running.engines import choose_engine, machine_maker
+from tilerules.running.engines import Engine, choose_engine, machine_maker
 from tilerules.running.pacing import Pacer, StepReport, advance, settle
-from tilerules.running.plan import make_plan
+from tilerules.running.plan import Plan, make_plan
 from tilerules.running.result import Best, Result
 
 _SETTLING_SECONDS_AFTER_CTRL_C = 0.3
+
+# An assignment to one of these looks like a change of the run.
+_SETTINGS = frozenset(
+    {
+        *("problem", "size", "grid", "rule", "order", "init", "seed", "parameters"),
+        *("update_probability", "workers", "boundary", "mask", "pins", "gaps", "goal", "map"),
+    }
+)
+
+_Value = TypeVar("_Value")
+
+
+class _replaceable_property(Generic[_Value]):
+    """A property that gives way to an assignment, as a method does.
+
+    A subclass may keep its own `self.score`, for example. So `Simulation` never reads these itself.
+    """
+
+    def __init__(self, read: Callable[[Any], _Value]) -> None:
+        self._read, self.__doc__ = read, read.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> _Value:
+        return self if instance is None else self._read(instance)  # type: ignore[return-value]
 
 
 class Simulation:
@@ -37,9 +60,13 @@ class Simulation:
 
     `init` is "random", "zeros", "ones", an array, a result or a pattern file. `parameters` changes
     the rule, as in {"C1.p": 0.1}. `update_probability` applies to the synchronous order alone.
+
+    The settings are fixed at the start. To change one, start another with `init=sim.field`.
     """
 
-    _against_place: str | None = None
+    problem: Problem
+    grid: Grid
+    seed: int
 
     def __init__(
         self,
@@ -64,50 +91,33 @@ class Simulation:
         chosen = load(
             problem, boundary=boundary, mask=mask, pins=pins, gaps=gaps, goal=goal, map=map
         )
-        self._seed = seed_or_fresh(seed)
-        self._plan = plan = make_plan(
-            *(chosen, size, rule, parameters, order, init, update_probability),
-            engine=engine,
-            against_place=self._against_place,
+        plan = make_plan(
+            chosen, size, rule, parameters, order, init, update_probability, engine=engine
         )
-        self._engine, self._workers = choose_engine(engine, plan.setup), worker_count(workers)
-        make = machine_maker(self._engine, plan.setup, self._workers, plan.start.laid)
-        self._machine = make(plan.start.field(self.grid, chosen.values, self.seed), self.seed)
-        self._pacer = Pacer(2**10)
-        self._replay = partial(
-            Simulation,
-            self.problem,
-            self.grid.shape,
-            rule=plan.rule_name if rule is None else rule,
-            order=order,
-            init=plan.start,
-            seed=self.seed,
-            engine=self.engine,
-            parameters=dict(parameters or {}),
-            update_probability=update_probability,
-            workers=workers,
-        )
+        self._begin(plan, choose_engine(engine, plan.setup), seed, workers)
+
+    @classmethod
+    def _from_plan(cls, plan: Plan, engine: Engine, seed: int | None, workers: int | None) -> Self:
+        simulation = cls.__new__(cls)
+        simulation._begin(plan, engine, seed, workers)
+        return simulation
+
+    def _begin(self, plan: Plan, engine: Engine, seed: int | None, workers: int | None) -> None:
+        self._plan, self._engine, self._grid = plan, engine, plan.setup.grid
+        self._seed, self._workers = seed_or_fresh(seed), worker_count(workers)
+        make = machine_maker(engine, plan.setup, self._workers, plan.start.laid)
+        start = plan.start.field(self._grid, plan.problem.values, self._seed)
+        self._machine, self._pacer = make(start, self._seed), Pacer(2**10)
+        # For the caller to read. The run goes by its plan, whatever is assigned to these.
+        vars(self).update(problem=plan.problem, grid=self._grid, seed=self._seed)
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name == "field" or name in inspect.signature(Simulation.__init__).parameters:
-            argument = "init" if name == "field" else name
-            raise AttributeError(
-                f"a simulation's {name} cannot change; start another with {argument}=..."
-                + ("" if argument == "init" else " and init=sim.field")
-            )
+        # A user's subclass may keep notes under any name, such as `self.size`.
+        if name in _SETTINGS and type(self).__module__.startswith(f"{__package__}."):
+            cause = f"setting a simulation's {name} does not change its run"
+            fix = "start another with the new setting and init=sim.field"
+            warnings.warn(InputWarning(f"{cause}; {fix}"), stacklevel=2)
         super().__setattr__(name, value)
-
-    @property
-    def problem(self) -> Problem:
-        return self._plan.problem
-
-    @property
-    def grid(self) -> Grid:
-        return self._plan.setup.grid
-
-    @property
-    def seed(self) -> int:
-        return self._seed
 
     @property
     def engine(self) -> str:
@@ -121,12 +131,10 @@ class Simulation:
 
     @property
     def field(self) -> Field:
-        """The present pattern. It is read-only, since a change to it would not reach the run."""
-        field = self._machine.field()
-        field.flags.writeable = False
-        return field
+        """A copy of the present pattern. A change to it does not reach the run."""
+        return self._machine.field()
 
-    @property
+    @_replaceable_property
     def prices(self) -> NDArray[np.float64] | None:
         """What it now costs, in score, to leave each cell wrong; None without `Place`."""
         return self._machine.prices()
@@ -138,7 +146,7 @@ class Simulation:
     @property
     def steps(self) -> int:
         """The whole steps done so far."""
-        return self.micro_steps // self.grid.cell_count
+        return self.micro_steps // self._grid.cell_count
 
     @property
     def last_change(self) -> int:
@@ -152,28 +160,31 @@ class Simulation:
 
     @property
     def valid(self) -> bool:
-        return self.analysis.valid
+        return self._analysis().valid
 
     @property
     def tiles(self) -> int:
-        return self.analysis.tiles
+        return self._analysis().tiles
 
-    @property
+    @_replaceable_property
     def score(self) -> int:
-        return self.analysis.score
+        return self._analysis().score
 
-    @property
+    @_replaceable_property
     def pieces(self) -> list[Piece] | None:
-        return self.analysis.pieces
+        return self._analysis().pieces
 
-    @property
+    @_replaceable_property
     def analysis(self) -> Analysis:
         """The present pattern, judged by the tiles."""
-        return analyse(self.problem, self._machine.field(), self.grid, self._machine.laid())
+        return self._analysis()
+
+    def _analysis(self) -> Analysis:
+        return analyse(self._plan.problem, self._machine.field(), self._grid, self._machine.laid())
 
     def step(self, count: int = 1) -> None:
         """Do `count` steps, stable or not."""
-        self.micro_step(whole_number("steps", count, 0, limits.STEPS) * self.grid.cell_count)
+        self.micro_step(whole_number("steps", count, 0, limits.STEPS) * self._grid.cell_count)
 
     def micro_step(self, count: int = 1) -> None:
         """Update `count` cells."""
@@ -199,7 +210,7 @@ class Simulation:
                 self._machine, lambda: interrupt.is_set() and time.monotonic() > hurry, report
             )
 
-    @property
+    @_replaceable_property
     def best_seen(self) -> Best | None:
         """The best valid pattern seen after a whole step. Unlike `best`, it costs no settling."""
         return self._best_of(None)
@@ -209,14 +220,16 @@ class Simulation:
         if winner.best is None:
             return None
         (score, step), field = winner.best, winner.best_field()
-        judge = partial(analyse, self.problem, field, self.grid, winner.best_laid())
+        judge = partial(analyse, self._plan.problem, field, self._grid, winner.best_laid())
         when = self.steps if settled else step
         return Best(winner.best_tiles, when, field, bool(settled), score, judge)
 
     def _confirmed(self, best: Best, last: Analysis) -> Best:
         # A slab at a time, since comparing two huge fields at once would make a third.
-        parts = slabs(self.grid.shape)
-        if not self.problem.solid and all((best.field[s] == last.field[s]).all() for s in parts):
+        parts = slabs(self._grid.shape)
+        if not self._plan.problem.solid and all(
+            (best.field[s] == last.field[s]).all() for s in parts
+        ):
             best = dataclasses.replace(best, _judge=partial(copy.copy, last))
         judged = best.analysis
         if not judged.valid or (judged.tiles, judged.score) != (best.tiles, best.score):
@@ -228,14 +241,13 @@ class Simulation:
         return self._result(None)
 
     def _result(self, report: StepReport | None) -> Result:
-        field = self._machine.field()
-        judge = partial(analyse, self.problem, field, self.grid, self._machine.laid())
-        # On a large field, judging and settling each take as long as hundreds of steps.
-        with ThreadPoolExecutor(1) as pool:
-            last = pool.submit(judge)
-            if self._workers == 1 or self._engine.backend != "packed":
-                last.result()
-            best, analysis = self._best_of(self._settled(report)), last.result()
+        if self._workers > 1 and self._engine.backend == "packed":
+            # On a large field, judging and settling each take as long as hundreds of steps.
+            with ThreadPoolExecutor(1) as pool:
+                last = pool.submit(self._analysis)
+                best, analysis = self._best_of(self._settled(report)), last.result()
+        else:
+            analysis, best = self._analysis(), self._best_of(self._settled(report))
         if best:
             best = self._confirmed(best, analysis)
         return Result(
@@ -244,12 +256,15 @@ class Simulation:
             order=self._plan.setup.order,
             engine=self.engine,
             engine_reason=self._engine.reason,
-            seed=self.seed,
+            seed=self._seed,
             steps=self.steps,
             stable=self.stable,
             last_change=self.last_change,
             analysis=analysis,
             reduction=self._plan.rule.templates,
             best=best,
-            replay=self._replay,
+            replay=partial(
+                Simulation._from_plan, self._plan, self._engine, self._seed, self._workers
+            ),
+            has_place=self._plan.setup.program.place is not None,
         )

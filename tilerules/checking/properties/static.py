@@ -162,8 +162,8 @@ class AcceptedIsValid(StaticProperty):
     def obstacle(self) -> str | None:
         if not self.subject.program.clauses:
             return "the rule uses no templates"
-        beyond = self.subject.stencils.criteria.beyond_cover
-        return beyond and f"templates cannot express {beyond}"
+        beyond = self.subject.stencils.criteria.features_beyond_cover
+        return f"templates cannot express {' or '.join(beyond)}" if beyond else None
 
     @property
     def _may_be_bare(self) -> list[int]:

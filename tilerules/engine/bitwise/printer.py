@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from tilerules.constraints.features import reason_to_decline
 from tilerules.engine.bitwise.circuit import Bit, Circuit
 from tilerules.engine.bitwise.logic import Logic, plane_count, threshold_code
+from tilerules.engine.bitwise.support import SUPPORTED
 from tilerules.engine.criteria import Criteria
 from tilerules.engine.jit.cache import with_driver
 from tilerules.engine.machine import Setup
@@ -82,21 +84,13 @@ def _generate(program: Program, criteria: Criteria) -> tuple[str, int]:
 
 def circuit_obstacle(setup: Setup) -> str | None:
     """Why the bit-parallel engine declines the setup, if it does."""
-    if unknown := _unknown_feature(setup):
-        return f"the bit-parallel engine does not handle {unknown}"
+    if reason := reason_to_decline(SUPPORTED, setup.criteria.features_in_effect):
+        return f"not bit-parallel, since {reason}"
     if _too_large(setup.program, setup.criteria):
         return (
             f"its circuit would have more than {_MOST_GATES:,} gates, too many to compile quickly"
         )
     return None
-
-
-def _unknown_feature(setup: Setup) -> str | None:
-    if setup.program.tiles.weighted:
-        return "weights"
-    if setup.grid.optional is not None:
-        return "optional cells"
-    return setup.criteria.beyond_cover
 
 
 def _too_large(program: Program, criteria: Criteria) -> bool:
