@@ -78,7 +78,8 @@ def offence_at(survey: Survey, cell: Offset) -> Offence | None:
     if not slab.offending.item():
         return None
     if grid.mask is not None and not grid.mask[cell]:
-        return Offence(cell, "outside", f"holds {held}, but lies outside the field")
+        content = f"holds {held}" if held else "belongs to a piece"
+        return Offence(cell, "outside", f"{content}, but lies outside the field")
     if grid.pins.get(cell, held) != held:
         return Offence(cell, "pin", f"holds {held}, but is pinned to {grid.pins[cell]}")
     if held not in problem.values:

@@ -175,7 +175,9 @@ class Survey:
                 _add(spoilt if orientation.forbidden else levels, batch.cells[batch.fit])
                 if orientation.piece:
                     _add(owners, batch.kernels)
-                    _add(spoilt, batch.kernels[~batch.fit])
+                    # Also on cells outside the mask, since a piece may lie wholly there.
+                    misfits = batch.positions[~batch.fit][:, batch.pixels > 0]
+                    _add(spoilt, flat_cells(self.grid, misfits))
         return Listed(levels, owners, spoilt, numbers)
 
     def _listed_footprints(self, index: int) -> Iterator[Footprints]:
@@ -202,7 +204,10 @@ class Survey:
             content |= grid.optional[region] & (held == 0)
         offending = spoilt | ~content
         if grid.mask is not None:
-            offending = np.where(grid.mask[region], offending, held != 0)
+            occupied = held != 0
+            if self.listed:
+                occupied |= self.listed.spoilt[region]
+            offending = np.where(grid.mask[region], offending, occupied)
         pins = self._broken_pins - [part.start for part in region]
         offending[tuple(pins[((pins >= 0) & (pins < held.shape)).all(axis=1)].T)] = True
         return offending

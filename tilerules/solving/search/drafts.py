@@ -3,7 +3,7 @@
 import numpy as np
 
 from tilerules.base.work import Work
-from tilerules.constraints.layout import free_cells
+from tilerules.constraints.layout import existing, free_cells
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.rules.place import Place
@@ -21,6 +21,9 @@ def adopt(
     """Offer a draft, mended where it is wrong. That may fail."""
     grid = race.grid
     field = grid.constrain(_aligned(draft, grid) if grid.pins and laid is None else draft.copy())
+    if laid is not None:
+        # A piece that the edge of the mask cuts in two is left for the mending.
+        laid = laid[existing(grid).ravel()[laid[:, 1]]]
     analysis = race.offer(field, method, laid)
     yield cost_of_judging(race)
     if analysis.valid or analysis.broken_counts:
