@@ -16,7 +16,7 @@ from tilerules.analysis.proofs import Terms, _Window
 from tilerules.base import limits
 from tilerules.base.work import finish
 from tilerules.files.certificates import checksum, make_certificate
-from tilerules.periodic.window import ProofWindow
+from tilerules.periodic.discharging.window import ProofWindow
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
 DENSITIES = {"sensor": "1/13", "domino": "1/6", "still-life": "1/2", "domino-tiling": "1/2"}

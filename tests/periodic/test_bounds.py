@@ -10,12 +10,12 @@ from tests.periodic.planes import box, known, record_of, spend, tori
 from tilerules.analysis.proofs import FlawError, Terms, ceilings
 from tilerules.base.work import finish
 from tilerules.files.certificates import CliqueTable, CoverTable, DischargingTable
-from tilerules.periodic import rounding, simplex
-from tilerules.periodic.bounds import discharge, tighten
-from tilerules.periodic.ledger import open_ledger
-from tilerules.periodic.proofs import CoverProof
+from tilerules.periodic.discharging import rounding, simplex
+from tilerules.periodic.discharging.program import open_ledger
+from tilerules.periodic.discharging.search import discharge, tighten
+from tilerules.periodic.discharging.window import ProofWindow
+from tilerules.periodic.proofs.kinds import CoverProof
 from tilerules.periodic.torus import Motif, Torus
-from tilerules.periodic.window import ProofWindow
 
 TABLES = {"cover": CoverTable, "clique": CliqueTable, "discharging": DischargingTable}
 

@@ -8,7 +8,7 @@ from numba.core.compiler_lock import global_compiler_lock
 import tilerules as tr
 from tests.periodic.planes import KNOWN, known
 from tilerules.periodic import density as searching
-from tilerules.periodic import simplex
+from tilerules.periodic.discharging import simplex
 
 # benchmarks/density.py has the rest.
 QUICK = [

@@ -10,10 +10,10 @@ import tilerules as tr
 from tests.periodic.planes import known, record_of, spend, tori
 from tilerules.analysis.cover import analyse
 from tilerules.base.work import finish
-from tilerules.periodic.exhaustive import TorusSolver
-from tilerules.periodic.orbits import cycles
-from tilerules.periodic.patterns import search_tori
 from tilerules.periodic.record import Record
+from tilerules.periodic.tori.branch_and_bound import TorusSolver
+from tilerules.periodic.tori.search import search_tori
+from tilerules.periodic.tori.symmetry import cycles
 from tilerules.periodic.torus import Torus, all_bases, divisors
 
 

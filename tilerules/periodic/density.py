@@ -16,11 +16,11 @@ from tilerules.constraints.lowering import lower
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.edgeless import without_edges
 from tilerules.model.problem import Problem
-from tilerules.periodic.bounds import tighten
-from tilerules.periodic.patterns import search_tori
+from tilerules.periodic.discharging.search import tighten
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
 from tilerules.periodic.result import Density
+from tilerules.periodic.tori.search import search_tori
 from tilerules.periodic.torus import Motif
 
 _REPORT_SECONDS = 0.1

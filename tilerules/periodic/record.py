@@ -3,9 +3,9 @@
 import math
 from fractions import Fraction
 
-from tilerules.periodic.counting import first_proof
 from tilerules.periodic.plane import Plane
-from tilerules.periodic.proofs import Proof
+from tilerules.periodic.proofs.cover import first_proof
+from tilerules.periodic.proofs.kinds import Proof
 from tilerules.periodic.torus import Motif
 
 

@@ -17,7 +17,7 @@ from tilerules.files.certificates import make_certificate, write_certificate
 from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Matrix
 from tilerules.model.problem import Problem
-from tilerules.periodic.proofs import Proof
+from tilerules.periodic.proofs.kinds import Proof
 
 
 @dataclass(frozen=True, eq=False)

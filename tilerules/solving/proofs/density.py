@@ -7,10 +7,10 @@ import numpy as np
 
 from tilerules.base.work import Work, interleave
 from tilerules.constraints import features
-from tilerules.periodic.bounds import tighten
-from tilerules.periodic.patterns import search_tori
+from tilerules.periodic.discharging.search import tighten
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
+from tilerules.periodic.tori.search import search_tori
 from tilerules.solving.race import Race
 
 SUPPORTED = features.TABULATED

@@ -20,9 +20,9 @@ from tilerules.constraints.ragged import Integers
 from tilerules.engine.place.traits import Traits
 from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
-from tilerules.periodic.patterns import search_tori
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
+from tilerules.periodic.tori.search import search_tori
 from tilerules.solving.race import Race
 from tilerules.solving.search.repetition import repeatable
 from tilerules.solving.search.tournament import MOST_PIXELS, Tournament, Version

@@ -14,9 +14,9 @@ from tilerules.constraints import features
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import UNBOUNDED
-from tilerules.periodic.patterns import search_tori
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
+from tilerules.periodic.tori.search import search_tori
 from tilerules.periodic.torus import Motif
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt, rework

@@ -10,8 +10,8 @@ from tilerules.base.work import Work
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.jit.decorators import kernel
 from tilerules.model.lattice import Offset, add, subtract
-from tilerules.periodic import outlines
-from tilerules.periodic.backtracking import Backtracker, Network
+from tilerules.periodic.backtracking.kernel import Backtracker, Network
+from tilerules.periodic.discharging import outlines
 from tilerules.periodic.plane import ABSENT, CHOSEN, MATCHED, PRESENT, Plane, Terms
 
 Variable = tuple[int, Offset]

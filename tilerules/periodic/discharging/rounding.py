@@ -14,8 +14,8 @@ import numpy as np
 from tilerules.base import limits
 from tilerules.base.work import Work
 from tilerules.constraints.ragged import Integers
-from tilerules.periodic.ledger import Ledger
-from tilerules.periodic.proofs import DischargingProof
+from tilerules.periodic.discharging.program import Ledger
+from tilerules.periodic.proofs.kinds import DischargingProof
 
 # The coarser grid gives shorter certificates, when it serves.
 _GRIDS = (12, 2520 * 2**20)

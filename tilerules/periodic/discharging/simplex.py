@@ -7,7 +7,7 @@ import numpy as np
 from tilerules.base.errors import import_extra
 from tilerules.base.work import Work
 from tilerules.constraints.ragged import Integers
-from tilerules.periodic.ledger import Ledger
+from tilerules.periodic.discharging.program import Ledger
 
 MOST_PATTERNS = 2000
 

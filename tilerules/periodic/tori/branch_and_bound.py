@@ -6,7 +6,7 @@ import numpy as np
 
 from tilerules.base.work import Work
 from tilerules.constraints.ragged import Integers, distinct_rows
-from tilerules.periodic.backtracking import Backtracker, Network, Objective
+from tilerules.periodic.backtracking.kernel import Backtracker, Network, Objective
 from tilerules.periodic.plane import ABSENT, Plane, Quota
 from tilerules.periodic.record import Record
 from tilerules.periodic.torus import Motif, Torus

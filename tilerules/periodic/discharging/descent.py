@@ -8,7 +8,7 @@ import numpy as np
 from tilerules.base.work import Work
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.jit.decorators import kernel
-from tilerules.periodic.ledger import Ledger
+from tilerules.periodic.discharging.program import Ledger
 
 _FIRST_SOFTNESS, _LAST_SOFTNESS = 1e-2, 1e-7
 _COOLING = 0.7

@@ -7,7 +7,7 @@ import numpy as np
 
 from tilerules.constraints.cliques import Members
 from tilerules.periodic.plane import Plane, Turn
-from tilerules.periodic.proofs import CliqueProof, CoverProof
+from tilerules.periodic.proofs.kinds import CliqueProof, CoverProof
 
 Number = TypeVar("Number", float, Fraction)
 

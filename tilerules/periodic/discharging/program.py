@@ -14,7 +14,7 @@ import numpy as np
 
 from tilerules.base.work import Work
 from tilerules.constraints.ragged import Integers
-from tilerules.periodic.window import ProofWindow, least_hashes, random_keys
+from tilerules.periodic.discharging.window import ProofWindow, least_hashes, random_keys
 
 _PIECE_ENTRIES = 2**22
 

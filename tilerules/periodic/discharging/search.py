@@ -10,13 +10,13 @@ import numpy as np
 from tilerules.base import limits
 from tilerules.base.work import Work, as_long_as
 from tilerules.constraints.ragged import Integers
-from tilerules.periodic import outlines, simplex
-from tilerules.periodic.descent import descend
-from tilerules.periodic.ledger import Ledger, open_ledger
-from tilerules.periodic.proofs import DischargingProof
+from tilerules.periodic.discharging import outlines, simplex
+from tilerules.periodic.discharging.descent import descend
+from tilerules.periodic.discharging.program import Ledger, open_ledger
+from tilerules.periodic.discharging.rounding import exact_proof
+from tilerules.periodic.discharging.window import ProofWindow
+from tilerules.periodic.proofs.kinds import DischargingProof
 from tilerules.periodic.record import Record
-from tilerules.periodic.rounding import exact_proof
-from tilerules.periodic.window import ProofWindow
 
 _GROWTH = 1.04
 _FAMILIES_ENDED = 2

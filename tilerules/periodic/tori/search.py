@@ -13,10 +13,10 @@ import numpy as np
 from tilerules.base import limits
 from tilerules.base.work import Work, as_long_as, interleave
 from tilerules.model.lattice import Offset
-from tilerules.periodic.exhaustive import TorusSolver
-from tilerules.periodic.orbits import Cycle, cycles
 from tilerules.periodic.record import Record
-from tilerules.periodic.sieve import Sieve
+from tilerules.periodic.tori.branch_and_bound import TorusSolver
+from tilerules.periodic.tori.sieve import Sieve
+from tilerules.periodic.tori.symmetry import Cycle, cycles
 from tilerules.periodic.torus import Torus, all_bases, random_bases
 
 _EFFORTS = (1e-3, 3e-2, 1.0, 30.0)

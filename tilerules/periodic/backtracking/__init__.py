@@ -1,0 +1,1 @@
+"""The depth-first search that solves a torus and lists the patterns of a window."""

@@ -1,0 +1,1 @@
+"""Proving a bound by discharging. `program.py` gives the argument, and `search.py` the steps."""

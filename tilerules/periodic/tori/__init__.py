@@ -1,0 +1,1 @@
+"""Finding periodic patterns: which tori to try, and how one is solved."""
