@@ -14,6 +14,7 @@ from tilerules.analysis.offences import BrokenCount, Offence, broken_counts, off
 from tilerules.analysis.pieces import Piece, describe_pieces, read_pieces
 from tilerules.analysis.split import split
 from tilerules.analysis.survey import Laid, Placed, Slab, Survey
+from tilerules.analysis.window_survey import WindowSurvey
 from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.display import Displayable
@@ -149,6 +150,8 @@ def analyse(
     """
     field = as_pattern(pattern, problem.dimensions)
     grid = grid or _grid_of(problem, field)
+    if problem.windows:
+        return _judge(WindowSurvey(problem, grid, field, None))
     if not problem.solid:
         return _judge(Survey(problem, grid, field, None))
     if laid is not None:
@@ -182,21 +185,26 @@ def _grid_of(problem: Problem, field: Field) -> Grid:
 
 def _judge(survey: Survey) -> Analysis:
     problem, grid, field = survey.problem, survey.grid, survey.field
-    orientations = problem.tileset.orientations
-    placed = survey.listed.placed if survey.listed else [0] * len(orientations)
+    columns = problem.tileset.columns
+    placed = survey.listed.placed if survey.listed else np.zeros_like(columns.weight)
     offending = lone_kernels = 0
     cover: Counter[int] = Counter()
     for slab in survey.slabs():
-        placed = [a + b for a, b in zip(placed, slab.placed, strict=True)]
+        placed = placed + slab.placed
         offending += int(np.count_nonzero(slab.offending))
         lone_kernels += int(np.count_nonzero((slab.levels == 1) & (field[slab.region] != 0)))
         for level in range(1, int(slab.levels.max()) + 1):
             cover[level] += int(np.count_nonzero(slab.levels == level))
     cover[0] = grid.cell_count - cover.total()
-    met = dict(sorted((+cover).items()))
-    counted = [pair for pair in zip(orientations, placed, strict=True) if pair[0].counted]
-    tiles, score = sum(n for _, n in counted), sum(each.weight * n for each, n in counted)
-    broken = tuple(broken_counts(survey, placed))
     return Analysis(
-        problem, grid, field, tiles, met, offending, lone_kernels, score, broken, survey
+        problem=problem,
+        grid=grid,
+        field=field,
+        tiles=int(placed[columns.counted].sum()),
+        cover=dict(sorted((+cover).items())),
+        offending_count=offending,
+        _lone_kernels=lone_kernels,
+        score=int(placed @ columns.weight),
+        broken_counts=tuple(broken_counts(survey, placed.tolist()) if problem.has_counts else ()),
+        _survey=survey,
     )

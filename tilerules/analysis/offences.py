@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tilerules.analysis.footprints import NOWHERE, Footprints, footprints
+from tilerules.analysis.footprints import NOWHERE, Footprints, flat_cells, footprints, positions_of
 from tilerules.analysis.survey import Survey
+from tilerules.analysis.window_survey import WindowSurvey
 from tilerules.base.words import counted
 from tilerules.model.explaining.statement import numbers_in_words, tile_in_words
 from tilerules.model.lattice import Offset, box
@@ -15,7 +16,7 @@ from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import REACH
 from tilerules.model.tiles.tileset import Orientation
 
-Cause = Literal["outside", "pin", "value", "forbidden", "piece", "cover"]
+Cause = Literal["outside", "pin", "value", "forbidden", "piece", "cover", "window"]
 
 
 @dataclass(frozen=True)
@@ -34,13 +35,19 @@ class Spoiler:
 
 @dataclass(frozen=True)
 class Offence:
+    """With `cover = "windows"`, `window` is the first cell of the window that is at fault."""
+
     cell: Offset
     cause: Cause
     text: str
     nearest: Spoiler | None = None
+    window: Offset | None = None
 
     def to_data(self) -> dict[str, Any]:
-        return asdict(self)
+        data = asdict(self)
+        if self.window is None:
+            del data["window"]
+        return data
 
 
 @dataclass(frozen=True)
@@ -84,6 +91,8 @@ def offence_at(survey: Survey, cell: Offset) -> Offence | None:
         return Offence(cell, "pin", f"holds {held}, but is pinned to {grid.pins[cell]}")
     if held not in problem.values:
         return Offence(cell, "value", f"holds {held}, which no tile may place")
+    if isinstance(survey, WindowSurvey):
+        return _window_offence(survey, cell)
     for orientation in problem.tileset.orientations:
         if orientation.forbidden and any(b.fit.any() for b in _over(survey, orientation, cell)):
             name = tile_in_words(orientation.tiles[0], len(problem.tiles))
@@ -97,6 +106,32 @@ def offence_at(survey: Survey, cell: Offset) -> Offence | None:
     if level > allowed.most or problem.solid:
         return Offence(cell, "cover", text)
     return _with_nearest(survey, cell, "cover", text)
+
+
+def _window_offence(survey: WindowSurvey, cell: Offset) -> Offence:
+    """Names the wrong window that starts nearest to the cell, and the tile that is most like it."""
+    grid, tiles, lookup = survey.grid, survey.problem.tileset, survey.lookup
+    found = survey.windows_over(box(cell, (1,) * len(cell)))
+    last = np.argwhere(found.wrong)[-1]
+    cells = flat_cells(grid, np.argwhere(np.ones(survey.size)) + found.origin + last)
+    positions = [tuple(at) for at in positions_of(grid, cells).tolist()]
+    text = f"lies in the window that starts at {list(positions[0])}, which "
+    if (equal := found.orientations[tuple(last)]) != lookup.missing:
+        name = tile_in_words(tiles.orientations[equal].tiles[0], len(survey.problem.tiles))
+        return Offence(cell, "forbidden", f"{text}is forbidden by {name}", window=positions[0])
+    held, wanted = survey.field.take(cells), lookup.pixels.reshape(lookup.missing, -1)
+    differences = np.count_nonzero(wanted != held, axis=1)
+    nearest = int(np.where(tiles.columns.forbidden, len(held) + 1, differences).argmin())
+    pixel = int((wanted[nearest] != held).argmax())
+    spoiler = Spoiler(
+        tile=tiles.orientations[nearest].tiles[0],
+        cell=positions[pixel],
+        holds=int(held[pixel]),
+        wants=int(wanted[nearest, pixel]),
+        others=int(differences[nearest]) - 1,
+    )
+    text += f"equals no tile; {_spoiler_in_words(survey, cell, spoiler)}"
+    return Offence(cell, "window", text, spoiler, window=positions[0])
 
 
 def _piece_offence(survey: Survey, cell: Offset) -> Offence | None:
@@ -129,17 +164,19 @@ def _with_nearest(survey: Survey, cell: Offset, cause: Cause, text: str) -> Offe
     if found is None:
         return Offence(cell, cause, text)
     spoiler = found[1]
+    return Offence(cell, cause, f"{text}; {_spoiler_in_words(survey, cell, spoiler)}", spoiler)
+
+
+def _spoiler_in_words(survey: Survey, cell: Offset, spoiler: Spoiler) -> str:
     name = tile_in_words(spoiler.tile, len(survey.problem.tiles))
     where = "this cell" if spoiler.cell == cell else list(spoiler.cell)
     if spoiler.holds is None:
-        text += f"; {name} would fit, but {where} is outside the field"
+        text = f"{name} would fit, but {where} is outside the field"
     else:
-        text += f"; {name} would fit if {where} held {spoiler.wants}, not {spoiler.holds}"
-    if spoiler.others:
-        text += (
-            f" (and {counted(spoiler.others, 'more pixel')} spoil{'s' * (spoiler.others == 1)} it)"
-        )
-    return Offence(cell, cause, text, spoiler)
+        text = f"{name} would fit if {where} held {spoiler.wants}, not {spoiler.holds}"
+    if others := spoiler.others:
+        text += f" (and {counted(others, 'more pixel')} spoil{'s' * (others == 1)} it)"
+    return text
 
 
 def _near_misses(survey: Survey, cell: Offset) -> Iterator[tuple[tuple[int, ...], Spoiler]]:

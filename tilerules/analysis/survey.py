@@ -42,7 +42,7 @@ class Slab:
     region: Region
     levels: Levels
     offending: NDArray[np.bool]
-    placed: list[int]
+    placed: NDArray[np.int64]
 
 
 class Placed(NamedTuple):
@@ -64,7 +64,7 @@ class Listed:
     levels: NDArray[np.uint32]
     owners: NDArray[np.uint32]
     spoilt: NDArray[np.bool]
-    placed: list[int]
+    placed: NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ class Survey:
         highest = sum(len(each.variant.pixels) for each in orientations)
         levels: Levels = np.zeros(window.shape, dtype=np.min_scalar_type(highest))
         spoilt = np.zeros(window.shape, dtype=np.bool)
-        numbers = [0] * len(orientations)
+        numbers = np.zeros(len(orientations), dtype=np.int64)
         for index, (orientation, (low, high)) in enumerate(zip(orientations, boxes, strict=True)):
             if self._is_listed(orientation):
                 continue
@@ -104,7 +104,7 @@ class Survey:
             spoilt |= self.listed.spoilt[region]
             if self.problem.solid:
                 spoilt |= self.listed.owners[region] != (self.field[region] != 0)
-        offending = self._offending(region, levels, spoilt)
+        offending = self._with_mask_and_pins(region, spoilt | self._wrongly_covered(region, levels))
         if self.grid.mask is not None:
             levels *= self.grid.mask[region]
         return Slab(region, levels, offending, numbers)
@@ -165,10 +165,13 @@ class Survey:
     def listed(self) -> Listed | None:
         """Pieces and placements with sight are gathered once, for the whole field."""
         orientations, shape = self.problem.tileset.orientations, self.grid.shape
+        if not (self.problem.solid or self.problem.sight):
+            return None
         if not any(map(self._is_listed, orientations)):
             return None
         levels, owners = np.zeros(shape, dtype=np.uint32), np.zeros(shape, dtype=np.uint32)
-        spoilt, numbers = np.zeros(shape, dtype=np.bool), [0] * len(orientations)
+        spoilt = np.zeros(shape, dtype=np.bool)
+        numbers = np.zeros(len(orientations), dtype=np.int64)
         for index, orientation in enumerate(orientations):
             for batch in self._listed_footprints(index):
                 numbers[index] += int(np.count_nonzero(batch.fit))
@@ -189,20 +192,23 @@ class Survey:
         elif self._is_listed(orientation):
             yield from kernel_matches(self.problem, self.grid, self.field, orientation)
 
-    def _offending(
-        self, region: Region, levels: Levels, spoilt: NDArray[np.bool]
-    ) -> NDArray[np.bool]:
+    def _wrongly_covered(self, region: Region, levels: Levels) -> NDArray[np.bool]:
+        """The cells whose value does not allow their level, or belongs to no tile."""
         held, grid = self.field[region], self.grid
         holding: dict[NumberSet, NDArray[np.bool]] = {}
         for value in self.problem.values:
             allowed, here = self.problem.allowed_levels(value), held == value
             holding[allowed] = holding[allowed] | here if allowed in holding else here
-        content = np.zeros(held.shape, dtype=np.bool)
+        fine = np.zeros(held.shape, dtype=np.bool)
         for allowed, here in holding.items():
-            content |= here & _among(levels, allowed)
+            fine |= here & _among(levels, allowed)
         if grid.optional is not None:
-            content |= grid.optional[region] & (held == 0)
-        offending = spoilt | ~content
+            fine |= grid.optional[region] & (held == 0)
+        return ~fine
+
+    def _with_mask_and_pins(self, region: Region, offending: NDArray[np.bool]) -> NDArray[np.bool]:
+        """A cell also offends if it differs from its pin. Outside the mask, all but 0 offends."""
+        held, grid = self.field[region], self.grid
         if grid.mask is not None:
             occupied = held != 0
             if self.listed:

@@ -17,10 +17,10 @@ _SLAB_CELLS = 2**19
 _THINNEST_SLAB = 32
 
 
-def slabs(shape: Offset) -> Iterator[Region]:
-    """Regions that divide the field along its longest axis."""
+def slabs(shape: Offset, divisor: int = 1) -> Iterator[Region]:
+    """Regions that divide the field along its longest axis. A `divisor` makes them thinner."""
     axis = shape.index(max(shape))
-    thickness = max(_THINNEST_SLAB, _SLAB_CELLS * shape[axis] // math.prod(shape))
+    thickness = max(_THINNEST_SLAB, _SLAB_CELLS // divisor * shape[axis] // math.prod(shape))
     for start in range(0, shape[axis], thickness):
         part = slice(start, min(start + thickness, shape[axis]))
         yield tuple(part if index == axis else slice(0, side) for index, side in enumerate(shape))
@@ -34,11 +34,12 @@ class Window:
         self.shape = tuple(part.stop - part.start for part in region)
         self.cells = _surroundings(field, grid, region, margin)
         if grid.mask is not None:
-            self.cells *= self._present
+            self.cells *= self.present
         self._equal: dict[int, NDArray[np.bool]] = {}
 
     @cached_property
-    def _present(self) -> NDArray[np.bool]:
+    def present(self) -> NDArray[np.bool]:
+        """True where `cells` has a cell of the field."""
         if self.grid.mask is not None:
             mask = self.grid.mask.view(np.uint8)
             return _surroundings(mask, self.grid, self.region, self.margin).view(np.bool)
@@ -52,7 +53,7 @@ class Window:
 
     def in_field(self, offset: Offset, corner: Offset, shape: Offset) -> NDArray[np.bool]:
         """Whether `offset` is a cell of the field, about each position of a box as in `matches`."""
-        return self._present[box(add(add(corner, self.margin), offset), shape)]
+        return self.present[box(add(add(corner, self.margin), offset), shape)]
 
     def matches(self, pixels: Iterable[Pixel], corner: Offset, shape: Offset) -> NDArray[np.bool]:
         """Whether `pixels` equal the field, about each position of a box relative to the region."""

@@ -144,6 +144,11 @@ class Problem(Displayable):
         """What a cell may hold: 0 and the kernel colours."""
         return self.tileset.values
 
+    @cached_property
+    def has_counts(self) -> bool:
+        """Whether some tile has a `count`."""
+        return any(tile.count is not None for tile in self.tiles)
+
     @property
     def statement(self) -> str:
         """The problem as it was understood, in one line."""

@@ -4,6 +4,10 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
@@ -34,6 +38,14 @@ class Orientation:
     def counted(self) -> bool:
         """Whether its placements add to `tiles`."""
         return self.variant.counted and not self.forbidden
+
+
+class Columns(NamedTuple):
+    """Attributes of `Orientation` as arrays, with an entry for each orientation."""
+
+    counted: NDArray[np.bool]
+    forbidden: NDArray[np.bool]
+    weight: NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -86,6 +98,18 @@ class TileSet:
             )
         orientations = tuple(found.values())
         return cls(orientations, lattice, dimensions, _window(orientations) if windows else None)
+
+    def __hash__(self) -> int:
+        # Caches hash a set on every call, so this must not read thousands of orientations.
+        return hash((len(self.orientations), self.orientations[0], self.orientations[-1]))
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(
+            counted=np.array([each.counted for each in self.orientations]),
+            forbidden=np.array([each.forbidden for each in self.orientations]),
+            weight=np.array([each.weight for each in self.orientations], dtype=np.int64),
+        )
 
     @cached_property
     def variants(self) -> tuple[Variant, ...]:
