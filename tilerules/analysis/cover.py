@@ -44,10 +44,27 @@ class Analysis(Displayable):
     broken_counts: tuple[BrokenCount, ...]
     _survey: Survey
     undecided: bool = False
+    _placed: NDArray[np.int64] | None = None
+    """The number of placements of each orientation."""
 
     @property
     def valid(self) -> bool:
         return self.offending_count == 0 and not self.broken_counts
+
+    @cached_property
+    def distance(self) -> float | None:
+        """How far the orientations' shares of the placements are from their wanted shares.
+
+        It is half the sum of the differences: from 0 to 1, and 1 if nothing is placed. None if the
+        problem has neither windows nor frequencies.
+        """
+        problem, tiles = self.problem, self.problem.tileset
+        if self._placed is None or not (problem.windows or problem.has_frequencies):
+            return None
+        placed = self._placed * tiles.have_share
+        if not placed.any():
+            return 1.0
+        return min(1.0, float(np.abs(placed / placed.sum() - tiles.wanted_shares).sum()) / 2)
 
     @property
     def laid(self) -> Laid | None:
@@ -131,6 +148,7 @@ class Analysis(Displayable):
             "score": self.score,
             "cover": self.cover,
             "distribution": self.distribution,
+            **({} if self.distance is None else {"distance": self.distance}),
             "field": self.field,
             **({"pieces": pieces} if self.problem.solid else {}),
         }
@@ -207,4 +225,5 @@ def _judge(survey: Survey) -> Analysis:
         score=int(placed @ columns.weight),
         broken_counts=tuple(broken_counts(survey, placed.tolist()) if problem.has_counts else ()),
         _survey=survey,
+        _placed=placed,
     )

@@ -141,8 +141,8 @@ class Survey:
         if orientation.inside:
             for pixel in in_field:
                 placed &= pixel
-        elif not variant.kernel and self.problem.tiles[orientation.tiles[0]].count is not None:
-            # A filler fits wholly outside the field, too. That matters only if it is counted.
+        elif not variant.kernel and (self.problem.has_counts or self.problem.has_frequencies):
+            # A filler fits wholly outside the field, too. That matters only to its number.
             touches = np.zeros_like(placed)
             for pixel in in_field:
                 touches |= pixel

@@ -149,6 +149,11 @@ class Problem(Displayable):
         """Whether some tile has a `count`."""
         return any(tile.count is not None for tile in self.tiles)
 
+    @cached_property
+    def has_frequencies(self) -> bool:
+        """Whether some tile has a `frequency` other than the default."""
+        return any(tile.frequency != 1 for tile in self.tiles)
+
     @property
     def statement(self) -> str:
         """The problem as it was understood, in one line."""

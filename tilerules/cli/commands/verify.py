@@ -115,6 +115,8 @@ def _describe(analysis: "Analysis") -> None:
     else:
         verdict = f"{'Valid' if analysis.valid else 'Not valid'} ({edges})"
     say(f"{verdict}: {worth(analysis)}, cover {analysis.distribution}.")
+    if analysis.distance is not None:
+        say(f"Distance from the wanted frequencies: {analysis.distance:.3f} (0 is best, 1 worst).")
     for count in analysis.broken_counts[:_MOST_IN_WORDS]:
         say(f"{count.text.capitalize()}.")
     if analysis.offending_count:

@@ -97,6 +97,11 @@ class TileSet:
                 "no tile has a kernel that may be placed; draw at least one pixel of 1 or more"
             )
         orientations = tuple(found.values())
+        if not any(_frequencies(orientations)):
+            raise InputError(
+                f"the frequency of every {'piece' if solid else 'tile that may be placed'} is 0; "
+                "give at least one a higher frequency"
+            )
         return cls(orientations, lattice, dimensions, _window(orientations) if windows else None)
 
     def __hash__(self) -> int:
@@ -110,6 +115,20 @@ class TileSet:
             forbidden=np.array([each.forbidden for each in self.orientations]),
             weight=np.array([each.weight for each in self.orientations], dtype=np.int64),
         )
+
+    @cached_property
+    def have_share(self) -> NDArray[np.bool]:
+        """The orientations among which the placements are shared: see `wanted_shares`."""
+        return np.array(_have_share(self.orientations))
+
+    @cached_property
+    def wanted_shares(self) -> NDArray[np.float64]:
+        """Each orientation's frequency as a share of the sum.
+
+        All that may be placed have a share, fillers too. In a solid problem, only pieces have.
+        """
+        frequencies = np.array(_frequencies(self.orientations), dtype=np.float64)
+        return np.asarray(frequencies / frequencies.sum())
 
     @cached_property
     def variants(self) -> tuple[Variant, ...]:
@@ -153,6 +172,16 @@ class TileSet:
                 tuple(members), reduction, self.lattice, self.dimensions
             )
         return self._derived[reduction]
+
+
+def _have_share(orientations: tuple[Orientation, ...]) -> list[bool]:
+    solid = any(each.piece for each in orientations)
+    return [each.piece if solid else not each.forbidden for each in orientations]
+
+
+def _frequencies(orientations: tuple[Orientation, ...]) -> list[float]:
+    pairs = zip(orientations, _have_share(orientations), strict=True)
+    return [each.frequency if has_share else 0 for each, has_share in pairs]
 
 
 def _window(orientations: tuple[Orientation, ...]) -> Offset:
