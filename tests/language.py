@@ -8,6 +8,7 @@ Nothing here calls the package, except `Case.problem`, which hands the same word
     case.optimum                # the best score, or None
     case.patterns_of(field)     # the valid patterns with that field; several only if solid
     case.judge(field)           # a Pattern, valid or not, for a problem that is not solid
+    case.distance(pattern)      # from the wanted frequencies
 """
 
 import itertools
@@ -25,6 +26,10 @@ import tilerules as tr
 
 MOST_FIELDS = 520
 
+# One sign for each value. The letters lie on both sides of the limits of a digit and of an int8.
+VALUE_OF = {str(digit): digit for digit in range(10)} | {"A": 10, "B": 127, "C": 128, "D": 255}
+SIGN_OF = {value: sign for sign, value in VALUE_OF.items()}
+
 
 def allows(count, number):
     """Whether a count, as a problem file writes it, holds for `number`."""
@@ -36,6 +41,14 @@ def allows(count, number):
 def drawn(signs, shape):
     """Signs in index order as a problem file draws them."""
     rows = [signs[start : start + shape[-1]] for start in range(0, len(signs), shape[-1])]
+    if any(map(str.isalpha, signs)):
+        rows = [[VALUE_OF.get(sign, sign) for sign in row] for row in rows]
+        layers = (
+            [rows[top : top + shape[1]] for top in range(0, len(rows), shape[1])]
+            if shape[2:]
+            else None
+        )
+        return layers or rows
     if len(shape) < 3:
         return " / ".join(rows)
     return ["\n".join(rows[top : top + shape[1]]) + "\n" for top in range(0, len(rows), shape[1])]
@@ -99,10 +112,11 @@ class Drawn:
     weight: int = 1
     count: object = None
     inside: bool = False
+    frequency: float = 1
 
     @property
     def colours(self):
-        return {int(sign) for sign in self.signs if sign in "123456789"}
+        return {VALUE_OF[sign] for sign in self.signs if VALUE_OF.get(sign)}
 
     @property
     def forbidden(self):
@@ -126,6 +140,7 @@ class Place:
     needs: tuple
     covers: tuple
     kernel: tuple
+    orientation: tuple
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +157,7 @@ class Pattern:
     levels: np.ndarray
     offending: list
     broken_counts: list
+    places: list
 
     @property
     def valid(self):
@@ -184,7 +200,12 @@ class Case:
     def problem(self):
         tiles = [
             tr.Tile(
-                drawn(t.signs, t.shape), t.symmetry, weight=t.weight, count=t.count, inside=t.inside
+                drawn(t.signs, t.shape),
+                t.symmetry,
+                weight=t.weight,
+                count=t.count,
+                inside=t.inside,
+                frequency=t.frequency,
             )
             for t in self.tiles
         ]
@@ -194,7 +215,7 @@ class Case:
             settings["map"] = drawn(self.plan, self.shape)
         else:
             mask = np.reshape([sign != "-" for sign in self.plan], self.shape)
-            pins = {self.cells[i]: int(sign) for i, sign in enumerate(self.plan) if sign.isdigit()}
+            pins = {self.cells[i]: VALUE_OF[s] for i, s in enumerate(self.plan) if s in VALUE_OF}
             settings |= {"size": self.shape, "mask": None if mask.all() else mask, "pins": pins}
         return tr.Problem(tiles, dimensions=len(self.shape), **settings)
 
@@ -205,6 +226,23 @@ class Case:
     @cached_property
     def values(self):
         return sorted({0}.union(*(tile.colours for tile in self.tiles if not tile.forbidden)))
+
+    @property
+    def windows(self):
+        return self.cover == "windows"
+
+    @cached_property
+    def boxes(self):
+        """With windows, the cells of each box of the tiles' size that lies wholly in the field."""
+        if not self.windows:
+            return []
+        offsets = [at for at, _ in self.tiles[0].orientations(self.lattice)[0]]
+        boxes = (
+            [tuple(map(sum, zip(at, corner, strict=True))) for at in offsets]
+            for corner in self.cells
+        )
+        whole = (box for box in boxes if all(self.sign(at) not in "-#" for at in box))
+        return [tuple(map(self.index, box)) for box in whole]
 
     def index(self, position):
         """The flat index of a position after wrapping, or None beyond a fixed edge."""
@@ -235,13 +273,13 @@ class Case:
                 found += (self._place(number, pixels, at) for at in itertools.product(*corners))
         return [place for place in found if place]
 
-    def _place(self, number, pixels, corner):
-        pixels = [(tuple(map(sum, zip(at, corner, strict=True))), sign) for at, sign in pixels]
+    def _place(self, number, orientation, corner):
+        pixels = [(tuple(map(sum, zip(at, corner, strict=True))), s) for at, s in orientation]
         kernel = [at for at, sign in pixels if sign not in "0+"]
         outside = {at for at, _ in pixels if self.sign(at) in "-#"}
         if len(outside) == len(pixels) or outside & set(kernel):
             return None
-        if outside and self.tiles[number].inside:
+        if outside and (self.tiles[number].inside or self.windows):
             return None
         if self.sight and kernel:
             pixels = [
@@ -252,9 +290,10 @@ class Case:
         pixels = [(self.index(at), sign) for at, sign in pixels if at not in outside]
         return Place(
             number,
-            tuple((cell, int(sign)) for cell, sign in pixels if sign != "+"),
+            tuple((cell, VALUE_OF[sign]) for cell, sign in pixels if sign != "+"),
             tuple(cell for cell, _ in pixels),
             tuple(map(self.index, kernel)),
+            orientation,
         )
 
     def _matches(self, values):
@@ -262,6 +301,8 @@ class Case:
         return [place for place in self.places if held.issuperset(place.needs)]
 
     def _level_allowed(self, sign, value, level):
+        if self.windows:
+            return True
         if value == 0 and (sign == "?" or (self.gaps and level == 0)):
             return True
         by_value = isinstance(self.cover, dict) and not {"min", "max"} & set(self.cover)
@@ -271,7 +312,7 @@ class Case:
     def _offends(self, sign, value, level):
         if sign in "-#":
             return value != 0
-        if value not in self.values or (sign.isdigit() and int(sign) != value):
+        if value not in self.values or VALUE_OF.get(sign, value) != value:
             return True
         return not self._level_allowed(sign, value, level)
 
@@ -284,6 +325,8 @@ class Case:
             else:
                 for cell in place.covers:
                     levels[cell] += 1
+        matched = {place.covers for place in places} if self.windows else ()
+        banned.update(cell for box in self.boxes if box not in matched for cell in box)
         offending = [
             self.cells[index]
             for index, cell in enumerate(zip(self.plan, values, levels, strict=True))
@@ -301,7 +344,25 @@ class Case:
             np.array(levels).reshape(self.shape),
             offending,
             broken,
+            places,
         )
+
+    def distance(self, pattern):
+        """Half the sum of the differences between wanted and actual shares, as a fraction."""
+        wanted, actual = Counter(), Counter()
+        sharing = [not t.forbidden and (t.colours or not self.solid) for t in self.tiles]
+        for number, tile in enumerate(self.tiles):
+            own = tile.orientations(self.lattice) if sharing[number] else []
+            for pixels in own:
+                wanted[pixels, self.solid and number] += Fraction(tile.frequency) / len(own)
+        for place in pattern.places:
+            actual[place.orientation, self.solid and place.tile] += bool(sharing[place.tile])
+        if not actual.total():
+            return 1
+        shares = (
+            (wanted[key] / wanted.total(), Fraction(actual[key], actual.total())) for key in wanted
+        )
+        return sum(abs(one - other) for one, other in shares) / 2
 
     def judge(self, field):
         assert not self.solid, "a solid field has no verdict until it is split; use patterns_of"
@@ -323,7 +384,7 @@ class Case:
     @cached_property
     def choices(self):
         """What each cell may hold."""
-        return [self.values if s in ".?" else [int(s) if s.isdigit() else 0] for s in self.plan]
+        return [self.values if s in ".?" else [VALUE_OF.get(s, 0)] for s in self.plan]
 
     @cached_property
     def patterns(self):
@@ -332,7 +393,8 @@ class Case:
 
     @property
     def optimum(self):
-        best = max if self.goal == "max" else min
+        """The best score. The goal "any" has none: see whether there are `patterns`."""
+        best = {"max": max, "min": min}[self.goal]
         return best((pattern.score for pattern in self.patterns), default=None)
 
 
@@ -370,10 +432,18 @@ def _random_tile(dice, dimensions, colours, kind, has):
         kernel = 0 if plain else dice.uniform(0.3, 2)
         weights = [0.4, dice.choice([0.2, 1]), dice.choice([0.3, 2]) * has["reach"]]
         weights += [kernel / len(colours)] * len(colours)
-        signs = dice.choices(["#", "0", "+", *map(str, colours)], weights, k=math.prod(shape))
+        signs = dice.choices(
+            ["#", "0", "+", *map(SIGN_OF.get, colours)], weights, k=math.prod(shape)
+        )
         tile = Drawn("".join(signs), shape, dice.choice(["none", "rotate", "mirror", "all"]))
-        if "0" in signs if plain else 1 <= sum(sign in "123456789" for sign in signs) <= 3:
+        if "0" in signs if plain else 1 <= sum(sign not in "#0+" for sign in signs) <= 3:
             break
+    return _with_random_terms(dice, tile, kind, has)
+
+
+def _with_random_terms(dice, tile, kind, has):
+    if has["frequency"]:
+        tile = replace(tile, frequency=dice.choice([0.5, 1, 2, 3, 10]))
     if has["weight"]:
         tile = replace(tile, weight=dice.choice([-3, -1, 0, 1, 2, 2, 5]))
     if kind == "forbidden":
@@ -392,13 +462,48 @@ def _clash(a, b, lattice, solid):
     return a.count is not None or (a.weight, a.count, a.inside) != (b.weight, b.count, b.inside)
 
 
+def _random_windows(dice, colours, has):
+    """Boxes of one size: the windows of a small random torus, and a few others."""
+    dimensions, lattice = has["dimensions"], has["lattice"]
+    sides = {1: [1, 2, 3, 3, 4], 2: [1, 2, 2, 2, 3], 3: [1, 2, 2]}[dimensions]
+    shape = tuple(dice.choice(sides) for _ in range(dimensions))
+    signs = [SIGN_OF[value] for value in [0, *colours][dice.random() < 0.15 :]]
+    torus = [dice.randint(1, 3) for _ in shape]
+    example = np.reshape(dice.choices(signs, k=math.prod(torus)), torus)
+    axes = tuple(range(dimensions))
+    wrapped = np.pad(example, [(0, side) for side in shape], mode="wrap")
+    boxes = [
+        "".join(np.roll(wrapped, np.negative(at), axes)[tuple(map(slice, shape))].flat)
+        for at in cells_of(torus)
+    ]
+    boxes += ["".join(dice.choices(signs, k=math.prod(shape))) for _ in range(dice.randint(0, 5))]
+    boxes += [signs[0] * math.prod(shape)] * dice.randint(0, 1)
+    boxes, tiles = list(dict.fromkeys(boxes)), []
+    for box in boxes:
+        tile = Drawn(box, shape, dice.choice(["none", "rotate", "mirror", "all"]))
+        if any([at for at, _ in each] != cells_of(shape) for each in tile.orientations(lattice)):
+            tile = replace(tile, symmetry="none")
+        kind = "forbidden" if has["forbidden"] and box == boxes[-1] else "counted"
+        tile = _with_random_terms(dice, tile, kind, has | {"count": has["count"] and not tiles})
+        if not any(_clash(other, tile, lattice, solid=False) for other in tiles):
+            tiles.append(tile)
+    return tuple(tiles)
+
+
 def _random_case(dice, has, most_fields):
     dimensions = has["dimensions"]
     colours = dice.choice([[1], [1], [1], [1, 2], [7]])
+    if has["high_colours"]:
+        colours = dice.choice([[10], [255], [128], [1, 10], [127, 128], [9, 255]])
     kinds = ["counted"] * dice.choice([1, 1, 2, 2, 3])
     kinds += [kind for kind in ("filler", "forbidden") if has[kind]]
     dice.shuffle(kinds)
-    tiles = tuple(_random_tile(dice, dimensions, colours, kind, has) for kind in kinds)
+    if has["windows"]:
+        tiles = _random_windows(dice, colours, has)
+    else:
+        tiles = tuple(_random_tile(dice, dimensions, colours, kind, has) for kind in kinds)
+    if not any(tile.colours and not tile.forbidden for tile in tiles):
+        return None
     if any(
         _clash(*pair, has["lattice"], has["solid"]) for pair in itertools.combinations(tiles, 2)
     ):
@@ -409,12 +514,12 @@ def _random_case(dice, has, most_fields):
     edges = edges or tuple(dice.choice(["cyclic", "fixed"]) for _ in shape)
     settings = {key: has[key] for key in ("lattice", "goal", "gaps", "solid", "sight")}
     case = Case(tiles, shape, edges, "", as_map=has["map"], **settings)
-    signs = {".": 8, "-": 1.5 * has["mask"], str(dice.choice(case.values)): has["pins"]}
+    signs = {".": 8, "-": 1.5 * has["mask"], SIGN_OF[dice.choice(case.values)]: has["pins"]}
     if has["map"]:
         signs |= {"?": dice.choice([0, 2]), "#": 4 if has["sight"] else 0.7}
     plan = "".join(dice.choices(list(signs), list(signs.values()), k=math.prod(shape)))
-    cover = None
-    if has["cover"]:
+    cover = "windows" if has["windows"] else None
+    if has["cover"] and not cover:
         table = {value: dice.choice(_LEVELS) for value in case.values if dice.random() < 0.7}
         cover = table if table and dice.random() < 0.6 else dice.choice(_LEVELS)
     case = replace(case, plan=plan, cover=cover)
@@ -447,19 +552,26 @@ FEATURES = {
 }
 """The chance that a case may use each feature."""
 
+ON_REQUEST = {"windows": False, "high_colours": False, "frequency": False}
+"""Features that a case uses only if it is asked to, like the goal "any"."""
+
 
 @cache
 def tiny_case(seed, most_fields=MOST_FIELDS, **fixed):
     """A random problem with at most `most_fields` fields; most have several valid patterns.
 
-    `fixed` sets any of FEATURES to True or False, or `dimensions`, `lattice`, `goal`, `boundary`.
+    `fixed` sets any of FEATURES and ON_REQUEST to True or False, or `dimensions`, `lattice`,
+    `goal`, `boundary`.
     """
     dice = random.Random(seed)
     has = {name: dice.random() < chance for name, chance in FEATURES.items()}
     has |= {"dimensions": dice.choice([1, 2, 2, 2, 2, 3]), "boundary": None}
     has |= {"lattice": dice.choice(["square"] * 3 + ["hex"]), "goal": dice.choice(["max", "min"])}
+    has |= ON_REQUEST
     assert set(fixed) <= set(has), fixed
     has |= fixed
+    if has["windows"]:
+        has |= {"gaps": False, "solid": False, "sight": False}
     if fixed.get("sight") or (has["sight"] and not {"dimensions", "lattice", "map"} & set(fixed)):
         has |= {"dimensions": 2, "lattice": "square", "map": True}
     elif fixed.get("lattice") == "hex":

@@ -40,10 +40,17 @@ def agrees_on(case, field):
         assert (analysis.tiles, analysis.score) == (truth.tiles, truth.score)
         assert analysis.levels.tolist() == truth.levels.tolist()
         assert [count.tile for count in analysis.broken_counts] == truth.broken_counts
+    if analysis.distance is not None and (not case.solid or truths):
+        distances = [case.distance(each) for each in (truths if case.solid else [truth])]
+        assert pytest.approx(analysis.distance) in distances
     return analysis, offending
 
 
-@pytest.mark.parametrize("fixed", [{}, {"solid": True}, {"sight": True}], ids=str)
+WINDOWS = {"windows": True, "frequency": True}
+KINDS = [{}, {"solid": True}, {"sight": True}, WINDOWS]
+
+
+@pytest.mark.parametrize("fixed", [*KINDS, {"frequency": True, "high_colours": True}], ids=str)
 @given(st.data())
 def test_the_judge_equals_the_brute_force_however_it_slices_the_field(fixed, data):
     case = data.draw(cases(130, **fixed))
@@ -54,9 +61,9 @@ def test_the_judge_equals_the_brute_force_however_it_slices_the_field(fixed, dat
             agrees_on(case, field)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(45))
 def test_reasons_and_placements_agree_with_the_verdict(seed):
-    case = tiny_case(seed, 130)
+    case = tiny_case(seed, 130, **({} if seed < 30 else WINDOWS | {"high_colours": seed % 2}))
     *_, field = some_fields(case, seed)
     analysis, offending = agrees_on(case, field)
     assert [cell for cell in case.cells if analysis.why(cell)] == offending
