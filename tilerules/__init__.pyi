@@ -13,6 +13,7 @@ from .drawing.save import save as save
 from .experiments.experiment import experiment as experiment
 from .experiments.experiment import load_experiment as load_experiment
 from .experiments.result import Experiment as Experiment
+from .files.learn import learn as learn
 from .files.library import load as load
 from .files.patterns import load_pattern as load_pattern
 from .files.problem_reader import loads as loads

@@ -17,7 +17,7 @@ from tilerules.cli.streams import forgiving_streams
 
 # In the order in which --help lists them.
 _COMMANDS = (
-    *("list", "new", "studio", "templates", "run", "show", "verify", "check"),
+    *("list", "new", "learn", "studio", "templates", "run", "show", "verify", "check"),
     *("experiment", "replay", "tune", "solve", "enumerate", "density", "schema"),
 )
 

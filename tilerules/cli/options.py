@@ -27,7 +27,7 @@ def duration(explanation: str) -> Any:
 
 
 ProblemName = Annotated[
-    str, Argument(metavar="PROBLEM", help="A shipped problem's name, or a problem file.")
+    str, Argument(metavar="PROBLEM", help="A shipped name, a problem file or an example.")
 ]
 Size = Annotated[
     str | None, Option("--size", metavar="SIZE", help="10, 10x20 (rows x columns) or 7x7x7.")
@@ -58,7 +58,7 @@ Mask = Annotated[
 ]
 Map = Annotated[
     str | None,
-    Option("--map", metavar="MAP", help="A floor plan: a text file or a PNG."),
+    Option("--map", metavar="MAP", help="A floor plan as text or PNG, or a half-painted picture."),
 ]
 Pins = Annotated[
     list[str] | None,
@@ -68,6 +68,18 @@ Goal = Annotated[str | None, Option("--goal", metavar="GOAL", help="max or min t
 Gaps = Annotated[
     bool | None, Option("--gaps/--no-gaps", help="Whether cells that hold 0 may stay uncovered.")
 ]
+Window = Annotated[
+    str | None,
+    Option("--window", metavar="N", help="The side of an example's windows; 3 by default."),
+]
+Symmetry = Annotated[
+    str | None,
+    Option("--symmetry", metavar="KIND", help="Of an example: none, mirror, rotate or all."),
+]
+Wrap = Annotated[
+    bool | None, Option("--wrap/--no-wrap", help="Whether an example continues across its edges.")
+]
+Cell = Annotated[int | None, count("Read N by N pixels of an example as one cell.", "--cell")]
 Seed = Annotated[int | None, count("Repeats a result; drawn and shown if absent.", "--seed")]
 Workers = Annotated[int | None, count("Threads to use; all cores by default.", "--workers")]
 Engine = Annotated[

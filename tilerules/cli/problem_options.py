@@ -21,6 +21,12 @@ _OPTIONS = {
     "gaps": options.Gaps,
     "goal": options.Goal,
 }
+_FOR_EXAMPLES = {
+    "window": options.Window,
+    "symmetry": options.Symmetry,
+    "wrap": options.Wrap,
+    "cell": options.Cell,
+}
 
 
 @dataclass(frozen=True)
@@ -33,14 +39,19 @@ class ProblemOptions:
     pins: list[str] | None = None
     gaps: bool | None = None
     goal: str | None = None
+    window: str | None = None
+    symmetry: str | None = None
+    wrap: bool | None = None
+    cell: int | None = None
 
     def open(self, source: "str | Problem") -> "Problem":
         """The problem with these changes; the pins add to its own."""
-        from tilerules.files.library import load
+        from tilerules.files.library import load, load_example
 
         given = {key: value for key, value in asdict(self).items() if value is not None}
         added = dict(_parse_pin(text) for text in given.pop("pins", ()))
-        problem = load(source, **given)
+        learning = {key: given.pop(key) for key in _FOR_EXAMPLES if key in given}
+        problem = load(load_example(source, **learning) if learning else source, **given)
         return load(problem, pins=dict(problem.pins) | added) if added else problem
 
     def words(self) -> list[str]:
@@ -48,13 +59,15 @@ class ProblemOptions:
         words = options.option_words(
             boundary=self.boundary, mask=self.mask, map=self.map, pin=self.pins, goal=self.goal
         )
+        words += options.option_words(window=self.window, symmetry=self.symmetry, cell=self.cell)
+        words += [] if self.wrap is None else ["--wrap" if self.wrap else "--no-wrap"]
         return words if self.gaps is None else [*words, "--gaps" if self.gaps else "--no-gaps"]
 
 
 def problem_options(*, without: tuple[str, ...] = ()) -> Callable[[Command], Command]:
     """Replaces a command's parameter `changes` with the options, less those named."""
     offered = {name: option for name, option in _OPTIONS.items() if name not in without}
-    return option_group("changes", offered, ProblemOptions)
+    return option_group("changes", offered | _FOR_EXAMPLES, ProblemOptions)
 
 
 def _parse_pin(text: str) -> tuple[tuple[int, ...], int]:

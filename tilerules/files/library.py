@@ -1,25 +1,23 @@
-"""Finding a problem: a shipped name, a path, or a `Problem` that is already in hand."""
+"""Finding a problem: a shipped name, a path, an example, or a `Problem` that is already in hand."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from tilerules.base.checks import choose, quote
+from tilerules.base import limits
+from tilerules.base.checks import choose, fold, quote, unknown
 from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike, is_file
+from tilerules.files.examples.reading import EXAMPLE_SUFFIXES
+from tilerules.files.learn import learn
 from tilerules.files.problem_reader import map_from, mask_from, read_problem
+from tilerules.files.shipped import shipped_examples
+from tilerules.files.shipped import shipped_problems as shipped_problems
+from tilerules.files.text import read_text
 from tilerules.model.problem import Pins, Problem
 
 ProblemSource = PathLike | Problem
-
-
-def shipped_problems() -> dict[str, Path]:
-    """The files of the problems that come with tilerules, by name."""
-    package = Path(__file__).resolve().parents[1]
-    # A wheel carries the folder inside the package; a checkout has it at the top level.
-    folder = package / "tiles" if (package / "tiles").is_dir() else package.parent / "tiles"
-    return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
 
 
 def load(
@@ -34,13 +32,17 @@ def load(
 ) -> Problem:
     """The problem with that shipped name or path, with any of the given settings replaced.
 
+    An example (a picture, a text map, a CSV or a shipped one) is learnt as `learn` does by default.
     `mask` is "diamond", "disc", the path of a pattern file, or an array. `map` is a drawing or the
     path of one, and replaces the problem's mask, size and pins. The problem's own rules pursue its
     own goal, so with the other goal a derived rule becomes the default.
 
     The other public calls pass their settings here at once, so that only the problem travels on.
     """
-    found = problem if isinstance(problem, Problem) else read_problem(find_problem(problem))
+    if isinstance(problem, Problem):
+        found = problem
+    else:
+        found = learn(problem) if is_example(problem) else read_problem(find_problem(problem))
     changes: dict[str, Any] = {}
     if map is not None:
         changes |= {
@@ -57,6 +59,34 @@ def load(
     return found if goal is None else found.for_goal(goal)
 
 
+def load_example(source: ProblemSource, **settings: Any) -> Problem:
+    """The problem that `learn` makes with those settings, which only an example can take."""
+    if isinstance(source, Problem) or not is_example(source):
+        raise InputError(
+            f"--{next(iter(settings))} says how to learn from an example, but this is a problem "
+            "already; leave it out, or name a picture, a text map or a CSV"
+        )
+    return learn(source, **settings)
+
+
+def is_example(source: PathLike) -> bool:
+    """Whether a name or path stands for an example. Any that could be a problem's does not."""
+    if not isinstance(source, str | os.PathLike):
+        return False
+    suffix = Path(source).suffix.lower()
+    if isinstance(source, str) and not suffix and fold(source) in shipped_examples():
+        return not is_file(source) and not is_file(f"{source}.toml")
+    return suffix in EXAMPLE_SUFFIXES and not _names_tiles(source)
+
+
+def _names_tiles(path: PathLike) -> bool:
+    """A problem file may have any suffix, but cannot do without this key."""
+    try:
+        return "tiles" in read_text(path, limits.PROBLEM_FILE_BYTES).lower()
+    except InputError:
+        return False
+
+
 def find_problem(source: PathLike) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quote(source)} is not a problem; give a name, a path or a Problem")
@@ -70,4 +100,4 @@ def find_problem(source: PathLike) -> Path:
         for nearby in (source, f"{source}.toml"):
             if is_file(nearby):
                 return Path(nearby)
-        raise
+        raise InputError(unknown("problem", source, [*shipped, *shipped_examples()])) from None

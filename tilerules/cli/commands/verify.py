@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit
 
-from tilerules.base.errors import blaming
+from tilerules.base.errors import InputError, blaming
 from tilerules.base.words import counted, density_words
 from tilerules.cli import options
 from tilerules.cli.output import NEGATIVE_VERDICT, NO_VERDICT, print_json, say, warn
@@ -34,9 +34,12 @@ def command(
     """
     from tilerules.analysis.cover import analyse_pieces
     from tilerules.files.certificates import is_certificate
-    from tilerules.files.library import load
+    from tilerules.files.library import is_example, load
     from tilerules.files.patterns import read_pattern
 
+    if is_example(problem) and pattern.suffix.lower() in ("", ".toml"):
+        cause = "this is a pattern file, not a problem; name the problem first"
+        raise InputError(cause, source=problem)
     opened = changes.open(problem)
     if is_certificate(pattern):
         raise Exit(_check_certificate(opened, pattern, as_json=as_json))

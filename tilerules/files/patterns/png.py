@@ -1,18 +1,14 @@
 """PNG images with one pixel for each cell, which is either dark or light."""
 
-import io
-import struct
-import zlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.base import limits
 from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike
+from tilerules.files.images import open_image
 from tilerules.files.patterns.pattern_file import PatternFile
-from tilerules.files.text import read_bytes
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -29,13 +25,10 @@ def read(path: PathLike) -> PatternFile:
 
 def dark_pixels(path: PathLike) -> NDArray[np.bool]:
     """Which pixels are darker than mid-grey when the image lies on white."""
-    data = read_bytes(path, limits.PATTERN_FILE_BYTES)
-    try:
-        levels, white = _grey_levels(_open(data))
-    except InputError:
-        raise
-    except (OSError, SyntaxError, ValueError, EOFError, struct.error, zlib.error):
-        raise InputError("this is not a whole PNG image; save it again as PNG") from None
+    image = open_image(path, png_only=True)
+    if is_sheet(image):
+        raise InputError("this is a picture of a pattern; save the pattern itself, as .txt or .npy")
+    levels, white = _grey_levels(image)
     darkest, lightest = (int(level) * 255 / white for level in (levels.min(), levels.max()))
     if darkest < lightest < _MID_GREY or _MID_GREY <= darkest < lightest - _FAINT:
         side = "dark" if lightest < _MID_GREY else "light"
@@ -43,20 +36,12 @@ def dark_pixels(path: PathLike) -> NDArray[np.bool]:
     return levels < _MID_GREY * (white // 255)
 
 
-def _open(data: bytes) -> "Image":
-    from PIL import ImageOps, PngImagePlugin
-
-    image = PngImagePlugin.PngImageFile(io.BytesIO(data))
-    fix = "scale the image down to one pixel for each cell"
-    limits.check_limit(image.width * image.height, limits.IMAGE_PIXELS, "pixels", fix)
-    if image.n_frames > 1:
-        raise InputError("this is an animation; save one frame of it")
-    if str(image.info.get("Software")).startswith("tilerules"):
-        raise InputError("this is a picture of a pattern; save the pattern itself, as .txt or .npy")
-    return ImageOps.exif_transpose(image) or image
+def is_sheet(image: "Image") -> bool:
+    """Whether we drew it to be looked at, with outlines or a legend."""
+    return str(image.info.get("Software")).startswith("tilerules")
 
 
-def _grey_levels(image: "Image") -> tuple[NDArray[Any], int]:
+def _grey_levels(image: "Image") -> tuple[NDArray[np.uint8 | np.uint16], int]:
     """Each pixel's brightness, and that of white."""
     from PIL import Image
 
