@@ -1,4 +1,4 @@
-"""`tilerules list`: the shipped problems."""
+"""`tilerules list`: the shipped problems and examples."""
 
 import shutil
 import textwrap
@@ -11,8 +11,9 @@ _NARROWEST = 30
 
 
 def command(as_json: options.Json = False) -> None:
-    """List the problems that come with tilerules, and their rules."""
-    from tilerules.files.library import load, shipped_problems
+    """List the problems and examples that come with tilerules."""
+    from tilerules.files.library import load
+    from tilerules.files.shipped import shipped_examples, shipped_problems
 
     entries: list[dict[str, Any]] = [
         {
@@ -26,10 +27,14 @@ def command(as_json: options.Json = False) -> None:
         }
         for name, path in shipped_problems().items()
     ]
+    examples: list[dict[str, Any]] = [
+        {"name": name, **vars(example), "path": str(example.path)}
+        for name, example in shipped_examples().items()
+    ]
     if as_json:
-        print_json({"problems": entries})
+        print_json({"problems": entries, "examples": examples})
         return
-    margin = 2 + max(len(entry["name"]) for entry in entries)
+    margin = 2 + max(len(entry["name"]) for entry in entries + examples)
     width = max(_NARROWEST, shutil.get_terminal_size().columns - margin)
     for entry in entries:
         rules = (rule + "*" * (rule == entry["default_rule"]) for rule in entry["rules"])
@@ -38,3 +43,7 @@ def command(as_json: options.Json = False) -> None:
             lines.append(f"rules: {', '.join(rules)}")
         say(entry["name"].ljust(margin) + f"\n{' ' * margin}".join(lines))
     say("\n* is the rule that runs without --rule. A problem with no rules gets a derived one.")
+    say("\nExamples, from which `tilerules run NAME` learns its tiles:\n")
+    for entry in examples:
+        lines = textwrap.wrap(entry["description"], width)
+        say(entry["name"].ljust(margin) + f"\n{' ' * margin}".join(lines))
