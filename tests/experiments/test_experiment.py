@@ -52,10 +52,33 @@ def test_any_rows_pattern_can_be_got_back_from_the_file(tmp_path, monkeypatch, e
     settings = {"init": ["random", start], "mask": "diamond", "steps": 30, "engine": engine}
     tr.experiment("domino", 9, runs=runs, out=tmp_path / "runs.csv", **settings)
     saved = tr.load_experiment(tmp_path / "runs.csv")
-    for row in list(saved.rows())[:: runs // 3]:
+    rows = list(saved.rows())[:: runs // 3]
+    assert any(row["best_tiles"] for row in rows)
+    for row in rows:
         last, best = (saved.pattern(row["row"], best=best) for best in (False, True))
-        assert tr.verify(saved.problem, last).tiles == row["tiles"]
-        assert (best is None or tr.verify(saved.problem, best).tiles) == (row["best_tiles"] or True)
+        judged = tr.verify(saved.problem, last)
+        assert (judged.valid, judged.tiles) == (row["valid"], row["tiles"])
+        assert (best is None) == (row["best_tiles"] is None)
+        if best is not None:
+            judged = tr.verify(saved.problem, best)
+            assert (judged.valid, judged.tiles) == (True, row["best_tiles"])
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("column", ["valid", "tiles", "best_tiles"])
+def test_replaying_a_row_puts_its_figures_to_the_judge(engine, column):
+    found = tr.experiment("point", 6, runs=2, seed=1, engine=engine)
+    assert found.analysis(1).valid
+    getattr(found.groups[0], column)[0] ^= True
+    with pytest.raises(tr.InputError, match=f"gave other {column}"):
+        found.analysis(1)
+
+
+def test_a_row_without_a_valid_pattern_has_no_best_one():
+    found = tr.experiment(
+        "point", 6, rule=tr.HitNoise(p=0), init="ones", runs=1, engine="reference"
+    )
+    assert (next(found.rows())["best_tiles"], found.pattern(1)) == (None, None)
 
 
 def test_runs_at_the_step_limit_are_kept_out_of_the_steps():
@@ -68,6 +91,18 @@ def test_runs_at_the_step_limit_are_kept_out_of_the_steps():
     assert data["steps_quantiles"]["0.5"] is None
     assert data["mean_stable_tiles"] == 25 > data["mean_tiles"]
     assert sum(data["tiles_histogram"].values()) == 200
+
+
+def test_with_the_goal_any_the_steps_are_those_to_a_valid_pattern(cli):
+    found = tr.experiment("domino-tiling", 8, goal="any", runs=12, steps=5, seed=1)
+    (group,), met = found.groups, [row["steps"] for row in found.rows() if row["valid"]]
+    assert 0 < len(met) == 12 - group.to_data()["out_of_steps"] < 12
+    assert group.mean_steps == np.mean(met)
+    assert "steps to valid" in found.table()[0]
+    out = cli(
+        *"experiment domino-tiling --size 8 --goal any --runs 12 --steps 5 --seed 1".split()
+    ).out
+    assert f"{12 - len(met)} runs hit the limit" in out
 
 
 def test_without_stopping_there_is_no_time_to_stability():

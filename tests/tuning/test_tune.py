@@ -34,6 +34,13 @@ def test_tuning_mends_poor_probabilities_and_writes_a_file_that_runs(cli):
     assert group.best_step.mean() < data["before"]["mean_steps"] / 3
 
 
+def test_with_the_goal_any_every_valid_pattern_is_the_target():
+    tuning = tr.tune(WIDE.problem, rule=SHAKE, goal="any", time=0.3, seed=1)
+    assert tuning.before.reached == tuning.before.valid > 0
+    assert (tuning.score, tuning.before.mean_score) == (None, None)
+    assert "runs that met a valid pattern" in [row[0] for row in tuning.table()[1]]
+
+
 def test_the_target_is_the_best_score():
     tuning = tr.tune(WIDE.problem, rule=SHAKE, time=0.3, seed=1)
     best = [pattern for pattern in WIDE.patterns if pattern.score == WIDE.optimum]

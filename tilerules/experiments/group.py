@@ -35,11 +35,12 @@ class Group:
     trace: NDArray[np.int32] = field(repr=False)
     score: NDArray[np.int64] = field(repr=False)
     best_score: NDArray[np.int64] = field(repr=False)
-    score_trace: NDArray[np.signedinteger[Any]] = field(repr=False)
+    score_trace: NDArray[np.int32 | np.int64] = field(repr=False)
     rule_reason: str = field(repr=False)
     restless: bool = field(repr=False)
     _stopped_when_stable: bool = field(repr=False)
     _runs_per_order: int = field(repr=False)
+    _any_goal: bool = field(repr=False, default=False)
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -56,13 +57,26 @@ class Group:
         return float(self.stable.mean())
 
     @property
+    def _finished(self) -> NDArray[np.bool]:
+        """The runs that ended stable or, if the goal is "any", valid."""
+        return self.valid if self._any_goal else self.stable
+
+    @property
     def _timed(self) -> NDArray[np.bool]:
-        """The runs whose steps are a time to stability."""
-        return self.stable & self._stopped_when_stable
+        """The runs whose steps are the time that they took to finish."""
+        return self._finished & self._stopped_when_stable
+
+    @property
+    def out_of_steps(self) -> int:
+        """How many runs were still going at the step limit."""
+        return int((~(self.stable | self._finished)).sum())
 
     @property
     def mean_steps(self) -> float | None:
-        """The mean steps to stability, over the runs that got there."""
+        """The mean steps to stability, over the runs that got there.
+
+        If the goal is "any", it is the mean steps to a valid pattern.
+        """
         return statistics.mean(self.steps, self._timed)
 
     @property
@@ -87,7 +101,7 @@ class Group:
         return [float(scores.mean()) for scores in filled.T]
 
     def _estimate(
-        self, name: str, values: NDArray[Any], counted: NDArray[np.bool]
+        self, name: str, values: NDArray[np.int64], counted: NDArray[np.bool]
     ) -> dict[str, Any]:
         return {
             f"mean_{name}": statistics.mean(values, counted),
@@ -102,7 +116,7 @@ class Group:
             **{name: getattr(self, name) for name in labels},
             "rule_reason": self.rule_reason,
             "stable_share": self.stable_share,
-            "out_of_steps": int((~self.stable).sum()),
+            "out_of_steps": self.out_of_steps,
             "valid_share": float(self.valid.mean()),
             **self._estimate("steps", self.steps, self._timed),
             "steps_quantiles": statistics.quantiles(self.steps, self._timed),

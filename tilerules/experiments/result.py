@@ -65,6 +65,7 @@ class Experiment(Displayable):
                     for name, a in self._rows.arrays.items()
                 },
                 _stopped_when_stable=self._design.stop,
+                _any_goal=arm.plan.setup.any_goal,
                 _runs_per_order=arm.batch_size if arm.shares_seed else 1,
             )
             for first, arm in zip(range(0, len(self), runs), self._design.arms, strict=False)
@@ -88,7 +89,9 @@ class Experiment(Displayable):
         batch = self._design.batch_of(index)
         replay = self._replay_lane if self._design.arms[batch.arm].shares_seed else self._replay_run
         steps, last, top = replay(batch, index % self._design.runs - batch.first)
-        found = {"steps": steps, "tiles": last.tiles, "score": last.score}
+        if top and not top.valid:
+            raise RuntimeError(f"the kernel misjudged the best pattern of row {row}; this is a bug")
+        found = {"steps": steps, "valid": last.valid, "tiles": last.tiles, "score": last.score}
         found |= {"best_tiles": top.tiles, "best_score": top.score} if top else {"best_tiles": -1}
         for name, value in found.items():
             if value != self._rows.arrays[name][index]:
@@ -131,8 +134,8 @@ class Experiment(Displayable):
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The summary as headers and rows of text."""
-        weighted = self._design.arms[0].plan.setup.program.tiles.weighted
-        return summary_table([group.to_data() for group in self.groups], weighted)
+        setup, groups = self._design.arms[0].plan.setup, [each.to_data() for each in self.groups]
+        return summary_table(groups, weighted=setup.program.tiles.weighted, any_goal=setup.any_goal)
 
     def to_data(self) -> dict[str, Any]:
         """What `experiment --json` prints."""

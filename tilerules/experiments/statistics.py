@@ -2,7 +2,6 @@
 
 import math
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +27,13 @@ def student_quantile(freedom: int) -> float:
     return z + sum(term / freedom**power for power, term in enumerate(terms, 1))
 
 
-def mean(values: NDArray[Any], counted: NDArray[np.bool]) -> float | None:
+def mean(values: NDArray[np.int64], counted: NDArray[np.bool]) -> float | None:
     return float(values.mean(where=counted)) if counted.any() else None
 
 
-def interval(values: NDArray[Any], counted: NDArray[np.bool], cluster: int) -> list[float] | None:
+def interval(
+    values: NDArray[np.int64], counted: NDArray[np.bool], cluster: int
+) -> list[float] | None:
     """The 95% confidence interval for the mean of the `counted` values.
 
     Each `cluster` values in a row may be correlated, as runs that share an update order are. The

@@ -9,7 +9,7 @@ _MOST_BARS = 6
 
 
 def summary_table(
-    groups: list[dict[str, Any]], weighted: bool
+    groups: list[dict[str, Any]], *, weighted: bool, any_goal: bool
 ) -> tuple[list[str], list[list[str]]]:
     """A setting gets a column only if it differs between the groups, the score if `weighted`."""
     settings = [
@@ -20,7 +20,8 @@ def summary_table(
     varying = [
         key for key in keys if any(each.get(key) != settings[0].get(key) for each in settings)
     ]
-    headers = ["size", *varying, "runs", "out of steps", "steps to stable", "median, 90%"]
+    steps = "steps to valid" if any_goal else "steps to stable"
+    headers = ["size", *varying, "runs", "out of steps", steps, "median, 90%"]
     headers += ["last tiles", "best tiles: runs"]
     measures = ["tiles"]
     if weighted:

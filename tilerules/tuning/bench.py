@@ -35,10 +35,11 @@ class Bench:
         self._plan, self._engine, self._workers, self._pulse = plan, engine, workers, pulse
         self._seeds = (derive_seed(seed, number) // 2 for number in itertools.count())
         self._runs = batch_engine(engine, plan.setup, plan.start).least_runs
-        self.sign = plan.setup.constraints.sign
+        # Scores are multiplied by this. With 0, every valid pattern reaches the target.
+        self.sign = 0 if plan.setup.any_goal else plan.setup.constraints.sign
         # Place never comes to rest, and goes on gaining: what counts is how far it gets.
         place = plan.setup.program.place
-        self.by_score = place is not None
+        self.by_score = place is not None and not plan.setup.any_goal
         # In less than a cycle, a trial would only measure how a run settles.
         self.fewest_steps = min(place.cycle, limits.DEFAULT_STEPS) if place else 1
         self.target = -math.inf

@@ -18,6 +18,8 @@ class Tuning(Displayable):
     `before` and `after` time the original and the search's winner to `score` on fresh seeds.
     `tiles` is the tile count of a pattern that has that score. A rule with `Place` is judged by its
     mean best score in `steps` steps; for other rules that is None.
+
+    If the goal is "any", every rule is timed to its first valid pattern, and `score` is None.
     """
 
     problem: Problem = dataclasses.field(repr=False)
@@ -41,9 +43,8 @@ class Tuning(Displayable):
         rows = [[key, f"{p:g}", f"{self.parameters[key]:g}"] for key, p in self.original.items()]
         if self.before and self.after:
             timings = self.before, self.after
-            rows.append(
-                [f"runs that met {self.score}", *(f"{t.reached} of {t.runs}" for t in timings)]
-            )
+            target = "a valid pattern" if self.score is None else self.score
+            rows.append([f"runs that met {target}", *(f"{t.reached} of {t.runs}" for t in timings)])
             rows.append(["steps for each", *map(_steps_text, timings)])
             if self.steps is not None:
                 rows.append([f"best score in {self.steps:,} steps", *map(_score_text, timings)])

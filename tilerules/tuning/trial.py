@@ -28,7 +28,10 @@ class Timing:
 
 @dataclass(frozen=True)
 class Trial:
-    """Runs of at most `limit` steps. `scores` are their best, negated if lower is better."""
+    """Runs of at most `limit` steps. `scores` are their best, times `sign`.
+
+    That is -1 if lower is better, and 0 if the score does not matter.
+    """
 
     scores: NDArray[np.float64]
     steps: NDArray[np.int64]
@@ -60,8 +63,8 @@ class Trial:
 
     def _quality(self) -> tuple[int, float | None, float | None]:
         scores = self.sign * self.scores[np.isfinite(self.scores)]
-        if not len(scores):
-            return 0, None, None
+        if not len(scores) or not self.sign:
+            return len(scores), None, None
         return len(scores), float(scores.mean()), float(scores.std() / math.sqrt(len(scores)))
 
     def badness(self, target: float, by_score: bool) -> tuple[float, ...]:

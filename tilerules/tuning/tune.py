@@ -119,6 +119,7 @@ def _outcome(
     name, shape = f"{plan.rule_name.removesuffix('-tuned')}-tuned", plan.setup.grid.shape
     rules = {**plan.problem.rules, name: rule}
     before, after = timings or (None, None)
+    has_score = bench.target_tiles is not None and not plan.setup.any_goal
     return Tuning(
         problem=plan.problem.replace(rules=rules, default_rule=name, size=shape),
         size=shape,
@@ -130,6 +131,6 @@ def _outcome(
         before=before,
         after=after,
         improved=improved,
-        score=None if bench.target_tiles is None else bench.sign * int(bench.target),
+        score=bench.sign * int(bench.target) if has_score else None,
         steps=search.limit if bench.by_score else None,
     )

@@ -97,9 +97,10 @@ def _describe(result: "Experiment", steps: int, out: Path | None, rule_named: bo
     say()
     print_table(*result.table())
     say("\nMeans have 95% confidence intervals.")
-    if any(group.restless for group in groups):
+    stopping = [group for group in groups if not group.restless or result.problem.goal == "any"]
+    if len(stopping) < len(groups):
         say(f"Place is never stable, so each of its runs takes all {counted(steps, 'step')}.")
-    if unfinished := sum(int((~group.stable).sum()) for group in groups if not group.restless):
+    if unfinished := sum(group.out_of_steps for group in stopping):
         say(f"{counted(unfinished, 'run')} hit the limit of {steps:,}: not in the mean steps.")
     if not result.complete:
         say("Interrupted." + " The same command carries on." * bool(out))
