@@ -103,6 +103,34 @@ def test_engines_judge_the_whole_language_as_the_brute_force_does(monkeypatch, e
             assert run.best == ((truth.score, 0) if truth.valid else None)
 
 
+def recoloured(colours):
+    tiles = [tr.Tile([0, colours[0], 0]), tr.Tile([colours[1], colours[0]], "mirror")]
+    rule = tr.Adjust() | SHAKE.stages[0] | tr.HitNoise(p=0.2, when=tr.State(0), to="matched")
+    return tr.Problem(tiles, rules={"own": rule}, map=[-5] * 6 + [-4, colours[1], -5])
+
+
+@pytest.mark.parametrize("order", ["pure-random", "synchronous"])
+def test_high_colours_run_as_low_ones_do(monkeypatch, order):
+    monkeypatch.setattr(machine, "load_module", uncompiled)
+    low, high = (
+        tr.run(recoloured(colours), order=order, seed=1, steps=20, stop=False)
+        for colours in [(1, 2), (70, 255)]
+    )
+    assert (np.array([0, 70, 255])[low.field] == high.field).all()
+    assert low.last_change == high.last_change > 100
+    assert_equals_reference(high.problem, np.full(9, 255), [4, 40], order=order, seed=2)
+
+
+def test_the_scalar_engine_takes_63_values_and_declines_more(monkeypatch):
+    monkeypatch.setattr(machine, "load_module", uncompiled)
+    tiles = [tr.Tile([colour]) for colour in range(193, 256)]
+    rule = tr.HitNoise(p=0.5, when=tr.State(tr.Range(0, 254)), to="random")
+    assert_equals_reference(tr.Problem(tiles[1:]), np.full(5, 254), [60], rule=rule, seed=1)
+    with pytest.raises(tr.InputError, match=r"64 different values .* the limit is 63"):
+        tr.run(tr.Problem(tiles), rule=rule)
+    assert tr.run(tr.Problem(tiles), 5, rule=rule, engine="reference", steps=1).steps == 1
+
+
 def test_the_compiled_kernel_finds_a_negative_optimum_and_resumes_with_it(tmp_path):
     settings = {"seed": 1, "init": "zeros", "checkpoint": tmp_path / "run.npz"}
     for steps in (150, 151):

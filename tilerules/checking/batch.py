@@ -6,7 +6,6 @@ This only searches. Whatever it turns up is put to the reference interpreter bef
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +22,7 @@ from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighb
 from tilerules.model.rules.schedule import outlook
 
 Flags = NDArray[np.bool]
+Counts = NDArray[np.unsignedinteger]
 Possibilities = dict[int, Flags]
 """For each value, where an update may give it, indexed [cell, field]."""
 Chances = tuple[float, ...]
@@ -85,20 +85,21 @@ class FieldBatch:
         judged = slice(None) if only is None else slice(only, only + 1)
         self.own = stack[judged]
         self._pinned = geometry.pinned if only is None else np.zeros(0, np.intp)
-        self._geometry, self._near = geometry, geometry.neighbours(stencils.offsets)[:, judged]
+        self._near = geometry.neighbours(stencils.offsets)[:, judged]
+        self._classes = geometry.classes[judged]
         planes = np.stack(
             [np.packbits(_bordered(stack) == v, axis=1) for v in self._program.values]
         )
         self._shifted = planes.take(self._near, axis=1).reshape(-1, len(self.own), planes.shape[2])
         self._known: dict[Condition, Flags] = {}
 
-    def _matches(self, rows: NDArray[np.intp]) -> Any:
-        return np.bitwise_and.reduce(self._shifted[rows], axis=0)
+    def _matches(self, rows: NDArray[np.intp]) -> NDArray[np.uint8]:
+        return np.asarray(np.bitwise_and.reduce(self._shifted[rows], axis=0))
 
     def _unpacked(self, bits: NDArray[np.uint8]) -> Flags:
         return np.unpackbits(bits, axis=1, count=self.own.shape[1]).view(np.bool)
 
-    def _fits(self, stencil: CellStencil) -> Any:
+    def _fits(self, stencil: CellStencil) -> NDArray[np.uint8]:
         fits = self._matches(self._stencils.needs[stencil])
         for offset, inside in stencil.extent:
             fits[(self._near[self._stencils.number[offset]] < len(self.stack)) != inside] = 0
@@ -118,22 +119,28 @@ class FieldBatch:
     def covered(self) -> Flags:
         return self._any_fits(self._stencils.every_cover)
 
+    def allows(self, levels: Counts) -> Flags:
+        """Where a cell's class and value allow these cover levels."""
+        allowed = np.zeros(self.own.shape, np.bool)
+        for cell_class in np.unique(self._classes).tolist():
+            suited = np.zeros_like(allowed)
+            for value, wanted in self._stencils.criteria.demands[cell_class].levels.items():
+                suited |= (self.own == value) & _among(levels, wanted)
+            allowed[self._classes == cell_class] = suited[self._classes == cell_class]
+        return allowed
+
     @cached_property
-    def waived(self) -> Flags:
-        """The optional cells that hold 0."""
-        waived, optional = np.zeros(self.own.shape, np.bool), self._geometry.optional
-        waived[optional] = self.own[optional] == 0
-        return waived
+    def may_be_bare(self) -> Flags:
+        """Where a cell needs no cover."""
+        return self.allows(np.zeros(self.own.shape, np.uint8))
 
     @cached_property
     def valid(self) -> Flags:
         criteria = self._stencils.criteria
-        beyond_one = any(levels.saturation > 1 for levels in criteria.levels.values())
+        beyond_one = any(criteria.saturation(value) > 1 for value in self._program.values)
         covers = criteria.covers
         found = self._fitting(covers) if beyond_one else self._any_fits(covers).view(np.uint8)
-        content = self.waived.copy()
-        for value, levels in criteria.levels.items():
-            content |= (self.own == value) & _among(found, levels)
+        content = self.allows(found)
         if criteria.bans:
             content &= ~self._any_fits(criteria.bans)
         valid = np.asarray(content.all(axis=0))
@@ -143,15 +150,15 @@ class FieldBatch:
         return valid
 
     @cached_property
-    def hits(self) -> dict[int | None, NDArray[Any]]:
+    def hits(self) -> dict[int | None, Counts]:
         """The hits for each reference value and, under None, in all."""
         kind = np.min_scalar_type(len(self._stencils.hits))
-        hits: dict[int | None, Any] = {
+        hits: dict[int | None, Counts] = {
             v: np.zeros(self.own.shape, kind) for v in self._program.values
         }
         for value, rows in self._stencils.hits:
             hits[value] += self._unpacked(self._matches(rows)).view(np.uint8)
-        hits[None] = sum(hits.values())
+        hits[None] = reduce(np.add, hits.values())
         return hits
 
     def _holds(self, condition: Condition, value: int) -> Flags:
@@ -171,7 +178,7 @@ class FieldBatch:
                 )
         return ~next(parts)
 
-    def _count(self, condition: Hits | Neighbours) -> NDArray[Any]:
+    def _count(self, condition: Hits | Neighbours) -> Counts:
         count = np.zeros(self.own.shape, np.uint16)
         if isinstance(condition, Hits):
             return self.hits.get(condition.value, count)
@@ -219,11 +226,11 @@ class FieldBatch:
         return np.asarray(~reduce(np.logical_or, self.moves(chances).values()).any(axis=0))
 
 
-def _bordered(array: NDArray[Any]) -> NDArray[Any]:
+def _bordered(array: Counts) -> Counts:
     """With one more cell, for what lies outside: it reads as 0."""
     return np.concatenate([array, np.zeros_like(array[:1])])
 
 
-def _among(counts: NDArray[Any], numbers: NumberSet) -> Flags:
+def _among(counts: Counts, numbers: NumberSet) -> Flags:
     spans = ((counts >= low) & (counts <= high) for low, high in numbers.spans)
     return reduce(np.logical_or, spans)

@@ -78,7 +78,7 @@ def _neighbourhoods(subject: RuleUnderTest) -> Iterator[FieldBatch]:
     program, centre = subject.program, subject.program.reach
     mask = np.zeros([2 * far + 1 for far in centre], dtype=np.bool)
     mask[tuple(np.transpose([add(centre, offset) for offset in program.footprint]))] = True
-    geometry = Geometry(Grid(mask.shape, (False,) * mask.ndim, mask, {}))
+    geometry = Geometry(subject.constraints, Grid(mask.shape, (False,) * mask.ndim, mask, {}))
     only, chunk = geometry.cells.tolist().index(list(centre)), subject.stencils.chunk(4)
     for stack in geometry.every_field(program.values, range(geometry.count), chunk):
         yield FieldBatch(subject.stencils, geometry, stack, only)

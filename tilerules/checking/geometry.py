@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.base.errors import InputError
-from tilerules.constraints.layout import existing, free_cells, terrain_of
+from tilerules.constraints.layout import cell_classes, existing, free_cells
+from tilerules.constraints.lowering import Constraints
 from tilerules.engine.padding import neighbour_table
 from tilerules.model.fields.grid import Field, Grid
-from tilerules.model.fields.maps import OPTIONAL
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
 
@@ -28,13 +28,13 @@ def fitting_grid(problem: Problem, shape: Offset) -> Grid | None:
 class Geometry:
     """Cells are numbered in index order. The number `count` stands for all that lies outside."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, constraints: Constraints, grid: Grid) -> None:
         self.grid, self.count = grid, grid.cell_count
         self._inside = existing(grid)
         self.cells = np.argwhere(self._inside)
         self.free = np.flatnonzero(free_cells(grid)[self._inside])
         self.pinned = np.setdiff1d(np.arange(self.count), self.free)
-        self.optional = np.flatnonzero(terrain_of(grid)[self._inside] == OPTIONAL)
+        self.classes = cell_classes(constraints, grid)[self._inside]
         self._neighbours: dict[tuple[Offset, ...], NDArray[np.intp]] = {}
 
     def neighbours(self, offsets: tuple[Offset, ...]) -> NDArray[np.intp]:

@@ -29,7 +29,7 @@ class SizedRule:
         self.problem, self.grid, self.shape = problem, grid, grid.shape
         self.program, self._stencils = program, stencils
         self._constraints = lower(problem)
-        self.geometry = Geometry(grid)
+        self.geometry = Geometry(self._constraints, grid)
         self.met_valid = False
         self._makers: dict[tuple[Backend, Order], MachineMaker] = {}
 

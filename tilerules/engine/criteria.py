@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 from tilerules.constraints import features
 from tilerules.constraints.features import Feature
-from tilerules.constraints.lowering import Constraints, Shape
+from tilerules.constraints.lowering import Constraints, Demand, Shape
 from tilerules.model.lattice import Offset, subtract
-from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import Pixel
 
 _PLAIN_COVER = frozenset(
@@ -71,9 +70,13 @@ class Criteria:
         )
 
     @property
-    def levels(self) -> Mapping[int, NumberSet]:
-        """The levels that a cell allows, by its value."""
-        return self.constraints.ordinary_cover.levels
+    def demands(self) -> tuple[Demand, ...]:
+        """What each class of cell asks of its cover level."""
+        return self.constraints.demands[0]
+
+    def saturation(self, value: int) -> int:
+        """The level beyond which more cover makes no difference to any cell with that value."""
+        return max(demand.levels[value].saturation for demand in self.demands)
 
     def stencils(self) -> Iterator[CellStencil]:
         yield from self.covers + self.bans

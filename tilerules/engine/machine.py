@@ -5,18 +5,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.features import ANY_GOAL
 from tilerules.constraints.lowering import Constraints
-from tilerules.constraints.ragged import Integers
 from tilerules.engine.criteria import Criteria
 from tilerules.engine.orders import Order
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
 from tilerules.model.program import Program
+from tilerules.model.rules.rule import Stage
 
 Snapshot = dict[str, NDArray[Any]]
+"""Arrays of any type, by name."""
+
+Laid = NDArray[np.integer]
+"""The pieces of a solid pattern, as rows of (orientation, flat anchor cell)."""
 
 # Noise-free stages come to rest in a few steps or, as when they chase each other, never.
 SETTLING_STEPS = 24
@@ -46,6 +51,14 @@ class Setup:
 
     def without_noise(self) -> "Setup":
         return dataclasses.replace(self, program=self.program.without_noise())
+
+
+def non_cell_stage(program: Program) -> Stage | None:
+    """The rule's stage that changes many cells at once, such as `place`, if it has one.
+
+    Such a stage has no clauses, so what it can do to a field is known only by running it.
+    """
+    return program.place
 
 
 class Measure(NamedTuple):
@@ -90,12 +103,12 @@ class Machine(Protocol):
 
     def best_field(self) -> Field: ...
 
-    def laid(self) -> Integers | None:
-        """The pieces of a solid pattern, as rows of (orientation, flat anchor cell)."""
+    def laid(self) -> Laid | None:
+        """None unless the problem is solid."""
 
-    def best_laid(self) -> Integers | None: ...
+    def best_laid(self) -> Laid | None: ...
 
-    def prices(self) -> NDArray[Any] | None:
+    def prices(self) -> NDArray[np.float64] | None:
         """What it costs to leave each cell wrong, if the rule has prices."""
 
     def advance(self, micro_steps: int, stop: bool) -> None:

@@ -1,7 +1,7 @@
 """What a batch of runs found: one entry for each run, in arrays that a kernel can fill."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ class Outcomes(NamedTuple):
     trace_every: int
     score: Numbers
     best_score: Numbers
-    score_trace: NDArray[np.signedinteger[Any]]
+    score_trace: NDArray[np.int32 | np.int64]
 
 
 def blank_outcomes(runs: int, setup: Setup, steps: int, kept: range, trace_every: int) -> Outcomes:

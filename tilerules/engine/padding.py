@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from tilerules.model.lattice import Offset
 from tilerules.model.tiles.templates import reach
 
 Coordinates = NDArray[np.int64]
+_Entry = TypeVar("_Entry", bound=np.generic)
 
 
 def strides(shape: Offset) -> NDArray[np.int64]:
@@ -60,13 +61,13 @@ class Padding:
         table = np.array(list(offsets), dtype=np.int64).reshape(-1, len(self._shape))
         return np.asarray(table @ self.strides)
 
-    def pad(self, array: NDArray[Any], outside: int = 0) -> NDArray[Any]:
+    def pad(self, array: NDArray[_Entry], outside: int = 0) -> NDArray[_Entry]:
         padded = np.full(self.size, outside, dtype=array.dtype)
         padded.reshape(self._shape)[self._inner] = array
         padded[self.ghosts] = padded[self.sources]
         return padded
 
-    def crop(self, padded: NDArray[Any]) -> NDArray[Any]:
+    def crop(self, padded: NDArray[_Entry]) -> NDArray[_Entry]:
         return padded.reshape(self._shape)[self._inner].copy()
 
     def places(self, cells: NDArray[np.uint32]) -> NDArray[np.uint32]:

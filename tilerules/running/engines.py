@@ -13,7 +13,7 @@ from tilerules.constraints.ragged import Integers
 from tilerules.engine.bits import LANES
 from tilerules.engine.bitwise.lanes_board import lanes_bytes
 from tilerules.engine.bitwise.printer import bitwise_source, circuit_obstacle, live_noise
-from tilerules.engine.machine import Machine, Setup
+from tilerules.engine.machine import Machine, Setup, non_cell_stage
 from tilerules.engine.mixed import support as mixed
 from tilerules.engine.mixed.source import mixed_source
 from tilerules.engine.padding import ghost_count
@@ -80,6 +80,13 @@ def require_engine_support(backend: Backend, setup: Setup) -> None:
     name, supported = _support(backend, setup)
     fix = "remove that from the problem, or choose a rule that supports it"
     require_support(name, supported, setup.constraints.features, fix)
+    if backend == "scalar" and not non_cell_stage(setup.program):
+        limits.check_limit(
+            len(setup.program.values),
+            scalar.MOST_VALUES,
+            "different values for the scalar engine's cell stages",
+            "use fewer colours, the rule place or the reference engine",
+        )
 
 
 def _support(backend: Backend, setup: Setup) -> tuple[str, frozenset[Feature]]:

@@ -165,22 +165,16 @@ class AcceptedIsValid(StaticProperty):
         beyond = self.subject.stencils.criteria.features_beyond_cover
         return f"templates cannot express {' or '.join(beyond)}" if beyond else None
 
-    @property
-    def _may_be_bare(self) -> list[int]:
-        return [v for v, levels in self.subject.stencils.criteria.levels.items() if 0 in levels]
-
     def premise(self, batch: FieldBatch) -> Flags:
-        values, bare = self.subject.program.values, batch.waived.copy()
+        values = self.subject.program.values
         cells = reduce(np.logical_or, ((batch.own == v) & (batch.hits[v] > 0) for v in values))
-        for value in self._may_be_bare:
-            bare |= batch.own == value
-        return np.asarray((cells | bare & (batch.hits[None] == 0)).all(axis=0))
+        return np.asarray((cells | batch.may_be_bare & (batch.hits[None] == 0)).all(axis=0))
 
     def explain(self, sized: SizedRule, field: Field, seed: int) -> str | None:
-        waived = sized.batch([field]).waived[:, 0]
+        bare = sized.batch([field]).may_be_bare[:, 0]
         accepted = all(
-            site.value in site.hits if site.hits else site.value in self._may_be_bare or optional
-            for site, optional in zip(sized.sites(field), waived, strict=True)
+            site.value in site.hits if site.hits else may_be_bare
+            for site, may_be_bare in zip(sized.sites(field), bare, strict=True)
         )
         if not accepted or sized.analysis(field).valid:
             return None

@@ -14,11 +14,15 @@ from tilerules.engine.odds import to_threshold
 from tilerules.engine.orders import ORDERS, Cells, visiting_order
 from tilerules.engine.padding import neighbour_table
 from tilerules.model.fields.grid import Field
+from tilerules.model.values import Sign, Signs
 
 # The words of `Lanes.masks`. A lane is LIVE while it holds a run, and NOISY until that run settles.
 LIVE, NOISY, HAS_BEST, FRESH, DUE, FINISHED, VALID, STABLE, IMPROVED = range(9)
 # The entries of `Lanes.counters`.
 CLOCK, INTAKE, STARTED = range(3)
+
+# A cell that holds 0 is in no plane.
+NO_PLANE, RANDOM_PLANE = -1, -2
 
 _LONGEST_STAGGER = 256
 
@@ -33,7 +37,7 @@ class LanesBoard(NamedTuple):
     far: Cells  # The same for the survey.
     pinned: NDArray[np.bool]
     positions: Cells  # Each cell's flat index in a field.
-    start: NDArray[np.int8]  # The plane that each cell starts in; -1 for none, -2 for a random one.
+    start: Signs  # The plane that each cell starts in, or NO_PLANE, or RANDOM_PLANE.
 
 
 class Lanes(NamedTuple):
@@ -65,9 +69,9 @@ def lanes_bytes(setup: Setup) -> int:
 def make_board(setup: Setup, start: Field | None) -> LanesBoard:
     grid, program = setup.grid, setup.program
     positions = visiting_order(grid, setup.order, program.reach)
-    plane_of = np.full(10, -1, dtype=np.int8)
+    plane_of = np.full(setup.constraints.value_limit, NO_PLANE, dtype=Sign)
     plane_of[list(program.values[1:])] = range(len(program.values) - 1)
-    planes = np.full(grid.shape, -2, dtype=np.int8) if start is None else plane_of[start]
+    planes = np.full(grid.shape, RANDOM_PLANE, dtype=Sign) if start is None else plane_of[start]
     pinned = np.zeros(grid.shape, dtype=np.bool)
     for cell, value in grid.pins.items():
         pinned[cell], planes[cell] = True, plane_of[value]

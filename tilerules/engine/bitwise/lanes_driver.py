@@ -17,6 +17,7 @@ from tilerules.engine.bitwise.lanes_board import (
     INTAKE,
     LIVE,
     NOISY,
+    RANDOM_PLANE,
     STABLE,
     STARTED,
     VALID,
@@ -116,7 +117,8 @@ def refill(board: LanesBoard, lanes: Lanes, runs: int, steps: int) -> None:
     for cell in range(board.start.size):
         drawn, low, high = random_colours(low, high)
         for plane in range(COLOURS):
-            word = drawn[plane] if board.start[cell] == -2 else splat(-(board.start[cell] == plane))
+            start = board.start[cell]
+            word = drawn[plane] if start == RANDOM_PLANE else splat(-(start == plane))
             store(state, place(cell, plane), blend(fresh, word, load(state, place(cell, plane))))
     store(lanes.generator, 0, low)
     store(lanes.generator, PARTS, high)

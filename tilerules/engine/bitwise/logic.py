@@ -180,7 +180,9 @@ class Logic:
     def uncovered(self, criteria: Criteria) -> list[Bit]:
         """Where the cell needs cover and has none."""
         covers = [self._matches(stencil.needs) for stencil in criteria.covers]
-        exempt = [bit for v, bit in self._values(self._centre).items() if 0 in criteria.levels[v]]
+        # With the features that this engine supports, every cell is an ordinary one.
+        levels = criteria.constraints.ordinary_cover.levels
+        exempt = [bit for v, bit in self._values(self._centre).items() if 0 in levels[v]]
         return [negate(self.circuit.any([*covers, *exempt]))]
 
     def placements(self, criteria: Criteria) -> list[Bit]:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +82,7 @@ def make_board(setup: Setup, sheets: Sheets) -> PackedBoard:
 
 
 def _jobs(
-    setup: Setup, sheets: Sheets, classes: list[NDArray[Any]], phase: tuple[int, ...]
+    setup: Setup, sheets: Sheets, classes: list[NDArray[np.uint8]], phase: tuple[int, ...]
 ) -> tuple[Numbers, Words]:
     """The words that hold cells of the phase, and which of their bits those are."""
     piles = sheets.piles(phase)
@@ -107,7 +107,9 @@ def _without_pins(setup: Setup, sheets: Sheets, positions: Numbers, members: Wor
     return members & ~pinned[positions // PARTS]
 
 
-def _ghost_copies(setup: Setup, sheets: Sheets, classes: list[NDArray[Any]]) -> Iterator[Numbers]:
+def _ghost_copies(
+    setup: Setup, sheets: Sheets, classes: list[NDArray[np.uint8]]
+) -> Iterator[Numbers]:
     """For each phase, the runs of bits to copy to ghosts, none crossing a 64-bit part."""
     ghost_cells, source_cells = ghosts(setup.grid, setup.halo)
     ghost_bits, source_bits = sheets.addresses(ghost_cells), sheets.addresses(source_cells)

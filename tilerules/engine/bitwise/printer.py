@@ -1,5 +1,6 @@
 """Writes a program's circuits as functions over words."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -94,6 +95,9 @@ def circuit_obstacle(setup: Setup) -> str | None:
 
 
 def _too_large(program: Program, criteria: Criteria) -> bool:
+    # A draw among the values has a gate for each pair of them, and is slow even to build.
+    if math.comb(len(program.values), 2) > _MOST_GATES:
+        return True
     tests = sum(len(variant.pixels) ** 2 for variant in program.tiles.variants)
     return tests > _MOST_PIXEL_TESTS or _generate(program, criteria)[1] > _MOST_GATES
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.layout import existing
+from tilerules.constraints.layout import cell_classes, existing
 from tilerules.engine.machine import Setup
 from tilerules.engine.odds import to_threshold
 from tilerules.engine.orders import ORDERS, Cells, visiting_order
@@ -14,8 +14,9 @@ from tilerules.engine.scalar.tables import ScalarTables
 
 Bytes = NDArray[np.uint8]
 
-# The bits of `Run.flags`.
-ASLEEP, AWAKE, PINNED, OPTIONAL = 0, 1, 2, 4
+# The two lowest bits of `Run.flags`. Those above them hold the cell's class.
+ASLEEP, AWAKE, PINNED = 0, 1, 2
+CLASS_SHIFT = 2
 # The entries of `Run.counters`. OBSERVED is the last change that a look for the best pattern saw.
 TICK, LAST_CHANGE, STABLE, BEST_TILES, BEST_STEP, OBSERVED, BEST_SCORE = range(7)
 
@@ -42,7 +43,7 @@ class Run(NamedTuple):
     field: Bytes
     stored: Bytes
     flags: Bytes
-    pending: Bytes
+    pending: NDArray[np.uint8 | np.uint16]  # A value plus one, so 255 needs the wider type.
     best: Bytes
     sequence: Cells
     queue: Cells  # Room for a list of turns.
@@ -83,8 +84,8 @@ def _twins(padding: Padding) -> Cells:
 
 
 def fresh_flags(setup: Setup, padding: Padding) -> Bytes:
-    flags = np.full(padding.size, AWAKE, dtype=np.uint8)
+    flags = padding.pad(cell_classes(setup.constraints, setup.grid))
+    flags <<= CLASS_SHIFT
+    flags |= AWAKE
     flags[padding.origin + padding.distances(setup.grid.pins)] |= PINNED
-    if setup.grid.optional is not None:
-        flags[padding.pad(setup.grid.optional)] |= OPTIONAL
     return flags

@@ -17,9 +17,9 @@ from tilerules.engine.scalar.board import (
     BEST_SCORE,
     BEST_STEP,
     BEST_TILES,
+    CLASS_SHIFT,
     LAST_CHANGE,
     OBSERVED,
-    OPTIONAL,
     PINNED,
     STABLE,
     TICK,
@@ -32,7 +32,7 @@ from tilerules.engine.scalar.matching import at, matches, whole
 if TYPE_CHECKING:
     # The printer writes these.
     generated: Any = ...
-    MAXIMISE, STORED_CAP, COVERS, BANS, TO_EXTENT = generated
+    MAXIMISE, STORED_CAP, COVERS, BANS, TO_EXTENT, BIT = generated
     update, reachable, enough, allows, tally = generated
 
 
@@ -68,7 +68,7 @@ def visit(board: ScalarBoard, run: Run, odds: Odds, turn: int, tick: int) -> boo
     """Update the cell whose turn it is. True if that woke any other."""
     cell, keys = whole(run.sequence[at(turn)]), run.keys
     value, hits, certain = update(board, run.field, run.stored, cell, odds, keys, tick)
-    lasting = run.flags[at(cell)] & (PINNED | OPTIONAL)
+    lasting = whole(run.flags[at(cell)]) & ~AWAKE
     if lasting & PINNED:
         value, certain = whole(run.field[at(cell)]), True
     if board.order != SYNCHRONOUS:
@@ -128,7 +128,7 @@ def is_stable(board: ScalarBoard, run: Run, odds: Odds) -> bool:
         flags = run.flags[at(cell)]
         if flags & AWAKE:
             values, hits = reachable(board, run.field, run.stored, cell, odds)
-            if values != 1 << whole(run.field[at(cell)]) and not flags & PINNED:
+            if values != BIT[run.field[at(cell)]] and not flags & PINNED:
                 return False
             if STORED_CAP and min(hits, STORED_CAP) != run.stored[at(cell)]:
                 return False
@@ -149,7 +149,7 @@ def offends(board: ScalarBoard, run: Run, cell: int) -> bool:
     while level < enough(value) and stencil < COVERS[1]:
         level += fits(board, run.field, cell, stencil)
         stencil += 1
-    if not allows(value, level) and (value != 0 or not run.flags[at(cell)] & OPTIONAL):
+    if not allows(run.flags[at(cell)] >> CLASS_SHIFT, value, level):
         return True
     banned = 0
     for stencil in range(*BANS):

@@ -57,7 +57,10 @@ class ScalarMachine(CellMachine):
             field=padding.pad(start),
             stored=np.zeros(padding.size if program.stored_cap else 0, dtype=np.uint8),
             flags=engine.fresh_flags.copy(),
-            pending=np.zeros((2, cells.size * (self.setup.order == "synchronous")), dtype=np.uint8),
+            pending=np.zeros(
+                (2, cells.size * (self.setup.order == "synchronous")),
+                dtype=np.min_scalar_type(self.setup.constraints.value_limit),
+            ),
             best=np.zeros(padding.size, dtype=np.uint8),
             sequence=cells.copy(),
             queue=np.zeros(_LOOKAHEAD, dtype=np.uint32),
@@ -119,6 +122,13 @@ class ScalarMachine(CellMachine):
         # The kernel indexes by the sequence without a bounds check.
         if not np.isin(snapshot["sequence"], self._engine.board.cells).all():
             raise ValueError("the update sequence names cells outside the field")
+        # It also indexes by the values, and a pending value is kept plus one.
+        values = np.array(self.setup.program.values)
+        if not (
+            np.isin(snapshot["field"], values).all()
+            and np.isin(snapshot["pending"][0], [0, *(values + 1)]).all()
+        ):
+            raise ValueError("a cell holds a value that no tile has")
         for name, array in self.snapshot().items():
             array[...] = snapshot[name]
         best = self._measure(self._run._replace(field=self._run.best))

@@ -27,12 +27,13 @@ def matches(board: ScalarBoard, field: Bytes, cell: int, first: int, last: int) 
 
 @routine
 def draw(choices: int, key: np.uint64, tick: int) -> int:
-    """One of the values whose bits are set in `choices`."""
-    count = 0
-    for value in range(10):
-        count += choices >> value & 1
-    skipped, value = below(count, key, tick), -1
+    """The position of one of the bits that are set in `choices`."""
+    count, rest = 0, choices
+    while rest:
+        count += rest & 1
+        rest >>= 1
+    skipped, position = below(count, key, tick), -1
     while skipped >= 0:
-        value += 1
-        skipped -= choices >> value & 1
-    return value
+        position += 1
+        skipped -= choices >> position & 1
+    return position

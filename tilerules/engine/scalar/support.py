@@ -16,3 +16,9 @@ SUPPORTED = frozenset(
         features.ANY_GOAL,
     }
 )
+
+MOST_VALUES = 63
+"""How many different values the cells may hold, 0 included. Each may be as high as any colour.
+
+A kernel keeps a set of values as the bits of one signed integer, and has code for each value.
+"""
