@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from tilerules.files.atomic import PathLike, write_text
@@ -9,7 +10,7 @@ from tilerules.files.problem_reader import STAGE_TYPES
 from tilerules.model.fields.maps import SIGNS
 from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.numbers import NumberSet
-from tilerules.model.pixels import PIXELS, REACH, Alphabet, to_rows
+from tilerules.model.pixels import PIXELS, REACH, Alphabet, fits_digits, to_rows
 from tilerules.model.problem import CELLWISE_RULE, PLACE_RULE, Problem
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.rules.place import Place
@@ -17,6 +18,7 @@ from tilerules.model.rules.rule import Rule, Stage
 from tilerules.model.rules.schedule import Schedule
 from tilerules.model.rules.stages import HitNoise
 from tilerules.model.tiles.tile import Tile
+from tilerules.model.values import HIGHEST_DIGIT, Sign, Signs
 
 _USES = {kind: use for use, kind in STAGE_TYPES.items()}
 
@@ -40,7 +42,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
         "lattice": problem.lattice,
         "dimensions": problem.dimensions,
         "size": problem.size,
-        "mask": _drawing(mask.to_array()) if isinstance(mask, DrawnMask) else mask,
+        "mask": _drawing(mask.to_array().astype(Sign)) if isinstance(mask, DrawnMask) else mask,
         "pins": [{"at": cell, "value": value} for cell, value in problem.pins] or None,
         "map": problem.map and _drawing(problem.map.signs, SIGNS),
         "default-rule": problem.default_rule if problem.names_rule else None,
@@ -52,6 +54,9 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
 
 def _lowest_version(problem: Problem) -> int:
+    """The oldest version of the format that can hold the problem."""
+    if _highest_value(problem) > HIGHEST_DIGIT:
+        return 3
     keys = problem.cover or problem.solid or problem.sight or problem.map
     tiles = any(
         tile.weight != 1 or tile.count is not None or tile.inside or REACH in tile.flat
@@ -60,6 +65,26 @@ def _lowest_version(problem: Problem) -> int:
     places = any(isinstance(s, Place) for rule in problem.rules.values() for s in rule.stages)
     named = {problem.default_rule, problem.odd_size_rule} - set(problem.rules)
     return 2 if keys or tiles or places or named & {CELLWISE_RULE, PLACE_RULE} else 1
+
+
+def _highest_value(problem: Problem) -> int:
+    """The highest value that the tiles, the cover table or the rules name."""
+    drawn = [max(tile.flat) for tile in problem.tiles]
+    covered = [value for value, _ in problem.cover.named] if problem.cover else []
+    rules = [_plain(_rule_data(rule, problem)) for rule in problem.rules.values()]
+    return max(*drawn, *covered, *_values_named(rules), 0)
+
+
+def _values_named(data: Any, *, is_value: bool = False) -> Iterator[int]:
+    """The numbers under those keys of a rule's data that hold a cell's value."""
+    if isinstance(data, dict):
+        for key, item in data.items():
+            yield from _values_named(item, is_value=is_value or key in ("state", "value", "to"))
+    elif isinstance(data, list):
+        for item in data:
+            yield from _values_named(item, is_value=is_value)
+    elif is_value and isinstance(data, int):
+        yield data
 
 
 def _tile_data(tile: Tile) -> dict[str, Any]:
@@ -72,7 +97,9 @@ def _tile_data(tile: Tile) -> dict[str, Any]:
     }
 
 
-def _drawing(array: Any, alphabet: Alphabet = PIXELS) -> str | list[Any]:
+def _drawing(array: Signs, alphabet: Alphabet = PIXELS) -> str | list[Any]:
+    if not fits_digits(array):
+        return to_rows(array, alphabet)
     if array.ndim == 3:
         return [_drawing(layer, alphabet) for layer in array]
     return "".join(f"{row}\n" for row in to_rows(array, alphabet))
@@ -152,7 +179,7 @@ def dumps(problem: Problem) -> str:
 
     data = problem_to_data(problem)
     if problem.quiet:
-        data |= {"version": 2, "quiet": list(problem.quiet)}
+        data |= {"version": max(2, data["version"]), "quiet": list(problem.quiet)}
     tiles, rules = data.pop("tiles"), data.pop("rules")
     document = section(data) | {"tiles": [section(tile) for tile in tiles]}
     if rules:

@@ -9,10 +9,10 @@ from tilerules.model.lattice import Lattice, Neighbourhood, Symmetry
 from tilerules.model.problem import Boundary, Goal
 from tilerules.model.rules.place import Place
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 NoteName: Any = Literal[tuple(NOTES)]
-_DIGIT_KEYS: dict[str, Any] = {"propertyNames": {"pattern": "^[0-9]$"}, "minProperties": 1}
+_VALUE_KEYS: dict[str, Any] = {"propertyNames": {"pattern": "^[0-9]{1,3}$"}, "minProperties": 1}
 
 
 class Table(BaseModel):
@@ -66,7 +66,7 @@ Cover: Any = _by_type(
     number=int,
     list=list[int],
     table=RangeTable,
-    values=Annotated[dict[str, Numbers], Field(json_schema_extra=_DIGIT_KEYS)],
+    values=Annotated[dict[str, Numbers], Field(json_schema_extra=_VALUE_KEYS)],
 )
 Names: Any = _by_type("a list of the names of notes", text=NoteName, list=list[NoteName])
 Probability: Any = _by_type(
@@ -85,7 +85,9 @@ Boundaries: Any = _by_type(
     '"cyclic", "fixed" or a list of them', text=Boundary, list=list[Boundary]
 )
 Size: Any = _by_type('10, "10x20" or [10, 20]', number=int, text=str, list=list[int])
-Drawing: Any = _by_type("rows of pixels in quotes, or a list of layers", text=str, list=list[Any])
+Drawing: Any = _by_type(
+    "rows of pixels in quotes, or a list of rows or layers", text=str, list=list[Any]
+)
 
 
 class NeighboursTable(Table):
@@ -168,7 +170,8 @@ class TileTable(Table):
     name: str | None = Field(None, description="A note for the reader.")
     symmetry: Symmetry = "none"
     pixels: Drawing = Field(
-        description="Rows of 0 (hull), 1-9 (kernel), + (reach) and # (don't care)."
+        description="Rows of 0 (hull), 1-9 (kernel), + (reach) and # (don't care). "
+        'A row may be a list such as [0, 255, "#"], for colours up to 255.'
     )
     weight: int = Field(1, description="What each placement adds to the score.")
     count: Numbers | None = Field(None, description="How many placements; 0 forbids the tile.")
