@@ -16,6 +16,7 @@ from tilerules.files.patterns import READERS
 from tilerules.files.patterns.maps import read_map, read_mask_file
 from tilerules.files.text import decode, read_text
 from tilerules.files.validation import KeyedError, at, validate
+from tilerules.model.cover import parse_cover
 from tilerules.model.fields.maps import Map, parse_map
 from tilerules.model.fields.masks import OUTLINES
 from tilerules.model.numbers import Range
@@ -99,13 +100,15 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
     with at("map"):
         axes = file.dimensions or max((len(tile.shape) for tile in tiles), default=1)
         drawn = None if file.map is None else parse_map(map_from(file.map, folder, axes))
+    with at("cover"):
+        cover = parse_cover(_plain(file.cover))
     with at("tiles" if file.dimensions is None else "dimensions"):
         problem = Problem(
             tiles,
             name=name if file.name is None else file.name,
             description=file.description,
             goal=file.goal,
-            gaps=file.gaps,
+            cover=cover,
             solid=file.solid,
             lattice=file.lattice,
             dimensions=_stated_dimensions(file, tiles, drawn),
@@ -118,7 +121,7 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
     for key, changes in {
         "boundary": {"boundary": file.boundary},
         "size": {"size": file.size},
-        "cover": {"cover": _plain(file.cover)},
+        "gaps": {"gaps": file.gaps},
         "map": {"map": drawn},
         "sight": {"sight": file.sight},
         "mask": {"mask": mask},

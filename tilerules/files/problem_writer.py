@@ -55,7 +55,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
 def _lowest_version(problem: Problem) -> int:
     """The oldest version of the format that can hold the problem."""
-    if _highest_value(problem) > HIGHEST_DIGIT:
+    if problem.windows or _highest_value(problem) > HIGHEST_DIGIT:
         return 3
     keys = problem.cover or problem.solid or problem.sight or problem.map
     tiles = any(

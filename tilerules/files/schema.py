@@ -63,6 +63,7 @@ Numbers: Any = _by_type(
 )
 Cover: Any = _by_type(
     "a count such as 2 or { min = 2 }, or a table of counts by value: { 0 = 1, 1 = [2, 3] }",
+    text=Literal["windows"],
     number=int,
     list=list[int],
     table=RangeTable,
@@ -195,7 +196,11 @@ class ProblemFile(Table):
     boundary: Boundaries = "cyclic"
     goal: Goal = "max"
     gaps: bool = Field(False, description="Whether cells that hold 0 may stay uncovered.")
-    cover: Cover | None = Field(None, description="The cover levels allowed; 1 or more by default.")
+    cover: Cover | None = Field(
+        None,
+        description='The cover levels allowed; 1 or more by default. With "windows", '
+        "each box of the tiles' size must equal a tile.",
+    )
     solid: bool = Field(False, description="Whether tiles are pieces, which share no kernel cell.")
     lattice: Lattice = "square"
     dimensions: int | None = Field(None, description="Taken from the tiles unless stated.")
