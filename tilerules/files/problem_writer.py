@@ -55,6 +55,8 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
 def _lowest_version(problem: Problem) -> int:
     """The oldest version of the format that can hold the problem."""
+    if problem.goal == "any":
+        return 3
     if problem.windows or _highest_value(problem) > HIGHEST_DIGIT:
         return 3
     keys = problem.cover or problem.solid or problem.sight or problem.map
