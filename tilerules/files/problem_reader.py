@@ -139,11 +139,18 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
 
 def _tile(index: int, table: schema.TileTable) -> Tile:
     settings: dict[str, Any] = {"symmetry": table.symmetry, "inside": table.inside}
-    for key in ("pixels", "weight", "count"):
-        settings[key] = _plain(getattr(table, key))
-        with at("tiles", index, key):
-            tile = Tile(**settings)
-    return tile
+    unchecked = {
+        key: _plain(getattr(table, key)) for key in ("pixels", "weight", "count", "frequency")
+    }
+    try:
+        return Tile(**settings, **unchecked)
+    except InputError:
+        # Again with one key at a time, to find the key that holds the mistake.
+        for key, value in unchecked.items():
+            settings[key] = value
+            with at("tiles", index, key):
+                Tile(**settings)
+        raise
 
 
 def _plain(value: Any) -> Any:

@@ -55,7 +55,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
 def _lowest_version(problem: Problem) -> int:
     """The oldest version of the format that can hold the problem."""
-    if problem.goal == "any":
+    if problem.goal == "any" or problem.has_frequencies:
         return 3
     if problem.windows or _highest_value(problem) > HIGHEST_DIGIT:
         return 3
@@ -95,8 +95,14 @@ def _tile_data(tile: Tile) -> dict[str, Any]:
         "weight": None if tile.weight == 1 else tile.weight,
         "count": tile.count,
         "inside": tile.inside or None,
+        "frequency": None if tile.frequency == 1 else _without_point(tile.frequency),
         "pixels": _drawing(tile.pixels),
     }
+
+
+def _without_point(number: float) -> float:
+    """6 in place of 6.0."""
+    return int(number) if number.is_integer() else number
 
 
 def _drawing(array: Signs, alphabet: Alphabet = PIXELS) -> str | list[Any]:

@@ -177,6 +177,9 @@ class TileTable(Table):
     weight: int = Field(1, description="What each placement adds to the score.")
     count: Numbers | None = Field(None, description="How many placements; 0 forbids the tile.")
     inside: bool = Field(False, description="Whether all its pixels must lie in the field.")
+    frequency: float = Field(
+        1, description="Its wanted share of the placements, relative to the other tiles'."
+    )
 
 
 class PinTable(Table):
