@@ -124,6 +124,7 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
         "gaps": {"gaps": file.gaps},
         "map": {"map": drawn},
         "sight": {"sight": file.sight},
+        "palette": {"palette": file.palette},
         "mask": {"mask": mask},
         "pins": {"pins": [(tuple(pin.at), pin.value) for pin in file.pins]},
         "default-rule": {"rules": rules, "default_rule": file.default_rule},

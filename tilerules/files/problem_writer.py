@@ -45,6 +45,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
         "mask": _drawing(mask.to_array().astype(Sign)) if isinstance(mask, DrawnMask) else mask,
         "pins": [{"at": cell, "value": value} for cell, value in problem.pins] or None,
         "map": problem.map and _drawing(problem.map.signs, SIGNS),
+        "palette": problem.palette and problem.palette.to_data(),
         "default-rule": problem.default_rule if problem.names_rule else None,
         "odd-size-rule": problem.odd_size_rule,
         "tiles": [_tile_data(tile) for tile in problem.tiles],
@@ -55,7 +56,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
 def _lowest_version(problem: Problem) -> int:
     """The oldest version of the format that can hold the problem."""
-    if problem.goal == "any" or problem.has_frequencies:
+    if problem.goal == "any" or problem.has_frequencies or problem.palette:
         return 3
     if problem.windows or _highest_value(problem) > HIGHEST_DIGIT:
         return 3

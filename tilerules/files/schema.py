@@ -89,6 +89,17 @@ Size: Any = _by_type('10, "10x20" or [10, 20]', number=int, text=str, list=list[
 Drawing: Any = _by_type(
     "rows of pixels in quotes, or a list of rows or layers", text=str, list=list[Any]
 )
+PaletteEntry: Any = _by_type(
+    "a colour or a character in quotes, a tile number, or rows of colours",
+    text=str,
+    number=int,
+    list=list[list[str]],
+)
+Palette: Any = _by_type(
+    'a list such as ["#ffffff", "#208040"], or a table by value',
+    list=list[PaletteEntry],
+    table=Annotated[dict[str, PaletteEntry], Field(json_schema_extra=_VALUE_KEYS)],
+)
 
 
 class NeighboursTable(Table):
@@ -215,6 +226,9 @@ class ProblemFile(Table):
         description="A file, or rows of . (cell), ? (optional), 0-9 (pin), - (outside), # (wall).",
     )
     sight: bool = Field(False, description="Whether walls block a tile's hull and reach.")
+    palette: Palette | None = Field(
+        None, description="What each value stands for: a colour, a block, a character or a number."
+    )
     quiet: Names = Field([], description="The notes that are turned off.")
     default_rule: str | None = None
     odd_size_rule: str | None = Field(None, description="What `run` suggests on an odd size.")

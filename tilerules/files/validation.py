@@ -24,6 +24,7 @@ _FREE_TEXT = {
     "mask",
     "map",
     "size",
+    "palette",
 }
 _STAGE_TABLES: dict[str, type[schema.Table]] = {
     "adjust": schema.AdjustTable,

@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -89,7 +90,8 @@ def _parse_entry(value: int, entry: object) -> Entry:
     if isinstance(entry, str):
         if _COLOUR.fullmatch(entry):
             return entry.lower()
-        if len(entry) == 1:
+        # Half of a UTF-16 pair is no character, and no file can hold it.
+        if len(entry) == 1 and unicodedata.category(entry) != "Cs":
             return str(entry)
     elif isinstance(entry, numbers.Integral) and not isinstance(entry, bool):
         if _LOWEST_NUMBER <= int(entry) <= _HIGHEST_NUMBER:
