@@ -8,7 +8,7 @@ from typing import Any
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError, blaming
-from tilerules.experiments.design import VERSION, Batch, Design
+from tilerules.experiments.design import NEWEST_VERSION, VERSION, Batch, Design
 from tilerules.experiments.lock import exclusive, remove_lock_file
 from tilerules.experiments.rows import Rows
 from tilerules.experiments.table_text import batch_text, header_text, read_rows
@@ -38,7 +38,7 @@ def read_design(table: Path) -> Design:
     text = read_text(path, limits.PATTERN_FILE_BYTES)
     try:
         header: Any = json.loads(text)
-        settings = check_format(header, _FORMAT, VERSION, path)
+        settings = check_format(header, _FORMAT, NEWEST_VERSION, path)
         return Design.from_data(settings, header["execution"], header["version"])
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         if isinstance(error, InputError) and error.source:
@@ -95,7 +95,9 @@ def _begun_design(table: Path, design: Design) -> Design | None:
 
 
 def _write_design(table: Path, design: Design) -> None:
-    header = make_header(_FORMAT, VERSION, design.settings()) | {"execution": design.execution()}
+    settings = design.settings()
+    version = max(VERSION, *(group["problem"]["version"] for group in settings["groups"]))
+    header = make_header(_FORMAT, version, settings) | {"execution": design.execution()}
     write_text(settings_path(table), json.dumps(header, indent=2) + "\n")
 
 

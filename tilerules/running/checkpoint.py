@@ -15,7 +15,8 @@ from tilerules.files.atomic import atomic_writer, user_path
 from tilerules.files.headers import check_format, check_same_settings, make_header
 
 # Version 2 is for runs of place, and for problems in version 2 of their format.
-_FORMAT, _VERSION = "tilerules-checkpoint", 2
+# Version 3 is for problems in version 3.
+_FORMAT, _VERSION = "tilerules-checkpoint", 3
 _HEADER = "header"
 
 
