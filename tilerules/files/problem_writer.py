@@ -7,6 +7,7 @@ from typing import Any
 
 from tilerules.files.atomic import PathLike, write_text
 from tilerules.files.problem_reader import STAGE_TYPES
+from tilerules.files.toml_lines import listed
 from tilerules.model.fields.maps import SIGNS
 from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.numbers import NumberSet
@@ -48,10 +49,11 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
         "palette": problem.palette and problem.palette.to_data(),
         "default-rule": problem.default_rule if problem.names_rule else None,
         "odd-size-rule": problem.odd_size_rule,
-        "tiles": [_tile_data(tile) for tile in problem.tiles],
-        "rules": {name: _rule_data(rule, problem) for name, rule in problem.rules.items()},
     }
-    return dict(_plain(data))
+    return dict(_plain(data)) | {
+        "tiles": [_tile_data(tile) for tile in problem.tiles],
+        "rules": _plain({name: _rule_data(rule, problem) for name, rule in problem.rules.items()}),
+    }
 
 
 def _lowest_version(problem: Problem) -> int:
@@ -91,14 +93,15 @@ def _values_named(data: Any, *, is_value: bool = False) -> Iterator[int]:
 
 
 def _tile_data(tile: Tile) -> dict[str, Any]:
-    return {
+    data = {
         "symmetry": tile.symmetry,
         "weight": None if tile.weight == 1 else tile.weight,
-        "count": tile.count,
+        "count": tile.count and tile.count.to_data(),
         "inside": tile.inside or None,
         "frequency": None if tile.frequency == 1 else _without_point(tile.frequency),
         "pixels": _drawing(tile.pixels),
     }
+    return {key: value for key, value in data.items() if value is not None}
 
 
 def _without_point(number: float) -> float:
@@ -166,7 +169,10 @@ def _plain(value: Any) -> Any:
 
 
 def dumps(problem: Problem) -> str:
-    """The text of a problem file, which `loads` reads back."""
+    """The text of a problem file, which `loads` reads back.
+
+    From version 3 of the format on, each tile takes one line.
+    """
     import tomlkit
 
     def styled(value: Any) -> Any:
@@ -189,11 +195,30 @@ def dumps(problem: Problem) -> str:
     data = problem_to_data(problem)
     if problem.quiet:
         data |= {"version": max(2, data["version"]), "quiet": list(problem.quiet)}
-    tiles, rules = data.pop("tiles"), data.pop("rules")
-    document = section(data) | {"tiles": [section(tile) for tile in tiles]}
-    if rules:
-        document["rules"] = {name: section(rule) for name, rule in rules.items()}
-    return tomlkit.dumps(document)
+    tiles, rules, palette = data.pop("tiles"), data.pop("rules"), data.pop("palette", None)
+    tables = {"rules": {name: section(rule) for name, rule in rules.items()}} if rules else {}
+    if data["version"] < 3:
+        return tomlkit.dumps(section(data) | {"tiles": [section(tile) for tile in tiles]} | tables)
+    in_numbers = problem.values[-1] > HIGHEST_DIGIT
+    lines = [_on_one_line(*pair, in_numbers) for pair in zip(problem.tiles, tiles, strict=True)]
+    parts = [
+        tomlkit.dumps(section(data)),
+        palette and listed("palette", palette),
+        listed("tiles", lines),
+        tomlkit.dumps(tables),
+    ]
+    return "\n".join(filter(None, parts))
+
+
+def _on_one_line(tile: Tile, data: dict[str, Any], in_numbers: bool) -> dict[str, Any]:
+    """A tile's data with the pixels first, and no default. `in_numbers` makes all tiles alike."""
+    pixels = data["pixels"]
+    if in_numbers and min(tile.flat) >= 0:
+        pixels = tile.pixels.tolist()
+    elif isinstance(pixels, str):
+        pixels = " / ".join(pixels.split())
+    others = {key: value for key, value in data.items() if key != "pixels" and value != "none"}
+    return {"pixels": pixels, **others}
 
 
 def save_problem(problem: Problem, path: PathLike) -> None:
