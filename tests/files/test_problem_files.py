@@ -82,7 +82,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
         ('"fixed"', "\u201cfixed\u201d", 3, "curly"),
         ('boundary = "fixed"', 'gaps = "yes"', 3, "true or false"),
         ('boundary = "fixed"', 'default-rule = "Mien"', 3, "did you mean 'Mine'"),
-        ('boundary = "fixed"', "version = 3", 3, "upgrade"),
+        ('boundary = "fixed"', "version = 4", 3, "upgrade"),
         ('boundary = "fixed"', 'mask = "diamnod"', 3, "did you mean 'diamond'"),
         ('boundary = "fixed"', 'mask = "gone.txt"', 3, "gone.txt: no such file"),
         ('boundary = "fixed"', "size = 1000000", 3, "limit"),
@@ -117,7 +117,7 @@ def test_a_mistake_gets_its_file_line_cause_and_fix(tmp_path, old, new, line, me
     ("content", "message"),
     [
         ("", "[[tiles]]"),
-        ("#" * (2**20 + 1), "1 MiB"),
+        ("#" * (2**24 + 1), "16 MiB"),
         (b"\x89PNG\0\0\0", "not a text file"),
         ("x = " + "[" * 5000, "nests"),
     ],

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tilerules.model.lattice import Offset, subtract
 from tilerules.model.pixels import bounds
-from tilerules.model.tiles.tile import Variant
+from tilerules.model.tiles.variant import Variant
 
 Positions = NDArray[np.intp]
 """Indices along the last axis, which may lie beyond the field's edges."""

@@ -19,7 +19,7 @@ from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.lattice import Matrix, symmetry_group, transform
 from tilerules.model.problem import Problem
-from tilerules.model.tiles.tile import Variant
+from tilerules.model.tiles.variant import Variant
 
 Permutation = NDArray[np.intp]
 """For each cell, the flat index of the cell whose value it receives; -1 outside the mask."""

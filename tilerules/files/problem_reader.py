@@ -2,14 +2,13 @@
 
 import os
 import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from tilerules.base import limits
 from tilerules.base.checks import fold, quote, unknown
 from tilerules.base.errors import InputError, blaming
-from tilerules.files import schema
+from tilerules.files import fast_toml, schema
 from tilerules.files.atomic import user_path
 from tilerules.files.locate import line_of
 from tilerules.files.patterns import READERS
@@ -54,13 +53,15 @@ def loads(text: str, name: str = "problem") -> Problem:
 
 def with_plain_spaces(text: str) -> str:
     """Text pasted from a web page has no-break spaces in its indents and around its signs."""
+    if "\u00a0" not in text:
+        return text
     return re.sub(r"(?m)^[ \u00a0]+|(?<=\w)\u00a0=|(?<==)\u00a0", _plain_spaces, text)
 
 
 def _from_text(text: str, name: str, path: Path | None) -> Problem:
     text = with_plain_spaces(text)
     try:
-        return problem_from_data(tomllib.loads(text), name, path and path.parent)
+        return problem_from_data(fast_toml.parse(text), name, path and path.parent)
     except KeyedError as error:
         raise InputError(str(error), line=line_of(text, error.path, error.row)) from None
     except RecursionError:
@@ -117,6 +118,7 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
     with at("mask"):
         mask = mask_from(file.mask, folder)
     rules = {key: _rule(key, table, problem) for key, table in file.rules.items()}
+    given = file.model_fields_set
     # One key at a time, so that a mistake is blamed on the key that holds it.
     for key, changes in {
         "boundary": {"boundary": file.boundary},
@@ -130,8 +132,9 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
         "default-rule": {"rules": rules, "default_rule": file.default_rule},
         "odd-size-rule": {"odd_size_rule": file.odd_size_rule},
     }.items():
-        with at(key):
-            problem = problem.replace(**changes)
+        if given & changes.keys():
+            with at(key):
+                problem = problem.replace(**changes)
     with at("size"):
         if problem.map and problem.size:
             problem.replace(pins=()).grid(problem.size)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from tilerules.files.atomic import PathLike, write_text
+from tilerules.files.fast_toml import listed
 from tilerules.files.problem_reader import STAGE_TYPES
-from tilerules.files.toml_lines import listed
 from tilerules.model.fields.maps import SIGNS
 from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.numbers import NumberSet

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Union
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag
 
+from tilerules.model.cover import WINDOWS
 from tilerules.model.explaining.notes import NOTES
 from tilerules.model.lattice import Lattice, Neighbourhood, Symmetry
 from tilerules.model.problem import Boundary, Goal
@@ -63,7 +64,7 @@ Numbers: Any = _by_type(
 )
 Cover: Any = _by_type(
     "a count such as 2 or { min = 2 }, or a table of counts by value: { 0 = 1, 1 = [2, 3] }",
-    text=Literal["windows"],
+    text=Annotated[str, Field(json_schema_extra={"const": WINDOWS})],
     number=int,
     list=list[int],
     table=RangeTable,

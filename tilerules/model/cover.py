@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tilerules.base.checks import choose, whole_number
+from tilerules.base.checks import fold, quote, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.numbers import Numbers, NumberSet, Range, number_set
 from tilerules.model.values import HIGHEST_VALUE
@@ -44,8 +44,12 @@ def parse_cover(cover: CoverChoice | None) -> Cover | None:
     """One count for all cells, a table of counts by value, or "windows". None is the default."""
     if cover is None or isinstance(cover, Cover):
         return cover
-    if isinstance(cover, str) and cover.strip()[:1].isalpha():
-        choose("cover", cover, [WINDOWS])
+    if isinstance(cover, str):
+        if fold(cover) != WINDOWS:
+            raise InputError(
+                "expected a count such as 2 or { min = 2 }, a table of counts by value, "
+                f'or "{WINDOWS}" as the cover, not {quote(cover)}'
+            )
         return Cover(ANY_LEVEL, windows=True)
     if isinstance(cover, Mapping) and any(map(_is_value, cover)):
         if not all(map(_is_value, cover)):

@@ -4,6 +4,7 @@ Hexagonal cells use axial coordinates: each row lies half a cell further right t
 """
 
 import itertools
+from functools import cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -39,7 +40,8 @@ def box(corner: Offset, shape: Offset) -> tuple[slice, ...]:
     return tuple(slice(low, low + side) for low, side in zip(corner, shape, strict=True))
 
 
-def symmetry_group(symmetry: Symmetry, lattice: Lattice, dimensions: int) -> list[Matrix]:
+@cache
+def symmetry_group(symmetry: Symmetry, lattice: Lattice, dimensions: int) -> tuple[Matrix, ...]:
     """The maps that `symmetry` stands for, the identity first. "mirror" swaps left and right."""
     identity = np.eye(dimensions, dtype=int)
     if lattice == "hex":
@@ -60,7 +62,7 @@ def symmetry_group(symmetry: Symmetry, lattice: Lattice, dimensions: int) -> lis
         "mirror": [identity, mirror],
         "all": turns + [turn @ mirror for turn in turns],
     }[symmetry]
-    return list(dict.fromkeys(tuple(map(tuple, matrix.tolist())) for matrix in matrices))
+    return tuple(dict.fromkeys(tuple(map(tuple, matrix.tolist())) for matrix in matrices))
 
 
 def neighbourhood(

@@ -62,6 +62,8 @@ class DrawingError(InputError):
 
 def parse_drawing(drawing: Drawing, alphabet: Alphabet = PIXELS) -> Signs:
     """Pixels from text, a list of rows, a list of layers or an array. One row alone is 1D."""
+    if (values := _plain_values(drawing)) is not None:
+        return values[0] if values.ndim == 2 and len(values) == 1 else values
     if isinstance(drawing, np.ndarray):
         drawing = (drawing.astype(int) if drawing.dtype == bool else drawing).tolist()
     if not isinstance(drawing, str | Sequence):
@@ -82,6 +84,28 @@ def parse_drawing(drawing: Drawing, alphabet: Alphabet = PIXELS) -> Signs:
                 f"layer {number} is {sizes[0]}, but layer 1 is {sizes[1]}; make them the same size"
             )
     return np.stack(layers)
+
+
+def _plain_values(drawing: Drawing) -> Signs | None:
+    """A short cut for what learnt tiles are: an array of values, or rows of digits and slashes."""
+    if isinstance(drawing, str):
+        rows = drawing.split(" / ")
+        digits = "".join(rows)
+        if not (digits.isascii() and digits.isdigit() and len(set(map(len, rows))) == 1):
+            return None
+        return np.frombuffer(digits.encode(), np.uint8).reshape(len(rows), -1) - Sign(ord("0"))
+    if not isinstance(drawing, np.ndarray | list):
+        return None
+    if isinstance(drawing, list) and any(isinstance(row, str) for row in drawing):
+        return None
+    try:
+        array = np.asarray(drawing)
+    except ValueError:  # The rows differ in length.
+        return None
+    if array.dtype.kind not in "iu" or not array.size or not 1 <= array.ndim <= 3:
+        return None
+    values = array.astype(np.uint8)
+    return values.astype(Sign) if (values == array).all() else None
 
 
 def _with_signs_as_codes(drawing: Sequence[Any], alphabet: Alphabet) -> Sequence[Any]:
@@ -236,6 +260,8 @@ def _text_rows(layer: NDArray[np.integer | np.bool], alphabet: Alphabet) -> list
 
 def _number_rows(layer: NDArray[np.integer | np.bool], alphabet: Alphabet) -> list[list[int | str]]:
     symbols = alphabet.symbols
+    if layer.min() >= 0:
+        return list(layer.tolist())
     return [[symbols[code] if code < 0 else code for code in row] for row in layer.tolist()]
 
 

@@ -11,8 +11,8 @@ from tilerules.model.lattice import Offset, subtract
 from tilerules.model.numbers import Range
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.tiles.templates import Template, Templates, derive_templates
-from tilerules.model.tiles.tile import Variant
 from tilerules.model.tiles.tileset import TileSet
+from tilerules.model.tiles.variant import Variant
 
 # Tests for room slow both compiling and running, so orientations past these totals get none.
 _USUAL_TESTS, _USUAL_READS = 48, 1000

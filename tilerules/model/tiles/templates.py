@@ -11,7 +11,7 @@ from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
 from tilerules.model.lattice import Lattice, Offset, subtract
 from tilerules.model.pixels import REACH, Pixel, to_array
-from tilerules.model.tiles.tile import Variant
+from tilerules.model.tiles.variant import Variant
 from tilerules.model.values import Signs
 
 Reduction = Literal["full", "minimal"] | int

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
+from tilerules.model.fields.grid import format_size
 from tilerules.model.lattice import Lattice, Offset, subtract
-from tilerules.model.pixels import bounds
+from tilerules.model.pixels import REACH, bounds
 from tilerules.model.tiles.overlap import can_overlap
 from tilerules.model.tiles.templates import Reduction, Templates, derive_templates
-from tilerules.model.tiles.tile import Tile, Variant
+from tilerules.model.tiles.tile import Tile
+from tilerules.model.tiles.variant import Variant
 
 
 @dataclass(frozen=True)
@@ -69,23 +71,25 @@ class TileSet:
         found: dict[object, Orientation] = {}
         pixels = 0
         for index, tile in enumerate(tiles):
-            variants = tile.variants(lattice, dimensions)
+            variants, forbidden = tile.variants(lattice, dimensions), tile.forbidden
+            counted = max(tile.flat) > 0 and not forbidden
             for variant in variants:
-                real = variant.counted and not tile.forbidden
-                weight, piece = tile.weight if real else 0, solid and real
                 new = Orientation(
                     variant=variant,
                     tiles=(index,),
-                    weight=weight,
+                    weight=tile.weight if counted else 0,
                     inside=tile.inside or windows,
-                    forbidden=tile.forbidden,
-                    piece=piece,
-                    frequency=0 if tile.forbidden else tile.frequency / len(variants),
+                    forbidden=forbidden,
+                    piece=solid and counted,
+                    frequency=0 if forbidden else tile.frequency / len(variants),
                 )
                 # Pieces of one shape stay apart, and so do a solid problem's tiles on other terms.
-                key = (variant, index if piece else _terms(tile) if solid else None)
-                pixels += 0 if key in found else len(variant.pixels)
-                found[key] = _shared(found[key], new, tiles) if key in found else new
+                key = (variant, index if new.piece else _terms(tile) if solid else None)
+                known = found.setdefault(key, new)
+                if known is new:
+                    pixels += len(variant.pixels)
+                else:
+                    found[key] = _shared(known, new, tiles)
             limits.check_limit(
                 pixels,
                 limits.WINDOW_TILE_PIXELS if windows else limits.ORIENTED_PIXELS,
@@ -138,7 +142,8 @@ class TileSet:
     @cached_property
     def values(self) -> tuple[int, ...]:
         """What a cell may hold: 0 and the kernel colours."""
-        return (0, *sorted({value for variant in self.variants for _, value in variant.kernel}))
+        drawn = {value for variant in self.variants for _, value in variant.pixels}
+        return (0, *sorted(drawn - {0, REACH}))
 
     @property
     def weighted(self) -> bool:
@@ -186,30 +191,34 @@ def _frequencies(orientations: tuple[Orientation, ...]) -> list[float]:
 
 def _window(orientations: tuple[Orientation, ...]) -> Offset:
     """The size of the box that all the orientations fill."""
-    size = _box_size(orientations[0])
+    size = None
     for each in orientations:
-        tile = f"tile {each.tiles[0] + 1}"
-        if len(each.variant.needs) != math.prod(_box_size(each)):
+        offsets, values = zip(*each.variant.pixels, strict=True)
+        own, tile = _box_size(offsets), each.tiles[0] + 1
+        size = size or own
+        if REACH in values or len(values) != math.prod(own):
             raise InputError(
-                f'{tile} is not a full box in every orientation, as cover = "windows" needs; '
+                f'tile {tile} is not a full box in every orientation, as cover = "windows" needs; '
                 "draw a value in place of each # or +, and do not turn it on the hex lattice"
             )
-        if _box_size(each) != size:
-            sizes = ["x".join(map(str, sides)) for sides in (_box_size(each), size)]
+        if own != size:
             raise InputError(
-                f'{tile} can lie as {sizes[0]} and tile 1 as {sizes[1]}, but cover = "windows" '
-                "needs boxes of one size; draw them alike, and rotate only squares"
+                f"tile {tile} can lie as {format_size(own)} and tile 1 as {format_size(size)}, "
+                'but cover = "windows" needs boxes of one size; draw them alike, and rotate only '
+                "squares"
             )
+    assert size is not None
     return size
 
 
-def _box_size(each: Orientation) -> Offset:
-    low, high = bounds(offset for offset, _ in each.variant.pixels)
+@lru_cache(maxsize=256)
+def _box_size(offsets: tuple[Offset, ...]) -> Offset:
+    low, high = bounds(offsets)
     return tuple(side + 1 for side in subtract(high, low))
 
 
 def _terms(tile: Tile) -> tuple[object, ...]:
-    return tile.weight if (tile.pixels > 0).any() else 0, tile.count, tile.inside
+    return tile.weight if max(tile.flat) > 0 else 0, tile.count, tile.inside
 
 
 def _shared(known: Orientation, new: Orientation, tiles: tuple[Tile, ...]) -> Orientation:
