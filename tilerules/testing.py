@@ -1,7 +1,14 @@
 """Hypothesis strategies and assertions, for testing a problem and its rules with pytest."""
 
 from tilerules.checking.assertions import assert_sound, assert_valid
-from tilerules.checking.strategies import conditions, fields, problems, rules, tiles, valid_patterns
+from tilerules.checking.generators.strategies import (
+    conditions,
+    fields,
+    problems,
+    rules,
+    tiles,
+    valid_patterns,
+)
 
 __all__ = [
     "assert_sound",

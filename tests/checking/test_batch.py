@@ -10,9 +10,9 @@ from tests.known import ENTRIES, problem_of
 from tests.language import tiny_case
 from tests.samples import RARE_CASES
 from tilerules import testing
-from tilerules.checking.building import builder
-from tilerules.checking.subject import RuleUnderTest
-from tilerules.checking.traps import first_trapped, trap_around
+from tilerules.checking.generators.valid_patterns import builder
+from tilerules.checking.search.traps import first_trapped, trap_around
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
 
 
 def sized_rule(problem, size, rule=None):
@@ -26,13 +26,13 @@ def test_a_batch_sees_what_the_reference_sees(problem, data):
     subject, sized = sized_rule(problem, problem.size, data.draw(testing.rules(problem)))
     fields = [data.draw(testing.fields(problem, problem.size)), *sized.valid_patterns[:1]]
     batch = sized.batch(fields)
-    outcomes = batch.outcomes(subject.ever)
+    outcomes = batch.outcomes(subject.chances_ever)
     for number, field in enumerate(fields):
         assert batch.valid[number] == tr.verify(problem, field).valid
-        assert batch.still(subject.ever)[number] == sized.reference(field).stable
+        assert batch.stable(subject.chances_ever)[number] == sized.reference(field).stable
         for cell, site in enumerate(sized.sites(field)):
             possible = {value for value, where in outcomes.items() if where[cell, number]}
-            assert possible == set(site.outcomes(subject.ever))
+            assert possible == set(site.outcomes(subject.chances_ever))
 
 
 @pytest.mark.parametrize("entry", [e for e in ENTRIES if e["quantity"] == "valid patterns"])
@@ -43,7 +43,7 @@ def test_exhaustion_meets_the_published_number_of_valid_patterns(entry):
 
 def test_every_field_comes_once_whatever_the_chunk():
     _, sized = sized_rule(tr.Problem("012", pins={(1,): 2}), 5)
-    stacks = sized.geometry.every_field((0, 1, 2), sized.geometry.free.tolist(), chunk=10)
+    stacks = sized.numbered.every_field((0, 1, 2), sized.numbered.free.tolist(), chunk=10)
     fields = np.concatenate(list(stacks), axis=1).T.tolist()
     assert fields == [[a, 2, b, c, d] for a, b, c, d in np.ndindex(3, 3, 3, 3)]
 
@@ -59,7 +59,7 @@ def test_exhaustion_finds_the_valid_patterns_of_the_brute_force():
     for case in [*RARE_CASES, *(tiny_case(n, 130, solid=False, sight=False) for n in range(60))]:
         _, sized = sized_rule(case.problem, case.shape, tr.Adjust())
         columns = np.hstack([batch.stack[:, batch.valid] for batch in sized.every_batch()]).T
-        found = {sized.geometry.field(column).tobytes() for column in columns}
+        found = {sized.numbered.field(column).tobytes() for column in columns}
         assert found == {pattern.field.tobytes() for pattern in case.patterns}, case
 
 
@@ -76,5 +76,5 @@ def test_working_back_and_working_forward_find_the_same_first_trap(problem, data
     subject, sized = sized_rule(problem.replace(mask=None, pins=()), 3, rule)
     if not subject.program.stored_cap:
         fields = np.concatenate([batch.stack for batch in sized.every_batch()], axis=1).T
-        forward = (field for field in fields if trap_around(sized, field, subject.ever, 27))
-        assert np.array_equal(first_trapped(sized, subject.ever), next(forward, None))
+        forward = (field for field in fields if trap_around(sized, field, subject.chances_ever, 27))
+        assert np.array_equal(first_trapped(sized, subject.chances_ever), next(forward, None))

@@ -2,8 +2,8 @@ import pytest
 
 import tilerules as tr
 from tilerules import testing
-from tilerules.checking.findings import disagreeing_templates, idle_stages
-from tilerules.checking.subject import RuleUnderTest
+from tilerules.checking.properties.findings import disagreeing_templates, idle_stages
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
 from tilerules.model.program import program_of
 
 

@@ -6,7 +6,7 @@ from hypothesis.errors import NoSuchExample
 
 import tilerules as tr
 from tilerules import testing
-from tilerules.checking.strategies import FEATURES
+from tilerules.checking.generators.strategies import FEATURES
 from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.pixels import REACH
 from tilerules.model.program import program_of

@@ -4,9 +4,9 @@ from typing import Any
 
 from tilerules.analysis.verify import verify
 from tilerules.checking.check import check
-from tilerules.checking.properties.reaching import ReachesValid
-from tilerules.checking.report import Report
-from tilerules.checking.verdict import fault, list_cells, picture
+from tilerules.checking.properties.reaches_valid import ReachesValid
+from tilerules.checking.reporting.report import Report
+from tilerules.checking.reporting.verdict import fault, list_cells, picture
 from tilerules.files.library import ProblemSource
 from tilerules.model.problem import RuleChoice
 

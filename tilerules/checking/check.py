@@ -7,15 +7,15 @@ from typing import Any
 from tilerules.base.checks import choose, quote, seed_or_fresh
 from tilerules.base.errors import InputError
 from tilerules.base.interrupt import Interrupted
-from tilerules.checking.findings import disagreeing_templates, idle_stages
-from tilerules.checking.properties.agreement import KernelEqualsReference
 from tilerules.checking.properties.base import Property
-from tilerules.checking.properties.claims import BestIsValid
-from tilerules.checking.properties.reaching import ReachesValid
+from tilerules.checking.properties.best_is_valid import BestIsValid
+from tilerules.checking.properties.findings import disagreeing_templates, idle_stages
+from tilerules.checking.properties.kernel_equals_reference import KernelEqualsReference
+from tilerules.checking.properties.reaches_valid import ReachesValid
 from tilerules.checking.properties.static import AcceptedIsValid, AdjustKeepsValid, StableIsValid
-from tilerules.checking.report import Finding, Report
-from tilerules.checking.subject import RuleUnderTest
-from tilerules.checking.verdict import Verdict
+from tilerules.checking.reporting.report import Finding, Report
+from tilerules.checking.reporting.verdict import Verdict
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
@@ -71,8 +71,8 @@ def check(
         seed_or_fresh(seed),
         _parse_effort(effort),
     )
-    if properties is None and not subject.program.place:
-        # It is for place, whose reference shares its tables with the kernel.
+    if properties is None and not subject.non_cell_stage:
+        # The reference for cell stages judges patterns by itself, so comparing with it is enough.
         kinds.remove(BestIsValid)
     verdicts: dict[str, Verdict] = {}
     findings: list[Finding] = []
@@ -85,7 +85,7 @@ def check(
                 progress(done / len(kinds), kind.name)
             tested = kind(subject)
             if tested.obstacle:
-                tested.verdict.waive(tested.obstacle)
+                tested.verdict.mark_not_applicable(tested.obstacle)
             elif field is None:
                 tested.examine()
             else:
@@ -94,7 +94,7 @@ def check(
             findings += tested.findings
         if properties is None and field is None and subject.program.clauses:
             findings += disagreeing_templates(subject.program)
-            if not subject.program.place:
+            if not subject.non_cell_stage:
                 findings += idle_stages(subject)
     except KeyboardInterrupt:
         raise Interrupted(Report(*found, complete=False, rule_reason=reason)) from None

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from tilerules.base import limits
 from tilerules.base.checks import choose
 from tilerules.constraints.features import Feature, require_support
+from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import Integers
 from tilerules.engine.bits import LANES
 from tilerules.engine.bitwise.lanes_board import lanes_bytes
@@ -23,6 +24,7 @@ from tilerules.engine.reference import support as reference
 from tilerules.engine.scalar import support as scalar
 from tilerules.engine.scalar.printer import scalar_source
 from tilerules.model.fields.grid import Field
+from tilerules.model.program import Program
 
 EngineName = Literal["auto", "scalar", "bit-parallel", "reference"]
 Backend = Literal["scalar", "reference", "packed", "lanes"]
@@ -61,7 +63,7 @@ def choose_engine(wanted: str, setup: Setup, runs: int = 1) -> Engine:
     wanted = choose("engine", wanted, get_args(EngineName))
     engine = _preferred(wanted, setup, runs)
     if engine.name != "bit-parallel":
-        require_engine_support(engine.backend, setup)
+        require_engine_support(engine.backend, setup.program, setup.constraints)
         sides = zip(setup.grid.shape, setup.halo, strict=True)
         limits.check_limit(
             math.prod(side + 2 * halo for side, halo in sides),
@@ -72,28 +74,28 @@ def choose_engine(wanted: str, setup: Setup, runs: int = 1) -> Engine:
     return engine
 
 
-def require_engine_support(backend: Backend, setup: Setup) -> None:
+def require_engine_support(backend: Backend, program: Program, constraints: Constraints) -> None:
     """Refuse a problem that the scalar or the reference back end cannot run with this rule.
 
     The bit-parallel ones never refuse: `circuit_obstacle` passes their work to the scalar one.
     """
-    name, supported = _support(backend, setup)
+    name, supported = _support(backend, program)
     fix = "remove that from the problem, or choose a rule that supports it"
-    require_support(name, supported, setup.constraints.features, fix)
-    if backend == "scalar" and not non_cell_stage(setup.program):
+    require_support(name, supported, constraints.features, fix)
+    if backend == "scalar" and not non_cell_stage(program):
         limits.check_limit(
-            len(setup.program.values),
+            len(program.values),
             scalar.MOST_VALUES,
             "different values for the scalar engine's cell stages",
             "use fewer colours, the rule place or the reference engine",
         )
 
 
-def _support(backend: Backend, setup: Setup) -> tuple[str, frozenset[Feature]]:
+def _support(backend: Backend, program: Program) -> tuple[str, frozenset[Feature]]:
     """What to call the code that would run the rule, and the features that it supports."""
-    if setup.program.place and setup.program.clauses:
+    if program.place and program.clauses:
         return "a rule that mixes place with other stages", mixed.SUPPORTED
-    if setup.program.place:
+    if program.place:
         return "place", place.SUPPORTED
     if backend == "reference":
         return "the reference engine", reference.SUPPORTED

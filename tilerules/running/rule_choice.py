@@ -8,10 +8,12 @@ from tilerules.base import limits
 from tilerules.base.checks import fold
 from tilerules.constraints.features import features_of, reason_to_decline
 from tilerules.constraints.lowering import Constraints
+from tilerules.engine.orders import ORDERS, Order
 from tilerules.engine.place import support as place
 from tilerules.engine.scalar import support as scalar
 from tilerules.model.fields.grid import Grid
 from tilerules.model.problem import DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
+from tilerules.model.program import Program
 
 PLACE_ORDERS = ("random-sequence", "pure-random")
 
@@ -53,6 +55,11 @@ def decide_rule(
     if reason and not needs_place:
         return RuleDecision(DERIVED_RULE, f"cellwise, since {reason}")
     return RuleDecision(PLACE_RULE, "no rule was named")
+
+
+def orders_of(program: Program) -> list[Order]:
+    """The orders in which the rule can run."""
+    return [order for order in ORDERS if order in PLACE_ORDERS or not program.place]
 
 
 def place_slots(constraints: Constraints, grid: Grid) -> int:

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from tilerules.checking.report import Finding
-from tilerules.checking.sized_rule import SizedRule
-from tilerules.checking.subject import RuleUnderTest
-from tilerules.checking.verdict import Counterexample, Verdict
+from tilerules.checking.reporting.report import Finding
+from tilerules.checking.reporting.verdict import Counterexample, Verdict
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
+from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.model.fields.grid import Field
 
 
@@ -39,20 +39,20 @@ class Property(ABC):
         """How the property fails on `field`, by the reference and the analysis, or None."""
 
     @abstractmethod
-    def speaks_of(self, sized: SizedRule, field: Field) -> bool:
+    def applies_to(self, sized: SizedRule, field: Field) -> bool:
         """Whether the property says anything about `field`."""
 
     def worth_examining(self, sizes: list[SizedRule]) -> list[SizedRule]:
         """Skips the sizes that are proved to have no valid pattern, if the property needs one."""
-        barren = [a for a in sizes if self.needs_valid_pattern and a.solvable is False]
-        for sized in barren:
+        unsolvable = [a for a in sizes if self.needs_valid_pattern and a.solvable is False]
+        for sized in unsolvable:
             self.verdict.skip(sized.shape, False)
-        return [sized for sized in sizes if sized not in barren]
+        return [sized for sized in sizes if sized not in unsolvable]
 
     def examine_one(self, sized: SizedRule, field: Field) -> None:
         if not self.worth_examining([sized]):
             return
-        self.verdict.add_samples(sized.shape, 1, self.speaks_of(sized, field))
+        self.verdict.add_samples(sized.shape, 1, self.applies_to(sized, field))
         seed = self.subject.seed
         if explanation := self.explain(sized, field, seed):
             self.verdict.counterexample = Counterexample(sized.analysis(field), explanation, seed)

@@ -5,13 +5,13 @@ from functools import reduce
 
 import numpy as np
 
-from tilerules.checking.batch import FieldBatch, Flags
+from tilerules.checking.batches.field_batch import FieldBatch, Flags
 from tilerules.checking.properties.base import Property
-from tilerules.checking.sampling import search, telling_fields
-from tilerules.checking.shrinking import shrink
-from tilerules.checking.sized_rule import SizedRule
-from tilerules.checking.subject import RuleUnderTest
-from tilerules.checking.verdict import fault, list_cells
+from tilerules.checking.reporting.verdict import fault, list_cells
+from tilerules.checking.search.sampling import fields_from_runs, search
+from tilerules.checking.search.shrinking import shrink
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
+from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.model.fields.grid import Field
 
 
@@ -30,7 +30,7 @@ class StaticProperty(Property):
     def conclusion(self, batch: FieldBatch) -> Flags:
         return batch.valid
 
-    def speaks_of(self, sized: SizedRule, field: Field) -> bool:
+    def applies_to(self, sized: SizedRule, field: Field) -> bool:
         return bool(self.premise(sized.batch([field]))[0])
 
     def examine(self) -> None:
@@ -38,9 +38,9 @@ class StaticProperty(Property):
         found = next(filter(None, map(self._exhaust, subject.exhausted)), None)
         if not found:
             larger = self.worth_examining(subject.sampled)
-            found = search(subject, larger, subject.allowance(96, 10), self._sample)
+            found = search(subject, larger, subject.tries(96, 10), self._sample)
             if found:
-                found = shrink(subject, *found, self._first_failing, subject.allowance(4000, 400))
+                found = shrink(subject, *found, self._first_failing, subject.tries(4000, 400))
         if found:
             self.fail(*found, subject.seed)
 
@@ -51,16 +51,16 @@ class StaticProperty(Property):
             failing = cases[:, ~self.conclusion(sized.batch(cases))]
             if failing.size:
                 emptiest = np.count_nonzero(failing, axis=0).argmin()
-                return cases.shape[1], sized.geometry.field(failing[:, emptiest])
+                return cases.shape[1], sized.numbered.field(failing[:, emptiest])
         return cases.shape[1], None
 
-    def _excused(self, sized: SizedRule) -> bool:
+    def _lacks_valid_pattern(self, sized: SizedRule) -> bool:
         return self.needs_valid_pattern and not sized.solvable
 
     def _exhaust(self, sized: SizedRule) -> tuple[SizedRule, Field] | None:
         if self.needs_valid_pattern and sized.solvable is None:
             sized.met_valid = any(batch.valid.any() for batch in sized.every_batch())
-        if self._excused(sized):
+        if self._lacks_valid_pattern(sized):
             self.verdict.skip(sized.shape, False)
             return None
         for batch in sized.every_batch():
@@ -72,12 +72,12 @@ class StaticProperty(Property):
         return None
 
     def _sample(self, sized: SizedRule, seed: int) -> tuple[SizedRule, Field] | None:
-        fields = {(sized, f.tobytes()): f for f in telling_fields(self.subject, sized, seed)}
+        fields = {(sized, f.tobytes()): f for f in fields_from_runs(self.subject, sized, seed)}
         fresh = [field for key, field in fields.items() if key not in self._seen]
-        batches = list(sized.batches(sized.geometry.stack(fresh))) if fresh else []
+        batches = list(sized.batches(sized.numbered.stack(fresh))) if fresh else []
         if sized.solvable is None:
             sized.met_valid = any(batch.valid.any() for batch in batches)
-        if self._excused(sized):
+        if self._lacks_valid_pattern(sized):
             self.verdict.skip(sized.shape, sized.solvable)
             return None
         self._seen.update(fields)
@@ -90,7 +90,7 @@ class StaticProperty(Property):
 
     def _first_failing(self, sized: SizedRule, fields: list[Field]) -> Field | None:
         failing = self._judge(sized, sized.batch(fields))[1]
-        return None if failing is None or self._excused(sized) else failing
+        return None if failing is None or self._lacks_valid_pattern(sized) else failing
 
 
 class StableIsValid(StaticProperty):
@@ -100,10 +100,11 @@ class StableIsValid(StaticProperty):
 
     @property
     def obstacle(self) -> str | None:
-        return "place is never stable" if self.subject.program.place else None
+        stage = self.subject.non_cell_stage
+        return f"{stage.label} is never stable" if stage else None
 
     def premise(self, batch: FieldBatch) -> Flags:
-        return batch.still(self.subject.at_last)
+        return batch.stable(self.subject.chances_at_end)
 
     def examine(self) -> None:
         super().examine()
@@ -112,9 +113,9 @@ class StableIsValid(StaticProperty):
 
     def explain(self, sized: SizedRule, field: Field, seed: int) -> str | None:
         analysis, sites = sized.analysis(field), sized.sites(field)
-        if analysis.valid or any(site.can_change(self.subject.at_last) for site in sites):
+        if analysis.valid or any(site.can_change(self.subject.chances_at_end) for site in sites):
             return None
-        late = any(site.can_change(self.subject.ever) for site in sites)
+        late = any(site.can_change(self.subject.chances_ever) for site in sites)
         when = " once the schedules have ended" * late
         return f"no cell can change{when}, yet {fault(sized.analysis(field))}"
 
@@ -128,14 +129,14 @@ class AdjustKeepsValid(StaticProperty):
         return np.asarray(batch.covered.all(axis=0)) & batch.valid
 
     def conclusion(self, batch: FieldBatch) -> Flags:
-        return batch.still(self.subject.adjusting)
+        return batch.stable(self.subject.adjust_chances)
 
     @property
     def obstacle(self) -> str | None:
-        return None if any(self.subject.adjusting) else "the rule has no adjust stage"
+        return None if any(self.subject.adjust_chances) else "the rule has no adjust stage"
 
     def explain(self, sized: SizedRule, field: Field, seed: int) -> str | None:
-        analysis, chances = sized.analysis(field), self.subject.adjusting
+        analysis, chances = sized.analysis(field), self.subject.adjust_chances
         if not analysis.valid or 0 in analysis.cover:
             return None
         changing = [site for site in sized.sites(field) if site.can_change(chances)]
@@ -162,7 +163,7 @@ class AcceptedIsValid(StaticProperty):
     def obstacle(self) -> str | None:
         if not self.subject.program.clauses:
             return "the rule uses no templates"
-        beyond = self.subject.stencils.criteria.features_beyond_cover
+        beyond = self.subject.tables.criteria.features_beyond_cover
         return f"templates cannot express {' or '.join(beyond)}" if beyond else None
 
     def premise(self, batch: FieldBatch) -> Flags:

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
+from tilerules.base.checks import quote
 from tilerules.base.errors import InputError
 from tilerules.cli import options
 from tilerules.cli.output import NEGATIVE_VERDICT, print_json, progress, say, until_interrupted
 from tilerules.cli.problem_options import ProblemOptions, problem_options
 
 if TYPE_CHECKING:
-    from tilerules.checking.report import Report
-    from tilerules.checking.verdict import Counterexample
+    from tilerules.checking.reporting.report import Report
+    from tilerules.checking.reporting.verdict import Counterexample
     from tilerules.model.problem import Problem
 
 
@@ -73,12 +74,13 @@ def _parse_pattern(text: str | None, size: str | None, problem: "Problem") -> An
 
     from tilerules.model.fields.grid import format_size, parse_size
 
-    if text is None or not re.fullmatch(r"[0-9]+(/[0-9]+)*", text):
+    if text is None or not re.fullmatch(r"[0-9][0-9,]*(/[0-9][0-9,]*)*", text):
         return text
-    rows = text.split("/")
+    # With commas, a value may have several digits.
+    rows = [re.findall("[0-9]+" if "," in text else "[0-9]", row) for row in text.split("/")]
     if len(set(map(len, rows))) > 1:
         raise InputError("the rows of --pattern differ in length; write them as in 010/000")
-    field = np.array([list(map(int, row)) for row in rows], dtype=np.uint8)
+    field = np.array([list(map(_parse_value, row)) for row in rows], dtype=np.uint8)
     if size is None:
         return field
     shape = parse_size(size, problem.dimensions)
@@ -88,12 +90,24 @@ def _parse_pattern(text: str | None, size: str | None, problem: "Problem") -> An
     return field.reshape(shape)
 
 
+def _parse_value(digits: str) -> int:
+    from tilerules.model.values import HIGHEST_VALUE
+
+    if float(digits) > HIGHEST_VALUE:
+        cause = f"--pattern holds {quote(digits)}, but a value is at most {HIGHEST_VALUE}"
+        raise InputError(f"{cause}; write rows as in 0,12,0/0,0,0")
+    return int(float(digits))
+
+
 def _replay_options(name: str, example: "Counterexample") -> list[str]:
     from tilerules.model.fields.grid import format_size
-    from tilerules.model.pixels import to_rows
+    from tilerules.model.pixels import fits_digits
 
     field = example.field
-    rows = "/".join(to_rows(field.reshape(-1, field.shape[-1])))
+    # A comma follows each value, so that even a single column shows which way it is written.
+    comma = "" if fits_digits(field) else ","
+    table = field.reshape(-1, field.shape[-1]).tolist()
+    rows = "/".join("".join(f"{value}{comma}" for value in row) for row in table)
     size = format_size(field.shape)
     return options.option_words(property=name, seed=example.seed, size=size, pattern=rows)
 

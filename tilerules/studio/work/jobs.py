@@ -15,7 +15,7 @@ from tilerules.studio.work.parameters import moved
 from tilerules.studio.work.patterns import file_data, pattern_data
 
 if TYPE_CHECKING:
-    from tilerules.checking.verdict import Verdict
+    from tilerules.checking.reporting.verdict import Verdict
 
 
 def do_job(job: Job, progress: Progress) -> Answer:

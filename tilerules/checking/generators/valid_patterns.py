@@ -1,8 +1,11 @@
 """Valid patterns built from the constraints by backtracking, with no help from the rule under test.
 
-A draft has decided some cells and placements. It stands for the pattern in which all other cells
-are 0 and no other piece is laid. The search takes the requirement that this pattern misses and has
-the fewest ways to meet, and tries each of them. Sets of placements are integers, one bit each.
+A *requirement* is a cell's demand, a count, or the ban on a forbidden placement. A *draft* has
+decided some cells and placements. It stands for the pattern in which all other cells are 0 and no
+other piece is laid. Of the requirements that this pattern misses, the search takes the one with the
+fewest choices that could meet it, and tries each choice in turn.
+
+A set of placements is an integer, with one bit for each.
 """
 
 import random
@@ -14,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tilerules.analysis.cover import analyse
+from tilerules.constraints.features import ANY_GOAL, TABULATED, require_support
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint, pixel_count
 from tilerules.constraints.lowering import Constraints, lower
@@ -21,11 +25,16 @@ from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.numbers import NumberSet, number_set
 from tilerules.model.problem import Problem
 
+# The search reads nothing but an `Instance` of the whole field, and ignores the goal.
+SUPPORTED = TABULATED | {ANY_GOAL}
+
+# Beyond these, the search's tables take too long to make: pixels of placements, and bits in sets.
 _MOST_PIXELS, _MOST_BITS = 2**20, 2**26
-# Drafts, each of which is charged more while it misses many requirements.
+# The work before a search gives up; more finds more patterns. A draft costs from 20 to 120.
 _WORK, _RESTARTS = 400_000, 8
-_WORK_PER_EXTRA = 200
-_MOST_EXTRAS = 256
+# Extra placements make a pattern more varied. These bound what they may cost.
+_WORK_PER_EXTRA, _MOST_EXTRAS = 200, 256
+# The label of a cell held at 0, which a requirement that is about no cell takes as its subject.
 _NO_SUBJECT = ~0
 
 
@@ -38,37 +47,50 @@ class Built(NamedTuple):
 
 @dataclass(frozen=True)
 class _Requirement:
-    """A demand, a count or a ban. `layers[k]` are the placements that add more than k to it."""
+    """`by_amount[k]` are the placements that add more than k to its level.
 
-    layers: list[int]
+    `subject` is the label of the cell that it is about, and `allowed` the levels for each value.
+    """
+
+    by_amount: list[int]
     subject: int
     allowed: Mapping[int, NumberSet]
 
     def level(self, placements: int) -> int:
-        return sum((placements & layer).bit_count() for layer in self.layers)
+        return sum((placements & layer).bit_count() for layer in self.by_amount)
+
+
+class _Remedies(NamedTuple):
+    """What could meet a requirement: a set of placements, and a number of other choices."""
+
+    raising: int
+    others: int
 
 
 @dataclass
 class _Draft:
-    """`agreeing` placements clash with no decided value, and `complete` ones lack no kernel cell.
-
-    `open` ones may still be made. `missed` maps each requirement that is missed to the placements
-    that could raise it, and to how many other ways to meet it there are.
-    """
+    """The decided `values` of cells, and four sets of placements."""
 
     values: dict[int, int]
     agreeing: int
+    """Those that clash with no decided value."""
     complete: int
+    """Those that have all their kernel cells."""
     made: int
+    """Those that the search has chosen."""
     open: int
-    missed: dict[int, tuple[int, int]]
+    """Those that it may still choose."""
+    missed: dict[int, _Remedies]
+    """By the number of each requirement that is not met."""
 
     @property
     def present(self) -> int:
         return self.agreeing & self.complete
 
 
-class _Way(NamedTuple):
+class _Choice(NamedTuple):
+    """Values for some cells, which may be those that a placement needs."""
+
     values: Mapping[int, int]
     placement: int | None = None
 
@@ -93,23 +115,23 @@ class _Backtracker:
         self._met_by: dict[int, list[int]] = defaultdict(list)
         self._about: dict[int, list[int]] = defaultdict(list)
         for index, (amounts, subject, allowed) in enumerate(_requirements(instance)):
-            layers = [
+            by_amount = [
                 _bits(p for p, amount in amounts.items() if amount > k)
                 for k in range(max(amounts.values(), default=1))
             ]
-            self._requirements.append(_Requirement(layers, subject, allowed))
+            self._requirements.append(_Requirement(by_amount, subject, allowed))
             self._about[subject].append(index)
             for placement in amounts:
                 self._met_by[placement].append(index)
 
     def build(self, seed: int) -> Built:
         """A random valid pattern, unless a short search finds none."""
-        chance, blank = random.Random(seed), self._blank()
+        rng, blank = random.Random(seed), self._blank()
         # One early mistake can cost a whole search, so several short ones do better than one long.
         for _ in range(_RESTARTS):
-            draft, exhausted = self._finish(blank, _WORK // _RESTARTS, chance)
+            draft, exhausted = self._finish(blank, _WORK // _RESTARTS, rng)
             if draft:
-                return Built(self._field(self._with_extras(draft, chance)))
+                return Built(self._field(self._with_extras(draft, rng)))
             if exhausted:
                 return Built(None, impossible=True)
         return Built(None)
@@ -123,10 +145,8 @@ class _Backtracker:
         self._review(draft, range(len(self._requirements)))
         return draft
 
-    def _finish(
-        self, draft: _Draft, work: int, chance: random.Random
-    ) -> tuple[_Draft | None, bool]:
-        """A draft that misses nothing, or else whether every way was tried."""
+    def _finish(self, draft: _Draft, work: int, rng: random.Random) -> tuple[_Draft | None, bool]:
+        """A draft that misses nothing, or else whether every choice was tried."""
         stack: list[Iterator[_Draft]] = [iter([draft])]
         while stack and work > 0:
             if (found := next(stack[-1], None)) is None:
@@ -135,54 +155,60 @@ class _Backtracker:
                 return found, False
             else:
                 work -= min(len(found.missed), 100) + 20
-                stack.append(self._branches(found, chance))
+                stack.append(self._branches(found, rng))
         return None, not stack
 
-    def _with_extras(self, draft: _Draft, chance: random.Random) -> _Draft:
+    def _with_extras(self, draft: _Draft, rng: random.Random) -> _Draft:
         """The search makes only what is required, which with gaps may be nothing."""
-        spare = list(_members(draft.open & ~draft.present))
-        count = min(int(chance.random() ** 2 * (len(spare) + 1)), _MOST_EXTRAS)
-        for placement in chance.sample(spare, count):
+        unused = list(_members(draft.open & ~draft.present))
+        count = min(int(rng.random() ** 2 * (len(unused) + 1)), _MOST_EXTRAS)
+        for placement in rng.sample(unused, count):
             if (draft.open & ~draft.present) >> placement & 1:
-                richer = self._after(draft, _Way(self._needs[placement], placement))
-                draft = self._finish(richer, _WORK_PER_EXTRA, chance)[0] or draft
+                extended = self._after(draft, _Choice(self._needs[placement], placement))
+                draft = self._finish(extended, _WORK_PER_EXTRA, rng)[0] or draft
         return draft
 
-    def _branches(self, draft: _Draft, chance: random.Random) -> Iterator[_Draft]:
+    def _branches(self, draft: _Draft, rng: random.Random) -> Iterator[_Draft]:
         missed, absent = draft.missed, draft.open & ~draft.present
-        index = min(missed, key=lambda n: (missed[n][0] & absent).bit_count() + missed[n][1])
-        raising, others = self._ways(draft, self._requirements[index])
+        index = min(
+            missed, key=lambda n: (missed[n].raising & absent).bit_count() + missed[n].others
+        )
+        raising, others = self._choices(draft, self._requirements[index])
         placements = list(_members(raising & absent))
-        chance.shuffle(placements)
-        chance.shuffle(others)
+        rng.shuffle(placements)
+        rng.shuffle(others)
         for placement in placements:
-            yield self._after(draft, _Way(self._needs[placement], placement))
+            yield self._after(draft, _Choice(self._needs[placement], placement))
             # Every pattern that has it has now been tried.
             draft = replace(draft, open=draft.open ^ 1 << placement)
-        for way in others:
-            yield self._after(draft, way)
+        for choice in others:
+            yield self._after(draft, choice)
 
-    def _ways(self, draft: _Draft, requirement: _Requirement) -> tuple[int, list[_Way]]:
+    def _choices(self, draft: _Draft, requirement: _Requirement) -> tuple[int, list[_Choice]]:
         """To make one more placement, to spoil one, or to give the cell a value that suits."""
         allowed, level = self._candidates(draft, requirement), requirement.level(draft.present)
-        ways = [_Way({requirement.subject: v}) for v, levels in allowed.items() if level in levels]
+        choices = [
+            _Choice({requirement.subject: v}) for v, levels in allowed.items() if level in levels
+        ]
         if any(levels.least < level for levels in allowed.values()):
-            covering = _members(requirement.layers[0] & draft.present)
+            covering = _members(requirement.by_amount[0] & draft.present)
             cells = {cell for p in covering for cell in self._needs[p] if cell not in draft.values}
             colours = self._instance.constraints.values[1:]
-            ways += [_Way({cell: colour}) for cell in sorted(cells) for colour in colours]
+            choices += [_Choice({cell: colour}) for cell in sorted(cells) for colour in colours]
         higher = any(levels.most > level for levels in allowed.values())
-        return requirement.layers[0] if higher else 0, ways
+        return requirement.by_amount[0] if higher else 0, choices
 
     def _candidates(self, draft: _Draft, requirement: _Requirement) -> Mapping[int, NumberSet]:
         value = draft.values.get(requirement.subject)
         return requirement.allowed if value is None else {value: requirement.allowed[value]}
 
-    def _after(self, before: _Draft, way: _Way) -> _Draft:
-        draft = replace(before, values={**before.values, **way.values}, missed=dict(before.missed))
+    def _after(self, before: _Draft, choice: _Choice) -> _Draft:
+        draft = replace(
+            before, values={**before.values, **choice.values}, missed=dict(before.missed)
+        )
         touched: set[int] = set()
         forming = 0
-        for cell, value in way.values.items():
+        for cell, value in choice.values.items():
             draft.agreeing &= ~self._clashing[cell][value]
             if value:
                 touched.update(self._about[cell])
@@ -191,10 +217,10 @@ class _Backtracker:
             p for p in _members(forming & draft.agreeing) if draft.values.keys() >= self._kernels[p]
         )
         draft.open &= draft.agreeing
-        if way.placement is not None:
-            draft.made |= 1 << way.placement
+        if choice.placement is not None:
+            draft.made |= 1 << choice.placement
             draft.complete |= draft.made
-            self._close_full(draft, self._met_by[way.placement])
+            self._close_full(draft, self._met_by[choice.placement])
         for placement in _members(draft.present ^ before.present):
             touched.update(self._met_by[placement])
         self._review(draft, sorted(touched))
@@ -204,7 +230,7 @@ class _Backtracker:
         for requirement in (self._requirements[index] for index in indices):
             most = max(levels.most for levels in self._candidates(draft, requirement).values())
             if requirement.level(draft.made) >= most:
-                draft.open &= ~requirement.layers[0]
+                draft.open &= ~requirement.by_amount[0]
 
     def _review(self, draft: _Draft, indices: Iterable[int]) -> None:
         present = draft.present
@@ -215,8 +241,8 @@ class _Backtracker:
             if requirement.level(present) in requirement.allowed[value]:
                 draft.missed.pop(index, None)
             else:
-                raising, others = self._ways(draft, requirement)
-                draft.missed[index] = raising, len(others)
+                raising, others = self._choices(draft, requirement)
+                draft.missed[index] = _Remedies(raising, len(others))
 
     def _field(self, draft: _Draft) -> Field:
         values = np.zeros(self._instance.variables, dtype=np.uint8)
@@ -227,6 +253,8 @@ class _Backtracker:
 def builder(problem: Problem, grid: Grid) -> Callable[[int], Built]:
     """What builds a pattern from a seed. On a large field, only the emptiest one is tried."""
     constraints = lower(problem)
+    fix = "remove that from the problem"
+    require_support("the search for a valid pattern", SUPPORTED, constraints.features, fix)
     bits = grid.cell_count**2 * len(constraints.shapes) * len(constraints.values)
     if bits <= _MOST_BITS and pixel_count(constraints, grid.shape) <= _MOST_PIXELS:
         return _Backtracker(constraints, grid).build

@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 
 from tilerules.checking.properties.base import Property
-from tilerules.checking.sampling import search, starts
-from tilerules.checking.shrinking import shrink
-from tilerules.checking.sized_rule import SizedRule
-from tilerules.checking.verdict import list_cells
+from tilerules.checking.reporting.verdict import list_cells
+from tilerules.checking.search.sampling import search, starts
+from tilerules.checking.search.shrinking import shrink
+from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.engine.machine import Machine
-from tilerules.engine.orders import ORDERS, Order
+from tilerules.engine.orders import Order
 from tilerules.model.fields.grid import Field
-from tilerules.running.rule_choice import PLACE_ORDERS
+from tilerules.running.rule_choice import orders_of
 
+# The reference is plain Python, so runs are short: about this many updates, for the point tile,
 _RUN_WORK = 200
-_MOST_STEPS = 12
-_READINGS = ("stable", "best", "best_tiles")
-_MOST_MICRO_STEPS = 2048
+# and no more than this, however small or large the field.
+_MOST_STEPS, _MOST_MICRO_STEPS = 12, 2048
+
+_COMPARED_ATTRIBUTES = ("stable", "best", "best_tiles")
 
 
 class KernelEqualsReference(Property):
@@ -28,21 +30,21 @@ class KernelEqualsReference(Property):
     case_noun = "compared update"
     needs_valid_pattern = False
 
-    def speaks_of(self, sized: SizedRule, field: Field) -> bool:
+    def applies_to(self, sized: SizedRule, field: Field) -> bool:
         return True
 
     @property
     def _orders(self) -> list[Order]:
-        return [each for each in ORDERS if each in PLACE_ORDERS or not self.subject.program.place]
+        return orders_of(self.subject.program)
 
     def examine(self) -> None:
         subject = self.subject
         # Tiny sizes test the wrapping, and the first sampled ones give whole tiles room.
-        spread = subject.exhausted[:: -max(1, len(subject.exhausted) // 4)][::-1]
-        roomy = [sized for sized in subject.sampled if sized.solvable] or subject.sampled
+        tiny = subject.exhausted[:: -max(1, len(subject.exhausted) // 4)][::-1]
+        larger = [sized for sized in subject.sampled if sized.solvable] or subject.sampled
         for sizes, examples in (
-            (spread, subject.allowance(5, 2)),
-            (roomy[:4], subject.allowance(5, 1)),
+            (tiny, subject.tries(5, 2)),
+            (larger[:4], subject.tries(5, 1)),
         ):
             if found := search(subject, sizes, examples, self._sample):
                 self._shrink_and_fail(*found)
@@ -60,13 +62,13 @@ class KernelEqualsReference(Property):
         def first_failing(smaller: SizedRule, fields: list[Field]) -> Field | None:
             return next((field for field in fields if self.explain(smaller, field, seed)), None)
 
-        tries = self.subject.allowance(60, 10)
+        tries = self.subject.tries(60, 10)
         self.fail(*shrink(self.subject, sized, start, first_failing, tries), seed)
 
     def _length(self, sized: SizedRule) -> int:
         """Micro-steps: whole steps and one more, so that a run also stops within a step."""
         cells = sized.grid.cell_count
-        steps = min(max(int(_RUN_WORK / (cells * self.subject.weight)), 1), _MOST_STEPS)
+        steps = min(max(int(_RUN_WORK / (cells * self.subject.update_cost)), 1), _MOST_STEPS)
         return min(steps * cells + 1, _MOST_MICRO_STEPS)
 
     def explain(self, sized: SizedRule, field: Field, seed: int) -> str | None:
@@ -76,15 +78,19 @@ class KernelEqualsReference(Property):
                 sized.kernel(field, seed, order),
                 sized.reference(field, seed, order),
             )
-            if difference := _race(kernel, reference, length, (*_READINGS, "last_change")):
+            if difference := _first_difference(
+                kernel, reference, length, (*_COMPARED_ATTRIBUTES, "last_change")
+            ):
                 return f"from this start in the {order} order, {difference}"
         # What `best` is settled by.
         quiet = kernel.settling(), reference.settling()
-        difference = _race(*quiet, min(length, sized.grid.cell_count), _READINGS)
+        difference = _first_difference(
+            *quiet, min(length, sized.grid.cell_count), _COMPARED_ATTRIBUTES
+        )
         return difference and f"in settling the run from this start, {difference}"
 
 
-def _race(
+def _first_difference(
     kernel: Machine, reference: Machine, micro_steps: int, names: tuple[str, ...]
 ) -> str | None:
     cells = reference.setup.grid.cell_count
@@ -107,12 +113,12 @@ def _differences(
     prices = kernel.prices(), reference.prices()
     if prices[0] is not None and prices[1] is not None and not np.allclose(prices[0], prices[1]):
         yield "their prices differ"
-    readings: dict[str, list[Any]] = {
+    compared: dict[str, list[Any]] = {
         name: [getattr(machine, name) for machine in (kernel, reference)] for name in names
     }
     if at_end:
-        readings["the measure"] = [kernel.measure(), reference.measure()]
-    for name, (found, expected) in readings.items():
+        compared["the measure"] = [kernel.measure(), reference.measure()]
+    for name, (found, expected) in compared.items():
         if found != expected:
             yield f"{name} is {found} in the kernel and {expected} in the reference"
     if reference.best and not np.array_equal(kernel.best_field(), reference.best_field()):

@@ -1,7 +1,7 @@
 """Hypothesis strategies for tiles, problems, fields, valid patterns, conditions and rules."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from contextlib import suppress
 from typing import Any
 
@@ -9,13 +9,17 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from numpy.typing import NDArray
 
 from tilerules.base.checks import choose
 from tilerules.base.errors import InputError
-from tilerules.checking.building import builder
-from tilerules.checking.geometry import fitting_grid
+from tilerules.checking.field_sizes import fitting_grid
+from tilerules.checking.generators.valid_patterns import builder
+from tilerules.constraints import features as language
+from tilerules.engine.mixed import support as mixed_support
+from tilerules.engine.place import support as place_support
+from tilerules.engine.scalar import support as scalar_support
 from tilerules.files.library import ProblemSource, load
+from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.fields.masks import OUTLINES
 from tilerules.model.lattice import NEIGHBOURHOODS, SYMMETRIES
@@ -28,12 +32,25 @@ from tilerules.model.rules.rule import Rule, Stage
 from tilerules.model.rules.schedule import Schedule
 from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
 from tilerules.model.tiles.tile import Tile
+from tilerules.model.values import Sign, Signs
 
 Features = str | Iterable[str]
 CELLWISE_FEATURES = ("reach", "cover", "weight", "count", "inside", "map")
 FEATURES = (*CELLWISE_FEATURES, "solid", "sight")
 
+# For `fields` and `conditions`. Only the mask and the pins restrict what those may give.
+_SUPPORTED = frozenset(
+    {
+        *(language.FIXED_EDGES, language.MASK, language.PINS, language.OPTIONAL_CELLS),
+        *(language.WEIGHTS, language.COUNTS, language.FORBIDDEN_TILES, language.INSIDE),
+        *(language.COVER_LEVELS, language.SOLID, language.SIGHT, language.WINDOWS),
+        language.ANY_GOAL,
+    }
+)
+
+# By dimensions. Larger fields hold more tiles, but make each example slower.
 _LONGEST_SIDE = {1: 16, 2: 7, 3: 4}
+# Many sizes have no valid pattern. Trying more of them discards fewer examples.
 _SIZES_TRIED = 8
 
 
@@ -55,7 +72,7 @@ def tiles(
     signs = [0, 0, 0, DONT_CARE, *range(1, colours + 1)]
     if "reach" in wanted and draw(st.booleans()):
         signs += [REACH] * 3
-    pixels = draw(arrays(np.int8, shape, elements=st.sampled_from(signs), fill=st.nothing()))
+    pixels = draw(arrays(Sign, shape, elements=st.sampled_from(signs), fill=st.nothing()))
     pixels.flat[draw(st.integers(0, pixels.size - 1))] = draw(st.integers(1, colours))
     choices = {"weight": st.integers(-3, 5), "count": _counts(1), "inside": st.just(True)}
     terms = {key: draw(each) for key, each in choices.items() if key in wanted and _rarely(draw)}
@@ -83,7 +100,7 @@ def problems(
     shapes = tiles(axes, max_side=side, colours=draw(st.integers(1, colours)), features=wanted)
     drawn = draw(st.lists(shapes, min_size=1, max_size=2))
     if _rarely(draw):
-        blank = np.zeros(draw(st.tuples(*[st.integers(1, 2)] * axes)), dtype=np.int8)
+        blank = np.zeros(draw(st.tuples(*[st.integers(1, 2)] * axes)), dtype=Sign)
         count = draw(_counts(0)) if "count" in wanted and _rarely(draw) else None
         drawn.append(Tile(blank, count=count, inside="inside" in wanted and _rarely(draw)))
     if "count" in wanted and _rarely(draw):
@@ -118,7 +135,7 @@ def problems(
 @st.composite
 def fields(draw: st.DrawFn, problem: ProblemSource, size: Size | None = None) -> Field:
     """Any fields that keep to the problem's values, mask and pins; of small sizes by default."""
-    problem = load(problem)
+    problem = _load_for("fields", _SUPPORTED, problem)
     grid = _grid(draw, problem, size)
     value = st.sampled_from(problem.values)
     # With a fill most cells are alike, which is where tiles match; without one, none need be.
@@ -147,7 +164,7 @@ def valid_patterns(
 
 def conditions(problem: ProblemSource) -> st.SearchStrategy[Condition]:
     """Nested conditions over hits, the value, and the neighbours' values and stored hits."""
-    problem = load(problem)
+    problem = _load_for("conditions", _SUPPORTED, problem)
     value = st.sampled_from(problem.values)
     states = st.lists(value, min_size=1, max_size=2)
     offsets = st.lists(
@@ -180,7 +197,11 @@ def rules(draw: st.DrawFn, problem: ProblemSource, *, place: bool = False) -> Ru
     With `place`, one stage is a `Place`. It is the only one if no other applies to the problem.
     """
     problem = load(problem)
-    if problem.cell_stage_obstacle:
+    supported = scalar_support.SUPPORTED
+    if place:
+        supported &= mixed_support.SUPPORTED
+    if not language.features_of(problem) <= supported:
+        _load_for("rules", place_support.SUPPORTED, problem)
         return Rule([draw(_places())])
     target = st.sampled_from([*problem.values, "random", "matched"])
     stage: st.SearchStrategy[Stage] = st.one_of(
@@ -193,6 +214,12 @@ def rules(draw: st.DrawFn, problem: ProblemSource, *, place: bool = False) -> Ru
     if place:
         stages.insert(draw(st.integers(0, len(stages))), draw(_places()))
     return Rule(stages, draw(st.sampled_from(["minimal", "full", 3, 1])))
+
+
+def _load_for(strategy: str, supported: Set[language.Feature], source: ProblemSource) -> Problem:
+    problem, fix = load(source), "remove that from the problem"
+    language.require_support(f"testing.{strategy}", supported, language.features_of(problem), fix)
+    return problem
 
 
 def _parse_features(features: Features) -> set[str]:
@@ -211,10 +238,12 @@ def _without_clashes(drawn: list[Tile], settings: dict[str, Any]) -> Problem:
     return problem
 
 
-def _map(draw: st.DrawFn, problem: Problem) -> NDArray[np.str_]:
-    sign = st.sampled_from([*"....??#-", *map(str, problem.values)])
-    signs = draw(arrays(np.dtype("U1"), problem.grid().shape, elements=sign, fill=st.just(".")))
-    signs.flat[draw(st.integers(0, signs.size - 1))] = draw(st.sampled_from(".?"))
+def _map(draw: st.DrawFn, problem: Problem) -> Signs:
+    common = [maps.ORDINARY] * 4 + [maps.OPTIONAL] * 2
+    sign = st.sampled_from([*common, maps.WALL, maps.OUTSIDE, *problem.values])
+    signs = draw(arrays(Sign, problem.grid().shape, elements=sign, fill=st.just(maps.ORDINARY)))
+    one_cell = draw(st.sampled_from([maps.ORDINARY, maps.OPTIONAL]))
+    signs.flat[draw(st.integers(0, signs.size - 1))] = one_cell
     return signs
 
 

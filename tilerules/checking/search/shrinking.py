@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tilerules.checking.sized_rule import SizedRule
-from tilerules.checking.subject import RuleUnderTest
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
+from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.model.fields.grid import Field
 
 FirstFailing = Callable[[SizedRule, list[Field]], Field | None]
 
+# Up to this many rows are cut out at once. A cut as wide as a tile often keeps the fault.
 _WIDEST_CUT = 4
+# The candidates of one kind that are tried together. More finds a smaller field, and takes longer.
 _MOST_CANDIDATES = 64
 
 

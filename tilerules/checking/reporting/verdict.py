@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 from tilerules.analysis.cover import Analysis
 from tilerules.base.words import counted
-from tilerules.checking.sizes import in_order, shapes_with
+from tilerules.checking.field_sizes import in_order, shapes_with
 from tilerules.model.fields.grid import Field, format_size
 from tilerules.model.lattice import Offset
-from tilerules.model.pixels import to_rows
+from tilerules.model.pixels import to_lines
 
 _MOST_LISTED = 5
 
@@ -75,7 +75,7 @@ class Verdict:
         self.samples += samples
         self.cases += cases
 
-    def waive(self, reason: str) -> None:
+    def mark_not_applicable(self, reason: str) -> None:
         """The property says nothing of this rule and problem."""
         self.applies = False
         self.notes.append(reason)
@@ -159,6 +159,6 @@ def fault(analysis: Analysis) -> str:
 
 
 def picture(field: Field) -> Iterator[str]:
-    """Rows of digits, with a blank line after each layer of a 3D field."""
+    """Rows of values, with a blank line after each layer of a 3D field."""
     for layer in field if field.ndim == 3 else [field]:
-        yield from to_rows(layer) + [""] * (field.ndim == 3)
+        yield from to_lines(layer) + [""] * (field.ndim == 3)

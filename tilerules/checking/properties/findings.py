@@ -4,15 +4,16 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from tilerules.checking.batch import FieldBatch
-from tilerules.checking.geometry import Geometry
-from tilerules.checking.report import Finding
-from tilerules.checking.sampling import telling_fields
-from tilerules.checking.subject import RuleUnderTest
+from tilerules.checking.batches.field_batch import FieldBatch
+from tilerules.checking.batches.numbered_grid import NumberedGrid
+from tilerules.checking.reporting.report import Finding
+from tilerules.checking.search.sampling import fields_from_runs
+from tilerules.checking.subject.rule_under_test import RuleUnderTest
 from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import add
 from tilerules.model.program import Program
 
+# Estimated nanoseconds that trying every neighbourhood may take. Beyond it, fields are sampled.
 _NEIGHBOURHOOD_WORK = 3e8
 
 
@@ -42,9 +43,11 @@ def idle_stages(subject: RuleUnderTest) -> Iterator[Finding]:
     """The stages that change no cell, in any neighbourhood or else in any field tried."""
     program = subject.program
     fields = len(program.values) ** min(len(program.footprint), 64)
-    affordable = fields * subject.stencils.cost <= _NEIGHBOURHOOD_WORK * subject.effort
+    affordable = fields * subject.tables.cost <= _NEIGHBOURHOOD_WORK * subject.effort
     proved = affordable and not program.stored_cap
-    switched_on = {label for label, p in zip(program.stages, subject.ever, strict=True) if p}
+    switched_on = {
+        label for label, p in zip(program.stages, subject.chances_ever, strict=True) if p
+    }
     idle, tried = _idle(subject, switched_on, (_neighbourhoods if proved else _fields)(subject))
     for label in dict.fromkeys(program.stages):
         if label not in switched_on:
@@ -65,7 +68,7 @@ def _idle(
     acting: set[int] = set()
     tried = 0
     for batch in batches:
-        batch.outcomes(subject.ever, acting)
+        batch.outcomes(subject.chances_ever, acting)
         tried += batch.stack.shape[1]
         labels = labels - {subject.program.stages[clause] for clause in acting}
         if not labels:
@@ -78,16 +81,16 @@ def _neighbourhoods(subject: RuleUnderTest) -> Iterator[FieldBatch]:
     program, centre = subject.program, subject.program.reach
     mask = np.zeros([2 * far + 1 for far in centre], dtype=np.bool)
     mask[tuple(np.transpose([add(centre, offset) for offset in program.footprint]))] = True
-    geometry = Geometry(subject.constraints, Grid(mask.shape, (False,) * mask.ndim, mask, {}))
-    only, chunk = geometry.cells.tolist().index(list(centre)), subject.stencils.chunk(4)
-    for stack in geometry.every_field(program.values, range(geometry.count), chunk):
-        yield FieldBatch(subject.stencils, geometry, stack, only)
+    numbered = NumberedGrid(subject.constraints, Grid(mask.shape, (False,) * mask.ndim, mask, {}))
+    only, chunk = numbered.cells.tolist().index(list(centre)), subject.tables.chunk(4)
+    for stack in numbered.every_field(program.values, range(numbered.count), chunk):
+        yield FieldBatch(subject.tables, numbered, stack, only)
 
 
 def _fields(subject: RuleUnderTest) -> Iterator[FieldBatch]:
-    for number in range(subject.allowance(8, 1)):
+    for number in range(subject.tries(8, 1)):
         for sized in subject.sampled:
-            fields = telling_fields(subject, sized, subject.seed + number)
-            yield from sized.batches(sized.geometry.stack(fields))
+            fields = fields_from_runs(subject, sized, subject.seed + number)
+            yield from sized.batches(sized.numbered.stack(fields))
     for sized in subject.exhausted:
         yield from sized.every_batch()

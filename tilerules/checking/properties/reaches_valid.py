@@ -4,21 +4,31 @@ from collections import defaultdict
 
 from tilerules.base import limits
 from tilerules.checking.properties.base import Property
-from tilerules.checking.report import Finding
-from tilerules.checking.sampling import run_to, settled
-from tilerules.checking.shrinking import shrink
-from tilerules.checking.sized_rule import SizedRule
-from tilerules.checking.traps import MOST_MAPPED_FIELDS, confirmed, first_trapped, trap_around
-from tilerules.checking.verdict import list_sizes
+from tilerules.checking.reporting.report import Finding
+from tilerules.checking.reporting.verdict import list_sizes
+from tilerules.checking.search.sampling import run_to, settled
+from tilerules.checking.search.shrinking import shrink
+from tilerules.checking.search.traps import (
+    MOST_MAPPED_FIELDS,
+    confirmed,
+    first_trapped,
+    trap_around,
+)
+from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.engine.dice import derive_seed
 from tilerules.engine.machine import Machine
 from tilerules.model.fields.grid import Field
 from tilerules.running.start import NAMED_STARTS, Start
 
+# The updates in one run, for the point tile. More takes longer, and calls fewer rules slow.
 _RUN_WORK = 1_000_000
+# The runs from each kind of start.
 _RUNS = 3
+# Before slowness fails a rule, it gets runs this many times as long.
 _PATIENCE = 10
+# On a sampled size, a trap is looked for up to this many fields. Larger ones count as slowness.
 _SMALL_TRAP = 256
+# At an effort of 1, a size with up to this many fields is proved. The time grows in proportion.
 _MAPPED_BY_DEFAULT = 2**17
 
 
@@ -30,7 +40,7 @@ class ReachesValid(Property):
     sample_noun = "run"
     case_noun = "successful start"
 
-    def speaks_of(self, sized: SizedRule, field: Field) -> bool:
+    def applies_to(self, sized: SizedRule, field: Field) -> bool:
         return True
 
     def examine(self) -> None:
@@ -48,11 +58,11 @@ class ReachesValid(Property):
         """Whether the size could be settled, one way or the other, from all its fields."""
         subject = self.subject
         most = min(MOST_MAPPED_FIELDS, _MAPPED_BY_DEFAULT * subject.effort)
-        hidden_state = subject.program.stored_cap or subject.program.place
+        hidden_state = subject.program.stored_cap or subject.non_cell_stage
         if hidden_state or sized.field_count > most or not sized.solvable:
             return False
-        if first_trapped(sized, subject.at_last) is not None:
-            if (start := first_trapped(sized, subject.ever)) is not None:
+        if first_trapped(sized, subject.chances_at_end) is not None:
+            if (start := first_trapped(sized, subject.chances_ever)) is not None:
                 self.fail(sized, start, subject.seed)
             return start is not None
         # A repeating schedule that touches 0 or 1 does not allow every move at every time.
@@ -78,12 +88,12 @@ class ReachesValid(Property):
                     missed[name].append((sized, start))
                 elif sized in larger or not larger:
                     reached.add(name)
-        self._judge_misses(missed, reached)
+        self._report_misses(missed, reached)
 
     def _try_start(self, sized: SizedRule, name: str) -> tuple[Field, int, int]:
         """The last start of that kind, the runs made, and how many of them met a valid pattern."""
         subject, successes = self.subject, 0
-        runs = subject.allowance(_RUNS, 1) if sized.solvable else 1
+        runs = subject.tries(_RUNS, 1) if sized.solvable else 1
         for number in range(runs):
             seed = derive_seed(subject.seed, NAMED_STARTS.index(name), number, *sized.shape)
             start = Start(name).field(sized.grid, sized.program.values, seed)
@@ -98,7 +108,7 @@ class ReachesValid(Property):
                 self.fail(*found, subject.seed)
         return start, runs, successes
 
-    def _judge_misses(
+    def _report_misses(
         self, missed: dict[str, list[tuple[SizedRule, Field]]], reached: set[str]
     ) -> None:
         for name, misses in missed.items():
@@ -115,7 +125,7 @@ class ReachesValid(Property):
             self.findings.append(Finding("slow", message, proved=False))
 
     def _steps(self, sized: SizedRule) -> int:
-        affordable = int(_RUN_WORK / (sized.grid.cell_count * self.subject.weight))
+        affordable = int(_RUN_WORK / (sized.grid.cell_count * self.subject.update_cost))
         return min(max(affordable, 100), limits.DEFAULT_STEPS)
 
     def _run(self, sized: SizedRule, start: Field, seed: int, steps: int) -> tuple[Machine, bool]:
@@ -131,12 +141,14 @@ class ReachesValid(Property):
         return machine, False
 
     def _first_trapped(self, sized: SizedRule, fields: list[Field]) -> Field | None:
-        trapped = (f for f in fields if trap_around(sized, f, self.subject.ever, _SMALL_TRAP))
+        trapped = (
+            f for f in fields if trap_around(sized, f, self.subject.chances_ever, _SMALL_TRAP)
+        )
         found = next(trapped, None)
         return found if found is not None and sized.solvable else None
 
     def explain(self, sized: SizedRule, field: Field, seed: int) -> str | None:
-        chances = self.subject.ever
+        chances = self.subject.chances_ever
         most = sized.field_count if sized.field_count <= MOST_MAPPED_FIELDS else _SMALL_TRAP
         trap = trap_around(sized, field, chances, most)
         if trap and confirmed(sized, trap, chances):

@@ -1,13 +1,14 @@
-"""The property that a run tells the truth about its patterns."""
+"""The property that a run reports its patterns correctly."""
 
 from tilerules.analysis.cover import Analysis, analyse
 from tilerules.checking.properties.base import Property
-from tilerules.checking.sampling import run_to, search, settled, starts
-from tilerules.checking.sized_rule import SizedRule
-from tilerules.checking.verdict import fault
+from tilerules.checking.reporting.verdict import fault
+from tilerules.checking.search.sampling import run_to, search, settled, starts
+from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.engine.machine import Machine, Measure
 from tilerules.model.fields.grid import Field
 
+# The steps after which a run is compared with the analysis.
 _STEPS = (1, 4, 16, 64)
 
 
@@ -17,21 +18,21 @@ class BestIsValid(Property):
     sample_noun = "run"
     case_noun = "best pattern"
 
-    def speaks_of(self, sized: SizedRule, field: Field) -> bool:
+    def applies_to(self, sized: SizedRule, field: Field) -> bool:
         return self._follow(sized, field, self.subject.seed)[0]
 
     def examine(self) -> None:
         subject = self.subject
         sizes = [sized for sized in subject.exhausted[-4:] + subject.sampled if sized.solvable]
-        if found := search(subject, sizes, subject.allowance(12, 4), self._sample):
+        if found := search(subject, sizes, subject.tries(12, 4), self._sample):
             self.fail(*found)
 
     def _sample(self, sized: SizedRule, seed: int) -> tuple[SizedRule, Field, int] | None:
         fields = starts(sized, seed)
         start = fields[seed % len(fields)]
-        has_best, falsehood = self._follow(sized, start, seed)
+        has_best, error = self._follow(sized, start, seed)
         self.verdict.add_samples(sized.shape, 1, has_best)
-        return (sized, start, seed) if falsehood else None
+        return (sized, start, seed) if error else None
 
     def explain(self, sized: SizedRule, field: Field, seed: int) -> str | None:
         return self._follow(sized, field, seed)[1]
@@ -45,15 +46,15 @@ class BestIsValid(Property):
             if claimed != judged:
                 return False, f"by step {step} from this start, it takes {judged} for {claimed}"
         quiet = settled(machine)
-        falsehood = _false_best(sized, machine) or _false_best(sized, quiet)
-        return bool(machine.best or quiet.best), falsehood
+        error = _error_in_best(sized, machine) or _error_in_best(sized, quiet)
+        return bool(machine.best or quiet.best), error
 
 
 def _measure(analysis: Analysis) -> Measure:
     return Measure(analysis.valid, analysis.score, analysis.tiles)
 
 
-def _false_best(sized: SizedRule, machine: Machine) -> str | None:
+def _error_in_best(sized: SizedRule, machine: Machine) -> str | None:
     if machine.best is None:
         return None
     claimed, analysis = Measure(True, machine.best[0], machine.best_tiles), sized.best_of(machine)

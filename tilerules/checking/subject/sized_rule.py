@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from tilerules.analysis.cover import Analysis, analyse
-from tilerules.checking.batch import FieldBatch, ShiftedRows
-from tilerules.checking.building import Built, builder
-from tilerules.checking.geometry import Geometry, Stack
+from tilerules.checking.batches.field_batch import BatchTables, FieldBatch
+from tilerules.checking.batches.numbered_grid import NumberedGrid, Stack
+from tilerules.checking.generators.valid_patterns import Built, builder
 from tilerules.constraints.lowering import lower
 from tilerules.engine.machine import Machine, Setup
 from tilerules.engine.orders import Order
@@ -19,23 +19,24 @@ from tilerules.model.problem import Problem
 from tilerules.model.program import Program
 from tilerules.running.engines import Backend, Engine, MachineMaker, machine_maker
 
+# The valid patterns built for each size. Each is a search; more gives more varied samples.
 _BUILT_PATTERNS = 6
 
 
 class SizedRule:
     def __init__(
-        self, problem: Problem, program: Program, grid: Grid, stencils: Callable[[], ShiftedRows]
+        self, problem: Problem, program: Program, grid: Grid, tables: Callable[[], BatchTables]
     ) -> None:
         self.problem, self.grid, self.shape = problem, grid, grid.shape
-        self.program, self._stencils = program, stencils
+        self.program, self._tables = program, tables
         self._constraints = lower(problem)
-        self.geometry = Geometry(self._constraints, grid)
+        self.numbered = NumberedGrid(self._constraints, grid)
         self.met_valid = False
         self._makers: dict[tuple[Backend, Order], MachineMaker] = {}
 
     @property
     def field_count(self) -> int:
-        return int(len(self.program.values) ** len(self.geometry.free))
+        return int(len(self.program.values) ** len(self.numbered.free))
 
     @cached_property
     def _build(self) -> Callable[[int], Built]:
@@ -67,17 +68,17 @@ class SizedRule:
         return False if self._first.impossible else None
 
     def batch(self, fields: Stack | Sequence[Field]) -> FieldBatch:
-        stack = fields if isinstance(fields, np.ndarray) else self.geometry.stack(fields)
-        return FieldBatch(self._stencils(), self.geometry, stack)
+        stack = fields if isinstance(fields, np.ndarray) else self.numbered.stack(fields)
+        return FieldBatch(self._tables(), self.numbered, stack)
 
     def batches(self, stack: Stack) -> Iterator[FieldBatch]:
-        chunk = self._stencils().chunk(self.geometry.count)
+        chunk = self._tables().chunk(self.numbered.count)
         return (self.batch(stack[:, at : at + chunk]) for at in range(0, stack.shape[1], chunk))
 
     def every_batch(self) -> Iterator[FieldBatch]:
         """Every field of this size, in counting order."""
-        geometry, chunk = self.geometry, self._stencils().chunk(self.geometry.count)
-        stacks = geometry.every_field(self.program.values, geometry.free.tolist(), chunk)
+        numbered, chunk = self.numbered, self._tables().chunk(self.numbered.count)
+        stacks = numbered.every_field(self.program.values, numbered.free.tolist(), chunk)
         return map(self.batch, stacks)
 
     def analysis(self, field: Field) -> Analysis:

@@ -10,7 +10,8 @@ from functools import cached_property, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.checking.geometry import Geometry, Stack
+from tilerules.checking.batches.numbered_grid import NumberedGrid, Stack
+from tilerules.constraints import features
 from tilerules.constraints.lowering import lower
 from tilerules.engine.criteria import CellStencil, Criteria
 from tilerules.model.numbers import NumberSet
@@ -28,7 +29,17 @@ Possibilities = dict[int, Flags]
 Chances = tuple[float, ...]
 """For each clause 0, 0.5 or 1, as it never, sometimes or always fires where its condition holds."""
 
+SUPPORTED = frozenset(
+    {
+        *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
+        *(features.WEIGHTS, features.COUNTS, features.FORBIDDEN_TILES, features.INSIDE),
+        *(features.COVER_LEVELS, features.ANY_GOAL),
+    }
+)
+
+# A larger batch spends less time in Python, but fits the processor's cache less well.
 _CHUNK_CELLS = 2**18
+# This bounds the memory of a batch.
 _MOST_SHIFTED_BITS = 2**28
 
 
@@ -37,14 +48,19 @@ def chances_from(program: Program, step: int) -> Chances:
     return tuple(float(fires) / (1 + float(skips)) for fires, skips in outlooks)
 
 
-class ShiftedRows:
-    """Templates and stencils as row numbers in the shifted copies that a `FieldBatch` makes.
+class BatchTables:
+    """What every `FieldBatch` of one rule looks up.
 
+    A batch keeps a row of bits for each value and offset: whether the cell at that offset has that
+    value. A template or a stencil is then a list of rows, and matches where all of them are set.
     `every_cover` has the stencils of all pixels, even those whose cover no cell needs.
     """
 
     def __init__(self, problem: Problem, program: Program) -> None:
-        self.program, self.criteria = program, Criteria.of(lower(problem))
+        constraints = lower(problem)
+        fix = "remove that from the problem, or check the rule place"
+        features.require_support("the check of cell stages", SUPPORTED, constraints.features, fix)
+        self.program, self.criteria = program, Criteria.of(constraints)
         every_cover = Criteria.of(lower(problem.replace(gaps=False, cover=None)))
         self.every_cover = every_cover.covers
         self.offsets = tuple(sorted({*program.footprint, *every_cover.offsets}))
@@ -73,20 +89,22 @@ class ShiftedRows:
 
 
 class FieldBatch:
-    """Each cell's stored hits are taken to be up to date, as they are in any stable state.
+    """Many fields of one grid. Most results are indexed [cell, field].
+
+    Each cell's stored hits are taken to be up to date, as they are in any stable state.
 
     With `only`, just that cell is judged, and its neighbours' stored hits are not known.
     """
 
     def __init__(
-        self, stencils: ShiftedRows, geometry: Geometry, stack: Stack, only: int | None = None
+        self, tables: BatchTables, numbered: NumberedGrid, stack: Stack, only: int | None = None
     ) -> None:
-        self.stack, self._stencils, self._program = stack, stencils, stencils.program
+        self.stack, self._tables, self._program = stack, tables, tables.program
         judged = slice(None) if only is None else slice(only, only + 1)
         self.own = stack[judged]
-        self._pinned = geometry.pinned if only is None else np.zeros(0, np.intp)
-        self._near = geometry.neighbours(stencils.offsets)[:, judged]
-        self._classes = geometry.classes[judged]
+        self._pinned = numbered.pinned if only is None else np.zeros(0, np.intp)
+        self._near = numbered.neighbours(tables.offsets)[:, judged]
+        self._classes = numbered.classes[judged]
         planes = np.stack(
             [np.packbits(_bordered(stack) == v, axis=1) for v in self._program.values]
         )
@@ -100,9 +118,9 @@ class FieldBatch:
         return np.unpackbits(bits, axis=1, count=self.own.shape[1]).view(np.bool)
 
     def _fits(self, stencil: CellStencil) -> NDArray[np.uint8]:
-        fits = self._matches(self._stencils.needs[stencil])
+        fits = self._matches(self._tables.needs[stencil])
         for offset, inside in stencil.extent:
-            fits[(self._near[self._stencils.number[offset]] < len(self.stack)) != inside] = 0
+            fits[(self._near[self._tables.number[offset]] < len(self.stack)) != inside] = 0
         return fits
 
     def _any_fits(self, stencils: Iterable[CellStencil]) -> Flags:
@@ -117,14 +135,14 @@ class FieldBatch:
 
     @cached_property
     def covered(self) -> Flags:
-        return self._any_fits(self._stencils.every_cover)
+        return self._any_fits(self._tables.every_cover)
 
     def allows(self, levels: Counts) -> Flags:
         """Where a cell's class and value allow these cover levels."""
         allowed = np.zeros(self.own.shape, np.bool)
         for cell_class in np.unique(self._classes).tolist():
             suited = np.zeros_like(allowed)
-            for value, wanted in self._stencils.criteria.demands[cell_class].levels.items():
+            for value, wanted in self._tables.criteria.demands[cell_class].levels.items():
                 suited |= (self.own == value) & _among(levels, wanted)
             allowed[self._classes == cell_class] = suited[self._classes == cell_class]
         return allowed
@@ -136,14 +154,14 @@ class FieldBatch:
 
     @cached_property
     def valid(self) -> Flags:
-        criteria = self._stencils.criteria
+        criteria = self._tables.criteria
         beyond_one = any(criteria.saturation(value) > 1 for value in self._program.values)
         covers = criteria.covers
         found = self._fitting(covers) if beyond_one else self._any_fits(covers).view(np.uint8)
-        content = self.allows(found)
+        satisfied = self.allows(found)
         if criteria.bans:
-            content &= ~self._any_fits(criteria.bans)
-        valid = np.asarray(content.all(axis=0))
+            satisfied &= ~self._any_fits(criteria.bans)
+        valid = np.asarray(satisfied.all(axis=0))
         for index, count in enumerate(criteria.constraints.counts):
             groups = (group for worth, group in criteria.tallies.items() if index in worth.counts)
             valid &= _among(self._fitting(itertools.chain(*groups)).sum(axis=0), count.allowed)
@@ -152,11 +170,11 @@ class FieldBatch:
     @cached_property
     def hits(self) -> dict[int | None, Counts]:
         """The hits for each reference value and, under None, in all."""
-        kind = np.min_scalar_type(len(self._stencils.hits))
+        kind = np.min_scalar_type(len(self._tables.hits))
         hits: dict[int | None, Counts] = {
             v: np.zeros(self.own.shape, kind) for v in self._program.values
         }
-        for value, rows in self._stencils.hits:
+        for value, rows in self._tables.hits:
             hits[value] += self._unpacked(self._matches(rows)).view(np.uint8)
         hits[None] = reduce(np.add, hits.values())
         return hits
@@ -188,7 +206,7 @@ class FieldBatch:
         if condition.hits is not None:
             qualifies &= _among(_bordered(self.hits[None]), condition.hits)
         for offset in self._program.neighbourhoods[condition]:
-            count += qualifies[self._near[self._stencils.number[offset]]]
+            count += qualifies[self._near[self._tables.number[offset]]]
         return count
 
     def _choices(self, clause: Clause, value: int, fires: Flags) -> Iterator[tuple[int, Flags]]:
@@ -221,7 +239,7 @@ class FieldBatch:
         """The outcomes that differ from the cell's present value."""
         return {v: where & (self.own != v) for v, where in self.outcomes(chances).items()}
 
-    def still(self, chances: Chances) -> Flags:
+    def stable(self, chances: Chances) -> Flags:
         """The fields in which no cell can change."""
         return np.asarray(~reduce(np.logical_or, self.moves(chances).values()).any(axis=0))
 

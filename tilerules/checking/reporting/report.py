@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tilerules.base.display import Displayable
-from tilerules.checking.verdict import Verdict
+from tilerules.checking.reporting.verdict import Verdict
 from tilerules.model.problem import Problem
 
 

@@ -5,27 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.base.errors import InputError
 from tilerules.constraints.layout import cell_classes, existing, free_cells
 from tilerules.constraints.lowering import Constraints
 from tilerules.engine.padding import neighbour_table
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
-from tilerules.model.problem import Problem
 
 Stack = NDArray[np.uint8]
 """Many fields of one grid, indexed [cell, field]."""
 
 
-def fitting_grid(problem: Problem, shape: Offset) -> Grid | None:
-    """The problem's grid of that shape, or None if its mask or pins rule the shape out."""
-    try:
-        return problem.grid(shape)
-    except InputError:
-        return None
-
-
-class Geometry:
+class NumberedGrid:
     """Cells are numbered in index order. The number `count` stands for all that lies outside."""
 
     def __init__(self, constraints: Constraints, grid: Grid) -> None:

@@ -1,0 +1,1 @@
+"""Judging many fields of one size at once, with arrays."""

@@ -1,0 +1,1 @@
+"""What makes test input: Hypothesis strategies, and valid patterns built from the tiles."""

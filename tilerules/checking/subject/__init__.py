@@ -1,0 +1,1 @@
+"""The rule under test, and the sizes on which it is tested."""
