@@ -16,6 +16,7 @@ from tilerules.analysis.proofs import Terms, _Window
 from tilerules.base import limits
 from tilerules.base.work import finish
 from tilerules.files.certificates import checksum, make_certificate
+from tilerules.periodic.discharging.patterns import list_patterns
 from tilerules.periodic.discharging.window import ProofWindow
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
@@ -144,13 +145,13 @@ def test_the_same_problem_drawn_otherwise_is_no_other():
     assert tr.verify_certificate(upright, released("domino")).optimal
 
 
-@given(tori())
+@given(tori() | tori(high_colours=True))
 def test_a_window_holds_all_that_patterns_show_and_the_search_lists_the_same(case):
     problem = case.problem
     sides = {1: (4,), 2: (2, 3), 3: (1, 2, 2)}[problem.dimensions]
     window = ProofWindow(record_of(problem).plane, box(*sides))
     with mock.patch.object(limits, "WINDOW_PATTERNS", 3000):
-        searched = finish(window.patterns())
+        searched = finish(list_patterns(window))
     assume(searched is not None)
     variables = [(layer - 1, cell) for layer, cell in window.variables]
     listing = _Window(Terms(problem, list(problem.tileset.orientations)), variables).patterns()

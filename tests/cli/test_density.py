@@ -38,7 +38,7 @@ def test_words_a_picture_and_a_certificate(cli):
         (lambda text: json.dumps(json.loads(text), sort_keys=True), 0, "Valid certificate"),
         (lambda text: text.replace('"bound": "1/4"', '"bound": "1/3"'), 1, "altered"),
         (lambda text: text.replace('"format"', '"kind"'), 1, "malformed at 'format'"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), 2, "upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), 2, "upgrade"),
         (lambda text: text[:-40], 2, "is the file whole?"),
     ],
 )
@@ -62,6 +62,7 @@ def test_an_open_gap_and_no_pattern_are_told_apart(cli):
     ("arguments", "words"),
     [
         ("pentominoes", "count other than 0"),
+        ("point --goal any", "no density to optimise"),
         ("point --time 0", "above 0"),
         ("point --certificate missing/proof.json", "does not exist"),
         ("point --certificate a.json --out a.json", "give the certificate another"),

@@ -11,7 +11,8 @@ from tilerules.analysis.proofs import FlawError, Terms, ceilings
 from tilerules.base.work import finish
 from tilerules.files.certificates import CliqueTable, CoverTable, DischargingTable
 from tilerules.periodic.discharging import rounding, simplex
-from tilerules.periodic.discharging.program import open_ledger
+from tilerules.periodic.discharging.patterns import list_patterns
+from tilerules.periodic.discharging.program import build_program
 from tilerules.periodic.discharging.search import discharge, tighten
 from tilerules.periodic.discharging.window import ProofWindow
 from tilerules.periodic.proofs.kinds import CoverProof
@@ -25,7 +26,7 @@ def checked_ceiling(problem, proof):
     return max(ceilings(Terms(problem, list(problem.tileset.orientations)), table), default=None)
 
 
-@given(tori())
+@given(tori() | tori(high_colours=True))
 def test_no_torus_pattern_beats_a_bound_and_each_proof_checks(case):
     record = record_of(case.problem)
     first = record.proof
@@ -83,9 +84,9 @@ def test_discharging_is_exact_on_a_large_window(with_solver, monkeypatch):
     problem, density = known("identifying code, king")
     record = record_of(problem)
     window = ProofWindow(record.plane, box(4, 4))
-    patterns = finish(window.patterns())
+    patterns = finish(list_patterns(window))
     assert len(patterns) > simplex.MOST_PATTERNS
-    finish(discharge(record, finish(open_ledger(window, patterns))))
+    finish(discharge(record, finish(build_program(window, patterns))))
     assert record.bound == density == -checked_ceiling(problem, record.proof)
 
 
@@ -109,13 +110,13 @@ def test_rounding_checks_the_patterns_that_it_did_not_watch(monkeypatch):
     monkeypatch.setattr(rounding, "_ERRORS", (1e-8, 1e-6, 0.3))
     problem, density = known("still life")
     window = ProofWindow(record_of(problem).plane, box(3, 3))
-    ledger = finish(open_ledger(window, finish(window.patterns())))
-    poor = np.random.default_rng(0).normal(0, 0.1, ledger.size)
-    proof = finish(rounding.exact_proof(ledger, [poor], None))
+    program = finish(build_program(window, finish(list_patterns(window))))
+    poor = np.random.default_rng(0).normal(0, 0.1, program.charge_count)
+    proof = finish(rounding.exact_proof(program, [poor], None))
     assert density <= checked_ceiling(problem, proof) <= proof.ceiling
 
 
 @pytest.mark.parametrize(("terms", "turns"), [({}, 8), ({"weight": 2}, 4), ({"count": 0}, 4)])
 def test_a_symmetry_keeps_each_tiles_terms(terms, turns):
     problem = tr.Problem([tr.Tile("11", weight=0), tr.Tile("1/1", **{"weight": 0} | terms)])
-    assert len(record_of(problem).plane.turns) == turns
+    assert len(record_of(problem).plane.symmetries) == turns

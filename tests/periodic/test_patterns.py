@@ -11,10 +11,11 @@ from tests.periodic.planes import known, record_of, spend, tori
 from tilerules.analysis.cover import analyse
 from tilerules.base.work import finish
 from tilerules.periodic.record import Record
+from tilerules.periodic.tori.bases import all_bases
 from tilerules.periodic.tori.branch_and_bound import TorusSolver
 from tilerules.periodic.tori.search import search_tori
-from tilerules.periodic.tori.symmetry import cycles
-from tilerules.periodic.torus import Torus, all_bases, divisors
+from tilerules.periodic.tori.symmetry import cyclic_groups
+from tilerules.periodic.torus import Torus, divisors
 
 
 def every_torus(area, dimensions):
@@ -41,7 +42,7 @@ def test_there_are_as_many_tori_as_sublattices(area):
         assert [Torus.spanned_by((mixing @ each.basis).tolist()) for each in found] == found
 
 
-@given(tori())
+@given(tori() | tori(high_colours=True))
 def test_a_torus_is_solved_as_by_brute_force(case):
     torus = Torus.spanned_by(np.diag(case.shape).tolist())
     motif = best_on(record_of(case.problem).plane, torus)
@@ -86,9 +87,9 @@ def test_symmetric_patterns_are_valid_and_the_best_of_their_kind():
     problem = tr.Problem([tr.Tile("1#/11", "rotate")], solid=True, gaps=True)
     plane, torus = record_of(problem).plane, Torus(((4, 0), (0, 4)))
     scores = {}
-    for cycle in cycles(plane):
-        kind = cycle.order if np.linalg.det(cycle.turn.matrix) > 0 else "mirror"
-        for orbits in cycle.orbits(torus):
+    for group in cyclic_groups(plane):
+        kind = group.order if np.linalg.det(group.generator.matrix) > 0 else "mirror"
+        for orbits in group.orbits(torus):
             motif = best_on(plane, torus, orbits)
             field, laid = motif.spread((4, 4))
             assert analyse(problem, field, laid=laid).valid
@@ -101,8 +102,8 @@ def test_symmetric_patterns_are_valid_and_the_best_of_their_kind():
 def test_symmetry_finds_a_pattern_that_the_plain_search_takes_long_over():
     problem, density = known("locating-dominating, triangular")
     record, torus = record_of(problem), Torus(((1, 7), (0, 57)))
-    for cycle in cycles(record.plane):
-        for orbits in cycle.orbits(torus) if cycle.order > 2 and cycle.fits(torus) else ():
+    for group in cyclic_groups(record.plane):
+        for orbits in group.orbits(torus) if group.order > 2 and group.fits(torus) else ():
             finish(TorusSolver(record.plane).solve(torus, record, 0.05, orbits))
     assert record.motifs[-1].density == density
 
@@ -120,7 +121,7 @@ def test_only_tori_that_divide_a_field_are_tried_when_asked():
         assert tr.verify("domino", motif.spread((3, 4))[0], boundary="cyclic").valid
 
 
-def test_a_large_tile_leaps_over_the_small_tori():
+def test_a_large_tile_is_helped_by_random_larger_tori():
     rows, columns = np.indices((17, 17)) - 8
     pixels = np.where(rows**2 + columns**2 <= 64, -2, -1)
     pixels[8, 8] = 1

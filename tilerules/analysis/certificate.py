@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from tilerules.analysis.cover import analyse_pieces
+from tilerules.analysis.proof_support import require_known
 from tilerules.analysis.proofs import FlawError, Terms, ceilings, require
 from tilerules.base import limits
 from tilerules.base.checks import quote
@@ -61,6 +62,7 @@ def verify_certificate(
 ) -> CertificateVerdict:
     """Check a certificate of `density`, or its file, in whole numbers and with no solver."""
     plain = without_edges(load(problem, goal=goal, gaps=gaps))
+    require_known(plain)
     document = (
         dict(certificate) if isinstance(certificate, Mapping) else read_certificate(certificate)
     )

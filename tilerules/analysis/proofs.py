@@ -8,6 +8,7 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial, reduce
 from typing import Any
@@ -23,6 +24,7 @@ from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import REACH
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.tileset import Orientation
+from tilerules.model.values import HIGHEST_DIGIT, HIGHEST_VALUE
 
 Placement = tuple[int, Offset]
 """An orientation's number and its anchor. In a window, the number -1 stands for a cell."""
@@ -32,7 +34,10 @@ Patterns = NDArray[np.uint8]
 
 _CELL = -1
 _ONCE = NumberSet(((1, 1),))
-_AT_ONCE = 2**15
+# Patterns that are handled at once, and the most that they may become when each is extended by
+# every value. More save calls, and fewer save memory.
+_AT_ONCE, _EXTENDED_AT_ONCE = 2**15, 2**19
+# Array elements for listing a window. More would check larger windows, and refuse vast ones later.
 _MOST_WORK = 2**37
 
 
@@ -46,6 +51,8 @@ def require(condition: bool, flaw: str) -> None:
 
 
 class Terms:
+    """A problem, with its orientations in the order in which a proof numbers them."""
+
     def __init__(self, problem: Problem, orientations: list[Orientation]) -> None:
         self.problem, self.orientations = problem, orientations
         self.sign = 1 if problem.goal == "max" else -1
@@ -71,9 +78,9 @@ def ceilings(
 
 
 def _by_cover(terms: Terms, proof: CoverTable) -> Iterator[Fraction]:
-    """Every pixel hands its share to its cell: so what can the cells receive?"""
+    """Every pixel hands its share to its cell, so the gain is at most what cells can receive."""
     problem, pixels, alone = terms.problem, Counter[int](), Counter[int]()
-    parts = dict.fromkeys(range(10), Fraction(1))
+    parts: dict[int, Fraction] = defaultdict(lambda: Fraction(1))
     for each, gain in zip(terms.orientations, terms.gains, strict=True):
         values = [value for _, value in each.variant.pixels]
         needed = [value for value in values if value != REACH]
@@ -173,9 +180,7 @@ def _by_discharging(terms: Terms, proof: DischargingTable) -> Iterator[Fraction]
         moved = [window.index.get((n, add(at, tuple(table.shift)))) for n, at in window.index]
         ours = [number for number, image in enumerate(moved) if image is not None]
         require(bool(ours), f"its window has no overlap at the shift {table.shift}")
-        charges = defaultdict(
-            int, {key.encode(errors="replace"): c for key, c in table.charges.items()}
-        )
+        charges = _charges_by_overlap(table.charges, terms.problem)
         trades += [
             (1, ours, charges),
             (-1, [image for image in moved if image is not None], charges),
@@ -184,10 +189,23 @@ def _by_discharging(terms: Terms, proof: DischargingTable) -> Iterator[Fraction]
     for patterns in window.patterns():
         totals = (np.array(gains) @ patterns).astype(object) * proof.scale
         for sign, rows, charges in trades:
-            digits = np.ascontiguousarray(patterns[rows].T) + ord("0")
-            overlaps = digits.view(f"S{len(rows)}").ravel().tolist()
+            overlaps = np.ascontiguousarray(patterns[rows].T).view(f"V{len(rows)}").ravel().tolist()
             totals += np.array(list(map(charges.__getitem__, overlaps)), object) * (sign * parts)
         yield Fraction(totals.max(), proof.scale * parts)
+
+
+def _charges_by_overlap(charges: dict[str, int], problem: Problem) -> dict[bytes, int]:
+    """The charges by the values of their overlaps, a byte for each. A missing one is 0.
+
+    Any table of charges gives a true bound, so a key that names no overlap needs no complaint.
+    """
+    found: dict[bytes, int] = defaultdict(int)
+    numbers = {str(value): value for value in range(HIGHEST_VALUE + 1)}
+    spaced = problem.values[-1] > HIGHEST_DIGIT
+    for key, charge in charges.items():
+        with suppress(KeyError):
+            found[bytes(map(numbers.__getitem__, key.split(" ") if spaced else key))] = charge
+    return found
 
 
 class _Window:
@@ -274,6 +292,7 @@ class _Window:
 
     def patterns(self) -> Iterator[Patterns]:
         options = [self.terms.problem.values if n == _CELL else (0, 1) for n, _ in self.index]
+        at_once = min(_AT_ONCE, _EXTENDED_AT_ONCE // len(self.terms.problem.values))
         stack, count = [np.zeros((0, 1), dtype=np.uint8)], 0
         while stack:
             patterns = stack.pop()
@@ -291,4 +310,4 @@ class _Window:
                 require(self.work <= _MOST_WORK, "its window takes too long to list")
             patterns = patterns.compress(keep, axis=1)
             if patterns.shape[1]:
-                stack += np.array_split(patterns, 1 + patterns.shape[1] // _AT_ONCE, axis=1)
+                stack += np.array_split(patterns, 1 + patterns.shape[1] // at_once, axis=1)

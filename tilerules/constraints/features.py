@@ -43,6 +43,10 @@ TABULATED = frozenset(
 field supports these. Any other method lists its features one by one."""
 
 
+class DeclinedError(Exception):
+    """A method cannot take this problem. The message says why, as in "it needs a torus"."""
+
+
 def reason_to_decline(supported: Set[Feature], used: Set[Feature]) -> str | None:
     """Why a method that knows the `supported` features cannot take a problem; None if it can."""
     unknown = sorted(used - supported)

@@ -3,8 +3,11 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from tilerules.base import limits
@@ -16,9 +19,11 @@ from tilerules.files.patterns.result_json import parse_json
 from tilerules.files.text import read_text
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.model.problem import Problem
+from tilerules.model.values import HIGHEST_DIGIT
 
 FORMAT = "tilerules-certificate"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds colours above 9. It is written only for a problem that has one."""
 
 _Whole = Annotated[int, Field(gt=-(10**limits.PROOF_DIGITS), lt=10**limits.PROOF_DIGITS)]
 _Scale = Annotated[_Whole, Field(ge=1)]
@@ -56,7 +61,7 @@ class DischargingTable(_Table):
 
 class CertificateFile(_Table):
     format: Literal["tilerules-certificate"]
-    version: Literal[1]
+    version: Literal[1, 2]
     problem: str
     terms: dict[str, Any]
     density: _Fraction | None
@@ -90,6 +95,18 @@ def terms_of(problem: Problem) -> dict[str, Any]:
     }
 
 
+def overlap_keys(overlaps: NDArray[np.uint8], values: Sequence[int]) -> list[str]:
+    """Each row as the key of its charge, for a problem whose cells can hold these `values`.
+
+    A key is a string of digits, such as "0110". If a value is above 9, it is like "0 12 1 0".
+    """
+    if max(values) > HIGHEST_DIGIT:
+        return [" ".join(map(str, row)) for row in overlaps.tolist()]
+    digits = np.ascontiguousarray(overlaps + ord("0"))
+    keys: list[str] = digits.view(f"S{overlaps.shape[1]}").ravel().astype(str).tolist()
+    return keys
+
+
 def checksum(document: dict[str, Any]) -> str:
     """It shows a change that leaves the proof true, and depends on no spacing or order of keys."""
     content = {key: value for key, value in document.items() if key != "checksum"}
@@ -99,7 +116,10 @@ def checksum(document: dict[str, Any]) -> str:
 
 def make_certificate(problem: Problem, claims: dict[str, Any]) -> dict[str, Any]:
     """The document as plain JSON values; `claims` has the keys from "density" to "proof"."""
-    heading = {"format": FORMAT, "version": VERSION, "problem": problem.name}
+    orientations = problem.tileset.orientations
+    highest = max(value for each in orientations for _, value in each.variant.pixels)
+    version = 1 if highest <= HIGHEST_DIGIT else 2
+    heading = {"format": FORMAT, "version": version, "problem": problem.name}
     field = json.loads("".join(json_chunks(claims["field"])))
     document = heading | {"terms": terms_of(problem)} | claims | {"field": field}
     return document | {"checksum": checksum(document)}

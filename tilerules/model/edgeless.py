@@ -6,7 +6,12 @@ from tilerules.model.problem import Problem
 
 
 def without_edges(problem: Problem) -> Problem:
-    """The problem on a plain torus of any size. A count other than 0 has no such meaning."""
+    """The problem on a plain torus of any size. One that has no best density is refused."""
+    if problem.goal == "any":
+        raise InputError(
+            'the goal "any" ranks all valid patterns alike, so there is no density to optimise; '
+            "choose the goal max or min"
+        )
     for number, tile in enumerate(problem.tiles, 1):
         if tile.count not in (None, ANY_LEVEL) and not tile.forbidden:
             raise InputError(

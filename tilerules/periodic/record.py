@@ -4,7 +4,8 @@ import math
 from fractions import Fraction
 
 from tilerules.periodic.plane import Plane
-from tilerules.periodic.proofs.cover import first_proof
+from tilerules.periodic.proofs.cliques import clique_proofs
+from tilerules.periodic.proofs.cover import cover_proof
 from tilerules.periodic.proofs.kinds import Proof
 from tilerules.periodic.torus import Motif
 
@@ -15,7 +16,8 @@ class Record:
     def __init__(self, plane: Plane) -> None:
         self.plane = plane
         self.motifs: list[Motif] = []
-        self.proof: Proof = first_proof(plane)
+        first_proofs: list[Proof] = [cover_proof(plane), *clique_proofs(plane)]
+        self.proof = min(first_proofs, key=lambda proof: proof.ceiling)
         self.area = 0
 
     @property
@@ -40,6 +42,7 @@ class Record:
 
     @property
     def settled(self) -> bool:
+        """Whether nothing is left to find."""
         return self.impossible or self.reached == self.ceiling
 
     def wanted(self, area: int) -> range:
@@ -49,12 +52,14 @@ class Record:
         return range(least, math.floor(self.ceiling * area) + 1)
 
     def offer(self, motif: Motif) -> None:
+        """Keep a pattern if it is the best so far."""
         reached = self.reached
         if reached is None or self.plane.constraints.sign * motif.density > reached:
             self.motifs.append(motif)
             self._check()
 
     def limit(self, proof: Proof) -> None:
+        """Keep a proof if it is the best so far."""
         if proof.ceiling < self.ceiling:
             self.proof = proof
             self._check()

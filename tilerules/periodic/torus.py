@@ -1,12 +1,12 @@
 """Tori, sheared or not, and the patterns that repeat like them."""
 
-import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field
@@ -24,6 +24,7 @@ class Torus:
 
     @classmethod
     def spanned_by(cls, periods: Iterable[Sequence[int]]) -> "Torus":
+        """The torus with these periods. Euclid's algorithm clears one column after another."""
         rows = [list(period) for period in periods]
 
         def reduce(row: int, by: int) -> None:
@@ -50,71 +51,41 @@ class Torus:
         return math.prod(self.shape)
 
     @property
-    def positions(self) -> Integers:
+    def positions(self) -> NDArray[np.int32]:
         """The coordinates of its cells, in order."""
         return np.indices(self.shape, dtype=np.int32).reshape(-1, self.area).T
 
     @property
     def plain_shape(self) -> Offset:
-        """The smallest torus without shear that this one divides."""
-        laps = np.array(divisors(self.area))
+        """The sides of the smallest torus without shear on which its patterns repeat."""
+        lengths = np.array(divisors(self.area))
         axes = np.eye(len(self.basis), dtype=np.int64)
-        return tuple(int(laps[self.cells(np.outer(laps, axis)) == 0][0]) for axis in axes)
+        return tuple(int(lengths[self.cells(np.outer(lengths, axis)) == 0][0]) for axis in axes)
 
-    def cells(self, positions: Integers) -> Integers:
+    def cells(self, positions: Integers) -> NDArray[np.int32]:
         """The cell of the torus at each position; the last axis holds the coordinates."""
         return wrap(np.array(self.basis), list(np.moveaxis(positions, -1, 0)))
 
-    def labels(self, spans: Sequence[range]) -> Integers:
+    def labels(self, spans: Sequence[range]) -> NDArray[np.int32]:
         """The cell of the torus under each cell of a box."""
         axes = np.ix_(*(np.arange(span.start, span.stop) for span in spans))
         return wrap(np.array(self.basis), list(axes))
 
 
-def wrap(bases: Integers, coordinates: list[Integers]) -> Integers:
-    """The flat cell at some coordinates, for one basis or for a stack that broadcasts with them."""
-    label: Integers = np.zeros((), dtype=np.int32)
+def wrap(bases: Integers, coordinates: list[Integers]) -> NDArray[np.int32]:
+    """The number of a torus's cell at some coordinates, which are given as an array for each axis.
+
+    `bases` is one basis, or a stack of them that broadcasts with those arrays.
+    """
+    label: NDArray[np.int32] = np.zeros((), dtype=np.int32)
     for axis in range(len(coordinates)):
         side = bases[..., axis, axis]
-        laps, place = np.divmod(coordinates[axis], side)
+        periods, place = np.divmod(coordinates[axis], side)
         label = (label * side + place).astype(np.int32)
         for later in range(axis + 1, len(coordinates)):
-            coordinates[later] = coordinates[later] - laps * bases[..., axis, later]
+            shear: Integers = periods * bases[..., axis, later]
+            coordinates[later] = coordinates[later] - shear
     return label
-
-
-def all_bases(area: int, dimensions: int, most: int) -> Iterator[Integers]:
-    """The basis of every torus of that area, in stacks of up to `most`; the squarest come first."""
-    for sides in _boxes(area, dimensions):
-        count = _shears(sides)
-        for start in range(0, count, most):
-            yield _sheared(sides, np.arange(start, min(start + most, count)))
-
-
-def random_bases(area: int, dimensions: int, most: int, random: np.random.Generator) -> Integers:
-    """Up to `most` bases of that area, all with one box for a period."""
-    boxes = _boxes(area, dimensions)
-    counts = np.array([_shears(sides) for sides in boxes])
-    box = random.choice(len(boxes), p=counts / counts.sum())
-    return _sheared(boxes[box], random.choice(counts[box], min(most, counts[box]), replace=False))
-
-
-def _boxes(area: int, dimensions: int) -> list[Offset]:
-    firsts = itertools.product(divisors(area), repeat=dimensions - 1)
-    boxes = [(*first, area // math.prod(first)) for first in firsts if area % math.prod(first) == 0]
-    return sorted(boxes, key=sum)
-
-
-def _shears(sides: Offset) -> int:
-    """How many tori have this box: an entry above the diagonal is less than the side below it."""
-    return math.prod(side**axis for axis, side in enumerate(sides))
-
-
-def _sheared(sides: Offset, numbers: Integers) -> Integers:
-    bases = np.tile(np.diag(sides), (len(numbers), 1, 1))
-    for row, column in itertools.combinations(range(len(sides)), 2):
-        numbers, bases[:, row, column] = np.divmod(numbers, sides[column])
-    return bases
 
 
 def divisors(number: int) -> list[int]:
@@ -124,18 +95,23 @@ def divisors(number: int) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Motif:
-    """A valid pattern of a torus: its `values`, and `pieces[shape, cell]` if it has pieces."""
+    """A valid pattern of a torus, which is one period of a pattern of the plane.
+
+    `values` are by cell. If there are pieces, `pieces[shape, cell]` says where they are anchored.
+    """
 
     torus: Torus
     values: Field
-    pieces: Integers | None
+    pieces: NDArray[np.bool] | None
     score: int
 
     @property
     def density(self) -> Fraction:
         return Fraction(self.score, self.torus.area)
 
-    def spread(self, shape: Offset, corner: Offset | None = None) -> tuple[Field, Integers | None]:
+    def spread(
+        self, shape: Offset, corner: Offset | None = None
+    ) -> tuple[Field, NDArray[np.intp] | None]:
         """Copies of it all over a box: the field, and the pieces as rows of (shape, flat cell)."""
         low = corner or (0,) * len(shape)
         labels = self.torus.labels([range(x, x + n) for x, n in zip(low, shape, strict=True)])

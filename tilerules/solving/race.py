@@ -9,6 +9,7 @@ import numpy as np
 
 from tilerules.analysis.cover import Analysis, analyse
 from tilerules.base.work import Work
+from tilerules.constraints.features import DeclinedError as DeclinedError
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, pixel_count
 from tilerules.constraints.lowering import lower
@@ -28,10 +29,6 @@ class UnsoundProofError(RuntimeError):
         super().__init__(
             f"internal error: {what}; please report this with the problem and the seed"
         )
-
-
-class DeclinedError(Exception):
-    """A method cannot take this problem. The message says why, as in "it needs a torus"."""
 
 
 class Race:

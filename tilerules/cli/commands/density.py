@@ -40,12 +40,13 @@ def command(
     from tilerules.drawing.terminal.printing import print_pattern
     from tilerules.files.atomic import check_writable, user_path
     from tilerules.model.edgeless import local_settings, without_edges
-    from tilerules.periodic.density import density
+    from tilerules.periodic.density import density, plane_of
 
     opened = changes.open(problem)
     opened = opened.replace(size=size) if size else opened
     with blaming(problem):
         plain = without_edges(opened)
+        plane_of(plain)  # So that a refusal names the file, and comes before any note.
     for path in out or []:
         check_destination(path, plain)
     if certificate:

@@ -1,134 +1,103 @@
-"""Charges for a large ledger, by coordinate descent on a soft maximum of the totals."""
+"""Charges for a large program, by coordinate descent on a soft maximum of the totals.
 
-import math
-from typing import NamedTuple
+The soft maximum at a temperature T is T * log(sum(exp(total / T))). It is smooth, and nears the
+highest total as T falls. A pattern's *weight* is its term of that sum. The soft maximum is least
+when, for each charge, the patterns that pay it weigh as much as those that receive it.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from tilerules.base import costs
 from tilerules.base.work import Work
-from tilerules.constraints.ragged import Integers
-from tilerules.engine.jit.decorators import kernel
-from tilerules.periodic.discharging.program import Ledger
+from tilerules.periodic.discharging.balancing import NEGLIGIBLE, Columns, balance, fill_columns
+from tilerules.periodic.discharging.program import ChargeProgram, Charges
 
-_FIRST_SOFTNESS, _LAST_SOFTNESS = 1e-2, 1e-7
+# As parts of the program's spread. A higher start moves charges further but watches more patterns;
+# a lower end is more precise but takes more rounds.
+_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 1e-2, 1e-7
+# The temperature's factor for each round. Nearer to 1 follows the optimum better, in more rounds.
 _COOLING = 0.7
+# Patterns so many temperatures below the highest are left out of a round. Fewer make it faster,
+# but more often let such a pattern rise to the top unseen.
+_WATCHED_TEMPERATURES = 30.0
+# How many lengths of a round's step are tried, each half the last. Each costs a pass over all.
+_STEP_LENGTHS = 8
+# Rounds in a row that must look useless before it gives up. Fewer save time, and lose some proofs.
+_USELESS_ROUNDS = 3
+# A round may take so many sweeps, or more if they are cheap. More balance better, and take longer.
 _SWEEPS = 20
-_DOUBTS = 3
-_DEPTH = 30.0
+# Entries that any round may read. More help small programs converge, and delay larger windows.
+_CHEAP_ENTRIES = 2**21
+# A round ends early at this imbalance, as a part of all weight: precision against sweeps.
 _BALANCED = 1e-3
-_PIECE_ENTRIES, _CHEAP_ENTRIES = 2**13, 2**21
-_OVERSHOOT = 1.6
-_LONGEST_STEP = 2.0
-_NEGLIGIBLE = 1e-9
-_SECONDS_PER_ENTRY = 3e-9
+# The least entries for one call of the kernel: more save calls, but notice a balance later.
+_ENTRIES_AT_ONCE = 2**13
+
+_ENTRY = 3 * costs.ELEMENT
 
 
-class _Columns(NamedTuple):
-    """For each charge, the patterns that it changes, and how many times."""
-
-    charges: Integers
-    starts: Integers
-    stops: Integers
-    patterns: Integers
-    times: Integers
-
-
-def descend(ledger: Ledger, floor: float, useful: float) -> Work[Integers | None]:
+def descend(program: ChargeProgram, floor: float, useful: float) -> Work[Charges | None]:
     """Charges that bring the highest total near its least, or below `floor`.
 
-    It gives up, with None, once that seems to stay above `useful`.
+    It gives up, with None, once the highest total seems bound to stay above `useful`.
     """
-    charges, totals = np.zeros(ledger.size), ledger.gains.astype(np.float64)
-    softness, doubts = _FIRST_SOFTNESS * ledger.spread, 0
-    while softness > _LAST_SOFTNESS * ledger.spread and totals.max() >= floor:
-        heights = (totals - totals.max()) / softness
-        near = np.flatnonzero(heights > -_DEPTH)
-        weights = np.exp(heights[near])
-        steps = softness * (yield from _balance(ledger, near, weights))
-        # The patterns that were left out may have risen, so a shorter move can be better.
-        rise, level = ledger.totals(steps, 0), _soft_maximum(totals, softness) + softness
-        for part in (0.5**n for n in range(8)):
-            if _soft_maximum(totals + part * rise, softness) < level:
-                totals, charges = totals + part * rise, charges + part * steps
+    charges, totals = np.zeros(program.charge_count), program.gains.astype(np.float64)
+    temperature, useless_rounds = _FIRST_TEMPERATURE * program.spread, 0
+    while temperature > _LAST_TEMPERATURE * program.spread and totals.max() >= floor:
+        exponents = (totals - totals.max()) / temperature
+        watched = np.flatnonzero(exponents > -_WATCHED_TEMPERATURES)
+        weights = np.exp(exponents[watched])
+        steps = temperature * (yield from _balancing_steps(program, watched, weights))
+        # The patterns that were left out may have risen, so a shorter step can be better.
+        change = program.net_charges(steps)
+        acceptable = _soft_maximum(totals, temperature) + temperature
+        for part in (0.5**n for n in range(_STEP_LENGTHS)):
+            if _soft_maximum(totals + part * change, temperature) < acceptable:
+                totals, charges = totals + part * change, charges + part * steps
                 break
-        yield 1e-4 + 2 * _SECONDS_PER_ENTRY * ledger.signs.size
-        # Balanced weights are a mixture of patterns whose mean gain no charges can change.
-        mean = float(np.average(ledger.gains[near], weights=weights + _NEGLIGIBLE**2))
-        doubts = doubts + 1 if mean - abs(totals.max() - mean) >= useful else 0
-        if doubts == _DOUBTS:
+        yield costs.ARRAY_ROUND + 2 * _ENTRY * program.signs.size
+        # Under balanced weights the charges cancel, so none can bring the highest total below the
+        # mean gain. The balance is not exact, so the gap between the two is allowed as its error.
+        mean = float(np.average(program.gains[watched], weights=weights + NEGLIGIBLE**2))
+        looks_useless = mean - abs(totals.max() - mean) >= useful
+        useless_rounds = useless_rounds + 1 if looks_useless else 0
+        if useless_rounds == _USELESS_ROUNDS:
             return None
-        softness *= _COOLING
+        temperature *= _COOLING
     return charges
 
 
-def _balance(ledger: Ledger, near: Integers, weights: Integers) -> Work[Integers]:
-    """Sweep over the charges of the patterns `near`. Returns their steps, and updates `weights`."""
-    overlaps, signs = ledger.overlaps[near], ledger.signs[near]
-    counts = np.bincount(overlaps.ravel(), minlength=ledger.size)
+def _balancing_steps(
+    program: ChargeProgram, watched: NDArray[np.intp], weights: NDArray[np.float64]
+) -> Work[Charges]:
+    """How far to move each charge, in temperatures. It updates the watched patterns' `weights`."""
+    overlaps, signs = program.overlaps[watched], program.signs[watched]
+    counts = np.bincount(overlaps.ravel(), minlength=program.charge_count)
     starts = counts.cumsum() - counts
-    entries = np.empty(signs.size, np.int32), np.empty(signs.size, np.int8)
-    columns = _Columns(np.flatnonzero(counts), starts, starts.copy(), *entries)
-    _transpose(overlaps, signs, columns)
-    steps = np.zeros(ledger.size)
-    # Few patterns are cheap to sweep, next to finding them among all.
-    entries_left = max(_SWEEPS * signs.size, 2 * ledger.signs.size, _CHEAP_ENTRIES)
-    at_once = 1 + _PIECE_ENTRIES // (1 + signs.size)
+    columns = Columns(
+        charges=np.flatnonzero(counts),
+        starts=starts,
+        stops=starts.copy(),
+        patterns=np.empty(signs.size, dtype=np.int32),
+        times=np.empty(signs.size, dtype=np.int8),
+    )
+    fill_columns(overlaps, signs, columns)
+    steps = np.zeros(program.charge_count)
+    # Finding the watched patterns took passes over all, so the sweeps may take at least as long.
+    entries_left = max(_SWEEPS * signs.size, 2 * program.signs.size, _CHEAP_ENTRIES)
+    sweeps = 1 + _ENTRIES_AT_ONCE // (1 + signs.size)
+    sweep_cost = _ENTRY * signs.size + costs.COMPUTED_ELEMENT * len(columns.charges)
     while entries_left > 0:
-        imbalance = _sweep(columns, weights, steps, at_once)
-        entries_left -= at_once * (1 + signs.size)
-        yield 1e-5 + at_once * (_SECONDS_PER_ENTRY * signs.size + 2e-8 * len(columns.charges))
+        imbalance = balance(columns, weights, steps, sweeps)
+        entries_left -= sweeps * (1 + signs.size)
+        yield costs.CALL / 2 + sweeps * sweep_cost
         if imbalance < _BALANCED * weights.sum():
             break
     return steps
 
 
-def _soft_maximum(totals: Integers, softness: float) -> float:
+def _soft_maximum(totals: NDArray[np.float64], temperature: float) -> float:
     highest = totals.max()
-    near = totals[totals > highest - _DEPTH * softness]
-    return float(highest + softness * np.log(np.exp((near - highest) / softness).sum()))
-
-
-@kernel
-def _transpose(overlaps: Integers, signs: Integers, columns: _Columns) -> None:
-    for pattern in range(len(overlaps)):
-        for shift in range(overlaps.shape[1]):
-            charge, sign = overlaps[pattern, shift], signs[pattern, shift]
-            stop = columns.stops[charge]
-            if stop > columns.starts[charge] and columns.patterns[stop - 1] == pattern:
-                columns.times[stop - 1] += sign
-            elif sign:
-                columns.patterns[stop], columns.times[stop] = pattern, sign
-                columns.stops[charge] += 1
-
-
-@kernel
-def _sweep(columns: _Columns, weights: Integers, steps: Integers, sweeps: int) -> float:
-    """Move each charge until its payers weigh as much as its receivers, and a little further.
-
-    Returns the sum of the differences that the last sweep met.
-    """
-    imbalance = 0.0
-    for turn in range(sweeps * len(columns.charges)):
-        charge = columns.charges[turn % len(columns.charges)]
-        receiving = paying = _NEGLIGIBLE
-        curvature = 2 * _NEGLIGIBLE
-        for entry in range(columns.starts[charge], columns.stops[charge]):
-            times = columns.times[entry]
-            flow = weights[columns.patterns[entry]] * times
-            receiving += max(flow, 0.0)
-            paying -= min(flow, 0.0)
-            curvature += flow * times
-        if turn >= (sweeps - 1) * len(columns.charges):
-            imbalance += abs(paying - receiving)
-        if abs(paying - receiving) < _NEGLIGIBLE:
-            continue
-        step = _OVERSHOOT * math.log(paying / receiving) * (paying + receiving) / (2 * curvature)
-        step = min(_LONGEST_STEP, max(-_LONGEST_STEP, step))
-        steps[charge] += step
-        up = math.exp(step)
-        down = 1 / up
-        for entry in range(columns.starts[charge], columns.stops[charge]):
-            times = columns.times[entry]
-            factor = up if times > 0 else down
-            weights[columns.patterns[entry]] *= factor if abs(times) == 1 else factor ** abs(times)
-    return imbalance
+    near = totals[totals > highest - _WATCHED_TEMPERATURES * temperature]
+    return float(highest + temperature * np.log(np.exp((near - highest) / temperature).sum()))

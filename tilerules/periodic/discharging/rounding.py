@@ -1,60 +1,77 @@
 """From charges in floating point to whole numbers that prove an exact fraction.
 
-At the best charges many totals tie, and rounding alone lifts some of them over. So those totals
-are made equations, and solved in fractions for corrections to the rounded charges.
+At the best charges many totals tie for the highest, and rounding alone lifts some of them above
+it. So each total that is too high becomes an equation, and these are solved in fractions for
+corrections to the rounded charges.
 """
 
-import heapq
 import math
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
-from tilerules.base import limits
+from tilerules.base import costs, limits
 from tilerules.base.work import Work
-from tilerules.constraints.ragged import Integers
-from tilerules.periodic.discharging.program import Ledger
+from tilerules.periodic.discharging.equations import Equations
+from tilerules.periodic.discharging.program import ChargeProgram, Charges, WholeCharges
 from tilerules.periodic.proofs.kinds import DischargingProof
 
-# The coarser grid gives shorter certificates, when it serves.
-_GRIDS = (12, 2520 * 2**20)
+# Charges are rounded to multiples of one over these. The coarse grid gives shorter certificates,
+# and the fine one succeeds more often. Both are divisible by small numbers.
+_COARSE_GRID, _FINE_GRID = 12, 2520 * 2**20
+# The errors that the floats are assumed to have, as parts of the spread; each gives one fraction
+# to aim at. A larger error allows a simpler fraction, which is more often out of reach.
 _ERRORS = (1e-8, 1e-6, 1e-4)
+# Patterns within this part of the spread from the highest total are watched while correcting. With
+# fewer it is faster, but the final check of all patterns fails more often.
 _NEAR = 0.02
-_ROUNDS = 200
-_BATCH = 300
-_OPERATIONS, _FINAL_OPERATIONS = 20_000, 500_000
+# The rounds of correction, and the equations that each may add. More succeed more often, and
+# waste more on an aim that is out of reach. Smaller rounds add fewer needless equations.
+_ROUNDS, _EQUATIONS_PER_ROUND = 200, 300
+# Operations on fractions for one attempt, which trade time for success. The coarse grid gets
+# few. An aim that the best pattern reaches gets many, since proving it ends the search.
+_COARSE_OPERATIONS, _OPERATIONS, _FINAL_OPERATIONS = 2000, 20_000, 500_000
+# A total is too high if it is over by this many steps of the grid. Less may be the floats' error.
+_TOLERANCE = 1e-6
 
 
 def exact_proof(
-    ledger: Ledger, solutions: list[Integers], reached: Fraction | None
+    program: ChargeProgram, solutions: list[Charges], reached: Fraction | None
 ) -> Work[DischargingProof]:
-    """Aims at the simple fractions just under the highest total, and at `reached` if near.
+    """A proof of a simple fraction close to the highest total, or of `reached` if that is close.
 
-    `solutions` are tried in turn. If none can be made exact, the ceiling is rounded up a little.
+    `reached` is the gain per cell of the best pattern. The `solutions` are tried in turn. If none
+    can be made exact, the ceiling is rounded up a little.
     """
-    totals = [ledger.totals(charges) for charges in solutions]
-    best, unit = int(np.argmin([each.max() for each in totals])), ledger.window.scale
-    highest, spread = Fraction(totals[best].max()) / unit, Fraction(ledger.spread, unit)
+    totals = [program.totals(charges) for charges in solutions]
+    best, unit = int(np.argmin([each.max() for each in totals])), program.window.scale
+    highest, spread = Fraction(totals[best].max()) / unit, Fraction(program.spread, unit)
+    for aim in _aims(highest, spread, reached):
+        fine_operations = _FINAL_OPERATIONS if aim == reached else _OPERATIONS
+        attempts = [(_COARSE_GRID, _COARSE_OPERATIONS), (_FINE_GRID, fine_operations)]
+        for charges, own in zip(solutions, totals, strict=True):
+            near = program.part(own >= own.max() - _NEAR * program.spread)
+            for grid, operations in attempts:
+                scale = (aim * unit).denominator * grid
+                rounded = _rounded(charges, scale)
+                found = yield from _corrected(near, rounded, scale, aim, operations)
+                yield 3 * costs.SORTED_ELEMENT * program.charge_count
+                if found and program.ceiling(*found) <= aim:
+                    return DischargingProof(aim, partial(program.to_data, *found))
+    rounded = _rounded(solutions[best], _FINE_GRID)
+    ceiling = program.ceiling(rounded, _FINE_GRID)
+    ceiling = simplest_between(ceiling, ceiling + spread * Fraction(_ERRORS[1]))
+    return DischargingProof(ceiling, partial(program.to_data, rounded, _FINE_GRID))
+
+
+def _aims(highest: Fraction, spread: Fraction, reached: Fraction | None) -> list[Fraction]:
+    """The ceilings to try, the lowest first. None below `reached` can be true."""
     top = highest + spread * Fraction(_ERRORS[0])
     aims = {simplest_between(highest - spread * Fraction(error), top) for error in _ERRORS}
     if reached is not None and highest - reached < spread * _ERRORS[-1]:
         aims.add(reached)
-    for aim in sorted(aim for aim in aims if reached is None or aim >= reached):
-        effort = _FINAL_OPERATIONS if aim == reached else _OPERATIONS
-        for charges, own in zip(solutions, totals, strict=True):
-            near = ledger.part(own >= own.max() - _NEAR * ledger.spread)
-            for grid in _GRIDS:
-                scale = (aim * unit).denominator * grid
-                allowed = effort if grid == _GRIDS[-1] else _OPERATIONS // 10
-                found = yield from _corrected(near, _rounded(charges, scale), scale, aim, allowed)
-                yield 3e-7 * ledger.size
-                if found and ledger.ceiling(*found) <= aim:
-                    return DischargingProof(aim, partial(ledger.to_data, *found))
-    whole = _rounded(solutions[best], _GRIDS[-1])
-    ceiling = ledger.ceiling(whole, _GRIDS[-1])
-    ceiling = simplest_between(ceiling, ceiling + spread * Fraction(_ERRORS[1]))
-    return DischargingProof(ceiling, partial(ledger.to_data, whole, _GRIDS[-1]))
+    return sorted(aim for aim in aims if reached is None or aim >= reached)
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
@@ -65,76 +82,44 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
     return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole))
 
 
-def _rounded(charges: Integers, scale: int) -> Integers:
+def _rounded(charges: Charges, scale: int) -> WholeCharges:
     return np.array([round(charge * scale) for charge in charges.tolist()], dtype=object)
 
 
 def _corrected(
-    ledger: Ledger, rounded: Integers, scale: int, aim: Fraction, operations: int
-) -> Work[tuple[Integers, int] | None]:
-    """Charges near `rounded` that leave no total above `aim`, with their scale."""
-    limit = int(aim * ledger.window.scale * scale)
-    room = limit - ledger.totals(rounded, scale)
-    equations = _Equations()
-    # Only the corrections change, and they are small, so most rounds are judged in floats.
-    slack, corrections = room.astype(np.float64), np.zeros(ledger.size)
+    program: ChargeProgram, rounded: WholeCharges, scale: int, aim: Fraction, most_operations: int
+) -> Work[tuple[WholeCharges, int] | None]:
+    """Charges near `rounded` that leave no total above `aim`, with their scale; or None."""
+    room = int(aim * program.window.scale * scale) - program.totals(rounded, scale)
+    equations = Equations()
+    # Only the corrections change, and they are small, so floats are enough to find what is over.
+    rough_room, corrections = room.astype(np.float64), np.zeros(program.charge_count)
     for _ in range(_ROUNDS):
-        yield 1e-4 + 2e-8 * ledger.signs.size
-        excess = ledger.totals(corrections, 0) - slack
-        over = np.flatnonzero(excess > 1e-6)
+        yield costs.ARRAY_ROUND + costs.COMPUTED_ELEMENT * program.signs.size
+        excess = program.net_charges(corrections) - rough_room
+        over = np.flatnonzero(excess > _TOLERANCE)
         if not len(over):
-            solution = equations.solution()
-            finer = math.lcm(*(value.denominator for value in solution.values()))
-            if finer > 10 ** (limits.PROOF_DIGITS // 2):
+            return _with_corrections(rounded, scale, equations.solution())
+        worst_first = over[np.argsort(-excess[over], kind="stable")]
+        for pattern in worst_first[:_EQUATIONS_PER_ROUND].tolist():
+            before = equations.operations
+            consistent = equations.add(program.coefficients(pattern), room[pattern])
+            if not consistent or before > most_operations:
                 return None
-            charges = rounded * finer
-            for charge, value in solution.items():
-                charges[charge] += int(value * finer)
-            return charges, scale * finer
-        for row in over[np.argsort(-excess[over], kind="stable")[:_BATCH]].tolist():
-            spent = equations.operations
-            if not equations.add(ledger.terms(row), room[row]) or spent > operations:
-                return None
-            yield 4e-6 * (5 + equations.operations - spent)
+            yield costs.CALL + 4 * costs.PYTHON_ITEM * (equations.operations - before)
         for charge, value in equations.solution().items():
             corrections[charge] = value
     return None
 
 
-class _Equations:
-    """Sparse linear equations in fractions, in echelon form."""
-
-    def __init__(self) -> None:
-        self._rank: dict[int, int] = {}
-        self._rows: list[tuple[int, dict[int, Fraction], Fraction]] = []
-        self.operations = 0
-
-    def add(self, terms: dict[int, int], total: int) -> bool:
-        """False if it contradicts those before it."""
-        row, right = {key: Fraction(times) for key, times in terms.items()}, Fraction(total)
-        pending = sorted(self._rank[key] for key in row if key in self._rank)
-        while pending:
-            pivot, rest, value = self._rows[heapq.heappop(pending)]
-            if times := row.pop(pivot, 0):
-                right -= times * value
-                for key, factor in rest.items():
-                    if key not in row and key in self._rank:
-                        heapq.heappush(pending, self._rank[key])
-                    row[key] = row.get(key, 0) - times * factor
-                self.operations += 1 + len(rest)
-        row = {key: times for key, times in row.items() if times}
-        if not row:
-            return right == 0
-        pivot = max(row, key=lambda key: abs(row[key]))
-        times = row.pop(pivot)
-        self._rank[pivot] = len(self._rows)
-        self._rows.append((pivot, {key: each / times for key, each in row.items()}, right / times))
-        return True
-
-    def solution(self) -> dict[int, Fraction]:
-        """The one in which the unknowns that are free are 0."""
-        found: dict[int, Fraction] = {}
-        for pivot, rest, value in reversed(self._rows):
-            found[pivot] = value - sum(rest[key] * found[key] for key in rest if key in found)
-            self.operations += 1 + len(rest)
-        return found
+def _with_corrections(
+    rounded: WholeCharges, scale: int, corrections: dict[int, Fraction]
+) -> tuple[WholeCharges, int] | None:
+    """The sums, on a scale at which they are whole; None if that is too long for a certificate."""
+    finer = math.lcm(*(value.denominator for value in corrections.values()))
+    if finer > 10 ** (limits.PROOF_DIGITS // 2):
+        return None
+    charges = rounded * finer
+    for charge, value in corrections.items():
+        charges[charge] += int(value * finer)
+    return charges, scale * finer

@@ -1,4 +1,8 @@
-"""The search for better bounds: discharging on ever larger windows."""
+"""The search for better bounds: discharging on ever larger windows.
+
+For each window it lists the patterns, sets up the linear program, solves that in floats, and rounds
+the charges to an exact proof.
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -7,20 +11,28 @@ from functools import partial
 
 import numpy as np
 
-from tilerules.base import limits
+from tilerules.base import costs, limits
 from tilerules.base.work import Work, as_long_as
-from tilerules.constraints.ragged import Integers
 from tilerules.periodic.discharging import outlines, simplex
 from tilerules.periodic.discharging.descent import descend
-from tilerules.periodic.discharging.program import Ledger, open_ledger
+from tilerules.periodic.discharging.outlines import Cells
+from tilerules.periodic.discharging.patterns import list_patterns
+from tilerules.periodic.discharging.program import ChargeProgram, Charges, build_program
 from tilerules.periodic.discharging.rounding import exact_proof
 from tilerules.periodic.discharging.window import ProofWindow
 from tilerules.periodic.proofs.kinds import DischargingProof
 from tilerules.periodic.record import Record
 
+# A window has at least this many times the cells of the last in its family. More reaches large
+# windows sooner, but may skip the smallest one that gives the proof.
 _GROWTH = 1.04
-_FAMILIES_ENDED = 2
+# The search ends when so many families have grown too large. The others then mostly have too, and
+# finding that out takes seconds for each.
+_MOST_FAMILIES_ENDED = 2
+# The least improvement that is worth rounding, as a part of the spread. Less may be float error.
 _LEAST_PROGRESS = 1e-7
+# With larger gains, floats could not hold a window's gain exactly.
+_MOST_GAIN = 2**50
 
 
 def tighten(record: Record) -> Work[None]:
@@ -30,56 +42,69 @@ def tighten(record: Record) -> Work[None]:
 
 
 def _try_windows(record: Record) -> Work[None]:
-    """The outlines of all families, the fewest cells first, until those of two are too large."""
+    """Try the outlines of all families, those with the fewest cells first."""
     plane = record.plane
     seen: set[bytes] = set()
     ended: set[int] = set()
 
-    def members(number: int, family: Iterator[Integers]) -> Iterator[tuple[int, Integers]]:
+    def growing(family: int, members: Iterator[Cells]) -> Iterator[tuple[int, Cells]]:
         size = 0
-        for cells in family:
-            if number in ended or len(cells) * plane.constraints.pixels > limits.WINDOW_PIXELS:
+        for cells in members:
+            if family in ended or len(cells) * plane.constraints.pixels > limits.WINDOW_PIXELS:
                 return
             if len(cells) >= _GROWTH * size:
                 size = len(cells)
-                yield number, cells
+                yield family, cells
 
-    families = (members(*each) for each in enumerate(outlines.families(plane)))
-    for number, cells in heapq.merge(*families, key=lambda member: len(member[1])):
-        if len(ended) == _FAMILIES_ENDED:
+    families = (growing(*each) for each in enumerate(outlines.families(plane)))
+    for family, cells in heapq.merge(*families, key=lambda member: len(member[1])):
+        if len(ended) == _MOST_FAMILIES_ENDED:
             return
-        yield 2e-5 * len(plane.turns)
+        yield costs.CALL * len(plane.symmetries)
         if (signature := outlines.signature(plane, cells)) in seen:
             continue
         seen.add(signature)
         window = ProofWindow(plane, cells)
-        yield 2e-6 * len(cells) * len(plane.shapes)
+        yield 2 * costs.PYTHON_ITEM * len(cells) * len(plane.shapes)
         if len(window.variables) > limits.WINDOW_VARIABLES:
-            ended.add(number)
-        elif window.scale and sum(map(abs, window.gains)) < 2**50:
-            patterns = yield from window.patterns()
+            ended.add(family)
+        elif window.scale and sum(map(abs, window.gains)) < _MOST_GAIN:
+            patterns = yield from list_patterns(window)
             if patterns is None:
-                ended.add(number)
+                ended.add(family)
             else:
-                yield from discharge(record, (yield from open_ledger(window, patterns)))
+                program = yield from build_program(window, patterns)
+                yield from discharge(record, program)
 
 
-def discharge(record: Record, ledger: Ledger) -> Work[None]:
-    """Find the best charges of a ledger, and record what they prove."""
-    below_all = Fraction(record.plane.least_gain - 1)
-    if not len(ledger.patterns):
-        record.limit(DischargingProof(below_all, partial(ledger.to_data, np.zeros(0), 1)))
+def discharge(record: Record, program: ChargeProgram) -> Work[None]:
+    """Find the best charges of a program, and record what they prove."""
+    # A ceiling this low says that no pattern is valid, so there is no need to go lower.
+    impossible = Fraction(record.plane.least_gain - 1)
+    if not len(program.patterns):
+        no_charges = np.zeros(0, dtype=object)
+        record.limit(DischargingProof(impossible, partial(program.to_data, no_charges, 1)))
         return
-    floor = float(below_all * ledger.window.scale)
-    useful = float(record.ceiling * ledger.window.scale) - _LEAST_PROGRESS * ledger.spread
-    solutions = []
-    if simplex.available() and len(ledger.patterns) <= simplex.MOST_PATTERNS:
-        solutions = [(yield from simplex.solve(ledger, floor, useful))]
-    if all(charges is None for charges in solutions):
-        solutions = [(yield from descend(ledger, floor, useful))]
-        # Descent leaves few totals tied, which is easier to make exact; simplex is more precise.
-        if simplex.available() and solutions[0] is not None:
-            solutions.append((yield from simplex.polish(ledger, solutions[0], floor)))
-    found = [charges for charges in solutions if charges is not None]
-    if any(ledger.totals(charges).max() < useful for charges in found):
-        record.limit((yield from exact_proof(ledger, found, record.reached)))
+    floor = float(impossible * program.window.scale)
+    useful = float(record.ceiling * program.window.scale) - _LEAST_PROGRESS * program.spread
+    solutions = yield from _solutions(program, floor, useful)
+    if any(program.totals(charges).max() < useful for charges in solutions):
+        proof = yield from exact_proof(program, solutions, record.reached)
+        record.limit(proof)
+
+
+def _solutions(program: ChargeProgram, floor: float, useful: float) -> Work[list[Charges]]:
+    """Good charges in floats: by the simplex method if the program is small, or else by descent."""
+    if simplex.available() and len(program.patterns) <= simplex.MOST_PATTERNS:
+        best = yield from simplex.solve(program, floor, useful)
+        if best is not None:
+            return [best]
+    descended = yield from descend(program, floor, useful)
+    if descended is None:
+        return []
+    # Both are kept: descent leaves few totals tied, which is easier to make exact, and the simplex
+    # method is more precise.
+    polished = (
+        (yield from simplex.polish(program, descended, floor)) if simplex.available() else None
+    )
+    return [descended] if polished is None else [descended, polished]

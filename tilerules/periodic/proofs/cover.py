@@ -1,96 +1,103 @@
-"""The first bound, from a clique or from the cover of one cell. It takes moments for any tile."""
+"""The bound from the cover of one cell. It takes moments for any tile.
+
+Each placement shares out its gain among its pixels: one share for each kernel pixel, and another
+for each other pixel. A cell receives the shares of the pixels that lie on it, and the cover levels
+limit how many those can be. So they limit the gain per cell.
+"""
 
 from fractions import Fraction
 from typing import TypeVar
 
-import numpy as np
-
-from tilerules.constraints.cliques import Members
-from tilerules.periodic.plane import Plane, Turn
-from tilerules.periodic.proofs.kinds import CliqueProof, CoverProof
+from tilerules.periodic.plane import Plane
+from tilerules.periodic.proofs.kinds import CoverProof
 
 Number = TypeVar("Number", float, Fraction)
 
-_NARROWINGS = 100
+# Each step cuts a third off the interval. Fewer would be quicker, but this many exhaust a float.
+_SEARCH_STEPS = 100
+# The search reaches to this many times the largest weight. Any share gives a true bound, so too
+# short a reach could only weaken it.
+_SEARCH_REACH = 4.0
+# Denominators of up to so many digits are tried. More may fit better, and lengthen the fractions.
+_MOST_DIGITS = 6
 
 
-def first_proof(plane: Plane) -> CoverProof | CliqueProof:
-    proofs: list[CoverProof | CliqueProof] = [_cover_proof(plane)]
-    for clique in plane.cliques:
-        # With its turned copies, a clique takes in all orientations equally.
-        for family in ({clique: None}, dict.fromkeys(_turned(clique, t) for t in plane.turns)):
-            sizes = np.sum([list(map(len, each)) for each in family], axis=0).tolist()
-            gaining = [
-                (g, n) for g, n in zip(plane.gains[1:].tolist(), sizes, strict=True) if g > 0
-            ]
-            if all(size for _, size in gaining):
-                most = max((Fraction(gain, size) for gain, size in gaining), default=Fraction(0))
-                proofs.append(CliqueProof(len(family) * most, tuple(family)))
-    return min(proofs, key=lambda proof: proof.ceiling)
+def cover_proof(plane: Plane) -> CoverProof:
+    """The best choice of the two shares.
 
+    The other pixels' share decides the kernel's, and the ceiling is a convex function of it. So a
+    ternary search finds it in floats, and then simple fractions near it are compared exactly.
+    """
+    tiles: set[tuple[int, int, int]] = {
+        (gain, len(shape.kernel), len(shape.offsets) - len(shape.kernel))
+        for gain, shape in zip(plane.gains[1:].tolist(), plane.shapes, strict=True)
+        if shape.counted
+    }
+    pixels_on = {value: _extreme_pixel_counts(plane, value) for value in plane.constraints.values}
+    most_cells = {value: _largest_part(plane, value) for value in pixels_on if pixels_on[value]}
 
-def _turned(clique: Members, turn: Turn) -> Members:
-    members: list[tuple[tuple[int, ...], ...]] = [()] * len(clique)
-    for layer, anchors in enumerate(clique, 1):
-        if anchors:
-            moved = np.array(anchors) @ turn.matrix.T + turn.shifts[layer]
-            members[turn.layers[layer] - 1] = tuple(sorted(map(tuple, moved.tolist())))
-    return tuple(members)
+    def kernel_share(other: Number) -> Number:
+        """The least with which every tile hands out its whole gain."""
+        return max((gain - other * others) / kernels for gain, kernels, others in tiles)
 
+    def ceiling(other: Number) -> Number:
+        """The values that receive most take up as many of the cells as they can."""
+        kernel = kernel_share(other)
+        receipts = {
+            value: max(kernel * kernels + other * others for kernels, others in pixels_on[value])
+            for value in most_cells
+        }
+        total, left = type(other)(0), Fraction(1)
+        for value in sorted(receipts, key=receipts.__getitem__, reverse=True):
+            part = min(left, most_cells[value])
+            total, left = total + receipts[value] * part, left - part
+        return total
 
-def _cover_proof(plane: Plane) -> CoverProof:
-    """The share of the other pixels decides that of the kernel, and the ceiling is convex in it."""
-    shapes = zip(plane.gains[1:].tolist(), plane.shapes, strict=True)
-    tiles = {(g, len(s.kernel), len(s.offsets) - len(s.kernel)) for g, s in shapes if s.counted}
-    loads = {value: _extreme_loads(plane, value) for value in plane.constraints.values}
-    parts = {value: _largest_part(plane, value) for value in loads if loads[value]}
-
-    def shares(other: Number) -> tuple[Number, Number]:
-        """The ceiling, and the share of a kernel pixel."""
-        kernel = max((gain - other * others) / kernels for gain, kernels, others in tiles)
-        worth = {v: max(kernel * k + other * o for k, o in loads[v]) for v in parts}
-        ceiling, left = 0 * other, Fraction(1)
-        for value in sorted(worth, key=worth.__getitem__, reverse=True):
-            ceiling += worth[value] * min(left, parts[value])
-            left -= min(left, parts[value])
-        return ceiling, kernel
-
-    if sum(parts.values()) < 1:
-        return CoverProof(Fraction(plane.least_gain - 1), shares(Fraction(0))[1], Fraction(0))
-    high = 4.0 * float(abs(plane.gains).max())
+    if sum(most_cells.values()) < 1:
+        # The values cannot fill the plane, so no pattern is valid.
+        return CoverProof(Fraction(plane.least_gain - 1), kernel_share(Fraction(0)), Fraction(0))
+    high = _SEARCH_REACH * float(abs(plane.gains).max())
     # A filler gains nothing, so its pixels cannot take a negative share.
     low = -high if all(shape.counted or shape.forbidden for shape in plane.shapes) else 0.0
-    for _ in range(_NARROWINGS):
+    for _ in range(_SEARCH_STEPS):
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        low, high = (low, right) if shares(left)[0] <= shares(right)[0] else (left, high)
-    guesses = [Fraction(0), *(Fraction(high).limit_denominator(10**n) for n in range(7))]
-    best = min(guesses, key=lambda guess: shares(guess)[0])
-    return CoverProof(*shares(best), best)
+        low, high = (low, right) if ceiling(left) <= ceiling(right) else (left, high)
+    near = (Fraction(high).limit_denominator(10**digits) for digits in range(_MOST_DIGITS + 1))
+    best = min([Fraction(0), *near], key=lambda share: ceiling(share))
+    return CoverProof(ceiling(best), kernel_share(best), best)
 
 
 def _largest_part(plane: Plane, value: int) -> Fraction:
-    """If n cells of one value are forbidden, then one cell in n has another."""
+    """The largest part of all cells that can hold `value`.
+
+    If a forbidden tile is n cells of that value, then at least one cell in n has another.
+    """
     uniform = (s for s in plane.shapes if s.forbidden and {v for _, v in s.needs} == {value})
     return min((1 - Fraction(1, len(shape.needs)) for shape in uniform), default=Fraction(1))
 
 
-def _extreme_loads(plane: Plane, value: int) -> set[tuple[int, int]]:
-    """The corners of the numbers of (kernel pixels, other pixels) that can lie on such a cell."""
+def _extreme_pixel_counts(plane: Plane, value: int) -> set[tuple[int, int]]:
+    """How many (kernel pixels, other pixels) can lie on a cell that holds `value`.
+
+    The possible pairs form polygons, and what a cell receives is linear in them. So only the
+    corners are listed. There are none if no cell can hold the value.
+    """
     shapes = [shape for shape in plane.shapes if not shape.forbidden]
     needing = sum(need == value for shape in shapes for _, need in shape.needs)
     reach = sum(len(shape.offsets) - len(shape.needs) for shape in shapes)
     if value == 0:
-        fewest, most, others = 0, 0, reach + needing
+        fewest_kernels, most_kernels, most_others = 0, 0, reach + needing
     elif plane.constraints.has_pieces:
-        fewest, most, others = 1, 1, reach
+        fewest_kernels, most_kernels, most_others = 1, 1, reach
     else:
         # A shape that needs nothing else is present wherever its colour is.
-        fewest = sum([need for _, need in shape.needs] == [value] for shape in shapes)
-        most, others = needing, reach
-    loads = set()
+        fewest_kernels = sum([need for _, need in shape.needs] == [value] for shape in shapes)
+        most_kernels, most_others = needing, reach
+    corners = set()
     for low, high in plane.constraints.ordinary_cover.levels[value].spans:
-        first, last = max(fewest, low - others), min(most, high)
-        for kernels in (first, last, low, high - others):
+        first, last = max(fewest_kernels, low - most_others), min(most_kernels, high)
+        for kernels in (first, last, low, high - most_others):
             if first <= kernels <= last:
-                loads |= {(kernels, max(0, low - kernels)), (kernels, min(others, high - kernels))}
-    return loads
+                corners.add((kernels, max(0, low - kernels)))
+                corners.add((kernels, min(most_others, high - kernels)))
+    return corners

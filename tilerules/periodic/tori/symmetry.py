@@ -4,42 +4,51 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.orbits import least_in_orbit
-from tilerules.constraints.ragged import Integers
-from tilerules.periodic.plane import Plane, Turn
+from tilerules.periodic.plane import Plane
+from tilerules.periodic.symmetries import PlaneSymmetry
 from tilerules.periodic.torus import Torus
 
+_HIGHEST_ORDER = 6
 
-class Cycle(NamedTuple):
-    """A turn or a mirror, and how many times it must be done to come round."""
 
-    turn: Turn
+class CyclicGroup(NamedTuple):
+    """A turn or a mirror with its powers. Applied `order` times, it gives the identity."""
+
+    generator: PlaneSymmetry
     order: int
 
     def fits(self, torus: Torus) -> bool:
-        return not torus.cells(np.array(torus.basis) @ self.turn.matrix.T).any()
+        """Whether it maps the periods of the torus to periods."""
+        return not torus.cells(np.array(torus.basis) @ self.generator.matrix.T).any()
 
-    def orbits(self, torus: Torus) -> Iterator[Integers]:
-        """For each centre or glide that it can have, the least variable of each one's orbit."""
-        matrix, layers, shifts = self.turn
+    def orbits(self, torus: Torus) -> Iterator[NDArray[np.int32]]:
+        """The orbits of the variables, for each centre or glide that the symmetry can have.
+
+        Each array gives, for every variable, the first one of its orbit.
+        """
+        matrix, layers, shifts = self.generator
         turned = torus.positions @ matrix.T + shifts[:, None]
-        # Moving the centre by x adds x - turned x to the drift, and only shifts the patterns.
-        moves = (np.eye(len(matrix), dtype=int) - matrix).T.tolist()
-        for drift in Torus.spanned_by([*torus.basis, *moves]).positions:
-            images = (layers[:, None] * torus.area + torus.cells(turned + drift)).ravel()
-            moved = images
+        # The turn may be followed by any translation. Adding x - matrix @ x to that only moves the
+        # centre by x, which shifts the patterns. So translations are taken modulo those vectors.
+        centre_moves = (np.eye(len(matrix), dtype=int) - matrix).T.tolist()
+        for translation in Torus.spanned_by([*torus.basis, *centre_moves]).positions:
+            images = (layers[:, None] * torus.area + torus.cells(turned + translation)).ravel()
+            power = images
             for _ in range(self.order - 1):
-                moved = images[moved]
-            # If a full round amounts to a shift, a smaller torus has the same patterns.
-            if (moved == np.arange(len(images))).all():
+                power = images[power]
+            # Otherwise this power is a shift, and a smaller torus has the same patterns.
+            if (power == np.arange(len(images))).all():
                 yield least_in_orbit([images])
 
 
-def cycles(plane: Plane) -> list[Cycle]:
-    """One of each turn and its inverse."""
-    found: dict[frozenset[bytes], Cycle] = {}
-    for turn in plane.turns[1:]:
-        powers = frozenset(np.linalg.matrix_power(turn.matrix, n).tobytes() for n in range(1, 7))
-        found.setdefault(powers, Cycle(turn, len(powers)))
+def cyclic_groups(plane: Plane) -> list[CyclicGroup]:
+    """The groups that one symmetry of the plane generates, each once, without the trivial one."""
+    found: dict[frozenset[bytes], CyclicGroup] = {}
+    for symmetry in plane.symmetries[1:]:
+        exponents = range(1, _HIGHEST_ORDER + 1)
+        powers = frozenset(np.linalg.matrix_power(symmetry.matrix, n).tobytes() for n in exponents)
+        found.setdefault(powers, CyclicGroup(symmetry, len(powers)))
     return list(found.values())
