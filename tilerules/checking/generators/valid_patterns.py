@@ -103,10 +103,9 @@ class _Backtracker:
         )
         self._needs, users = instance.needs.rows(), instance.users.rows()
         self._kernels = [{cell for cell, value in row.items() if value} for row in self._needs]
-        self._clashing = [
-            {v: _bits(p for p, need in row.items() if need != v) for v in constraints.values}
-            for row in users
-        ]
+        # For each cell: the placements that need any value there, and those that need each one.
+        self._using = [_bits(row) for row in users]
+        self._needing = [_by_value(row) for row in users]
         # For each cell, the placements that its colour may complete unasked.
         self._forming = [
             _bits(p for p in row if row[p] and not instance.chosen[p]) for row in users
@@ -209,7 +208,7 @@ class _Backtracker:
         touched: set[int] = set()
         forming = 0
         for cell, value in choice.values.items():
-            draft.agreeing &= ~self._clashing[cell][value]
+            draft.agreeing &= ~self._using[cell] | self._needing[cell].get(value, 0)
             if value:
                 touched.update(self._about[cell])
                 forming |= self._forming[cell]
@@ -272,6 +271,14 @@ def _requirements(instance: Instance) -> Iterator[tuple[dict[int, int], int, dic
     never = {0: number_set("count", 0)}
     for placement in np.flatnonzero(instance.forbidden).tolist():
         yield {placement: 1}, _NO_SUBJECT, never
+
+
+def _by_value(needs: Mapping[int, int]) -> dict[int, int]:
+    """From the value that each placement needs to the set of placements that need each value."""
+    found: dict[int, int] = defaultdict(int)
+    for placement, value in needs.items():
+        found[value] |= 1 << placement
+    return found
 
 
 def _bits(members: Iterable[int]) -> int:
