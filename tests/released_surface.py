@@ -4,6 +4,7 @@ To record a release, run this file in an empty folder with that release on the p
 
     python released_surface.py CHECKOUT > surface-VERSION.json
 
+It uses the commands of the latest release, so the earlier records cannot be made again with it.
 A member counts as public if the manual or the examples in CHECKOUT name it.
 """
 
@@ -31,6 +32,10 @@ JSON_COMMANDS = (
     "tune point --size 4 --seed 1 --time 0.2",
     "solve point --size 4 --seed 1",
     "enumerate point --size 4 --list",
+    f"run domino-tiling {PLAIN} --steps 20 --out pieces.json",
+    "verify domino-tiling pieces.json",
+    "density point --seed 1 --certificate proof.json",
+    "verify point proof.json",
 )
 
 
@@ -98,6 +103,7 @@ def examples():
         "Tuning": tr.tune(problem, 4, seed=1, time=0.2),
         "Solution": tr.solve(problem, 4, seed=1),
         "Enumeration": tr.enumerate_patterns(problem, 4),
+        "Density": tr.density(problem, seed=1),
     }
 
 

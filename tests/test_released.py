@@ -14,7 +14,19 @@ from tilerules.files.problem_reader import problem_from_data
 from tilerules.model.pixels import to_rows
 
 RELEASED = Path(__file__).parent / "data" / "released"
-SURFACE = json.loads((RELEASED / "surface-0.1.0.json").read_text())
+SURFACES = {
+    release: json.loads((RELEASED / f"surface-{release}.json").read_text())
+    for release in ("0.1.0", "0.2.0")
+}
+
+
+def recorded(part):
+    """Each entry of that part of each release's record, as its key and its value."""
+    return [
+        pytest.param(key, value, id=f"{release}-{key}")
+        for release, surface in SURFACES.items()
+        for key, value in surface[part].items()
+    ]
 
 
 def assert_takes_the_old_calls(function, old):
@@ -34,35 +46,43 @@ def assert_takes_the_old_calls(function, old):
     inspect.signature(function).bind(**dict.fromkeys(required))
 
 
-@pytest.mark.parametrize("name", SURFACE["names"])
-def test_each_name_is_called_as_before(name):
+@pytest.mark.parametrize(("name", "parameters"), recorded("names"))
+def test_each_name_is_called_as_before(name, parameters):
     value = attrgetter(name)(tr)
     assert name.partition(".")[0] in tr.__all__
-    if SURFACE["names"][name] is not None:
-        assert_takes_the_old_calls(value, SURFACE["names"][name])
+    if parameters is not None:
+        assert_takes_the_old_calls(value, parameters)
 
 
-def test_objects_keep_their_members():
-    for name, value in released_surface.examples().items():
-        for member, parameters in SURFACE["members"][name].items():
-            assert hasattr(value, member), (name, member)
-            if parameters is not None:
-                assert_takes_the_old_calls(getattr(value, member), parameters)
+@pytest.fixture(scope="module")
+def examples():
+    return released_surface.examples()
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_commands_keep_their_flags(command):
-    assert SURFACE["flags"][command].items() <= released_surface.flags(command).items()
+@pytest.mark.parametrize(("name", "members"), recorded("members"))
+def test_objects_keep_their_members(examples, name, members):
+    for member, parameters in members.items():
+        assert hasattr(examples[name], member), member
+        if parameters is not None:
+            assert_takes_the_old_calls(getattr(examples[name], member), parameters)
+
+
+@pytest.mark.parametrize(("command", "flags"), recorded("flags"))
+def test_commands_keep_their_flags(command, flags):
+    assert flags.items() <= released_surface.flags(command).items()
 
 
 def test_commands_keep_their_json_keys(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for line, keys in SURFACE["json"].items():
-        missing = set(keys) - set(released_surface.json_keys(line))
-        if line.startswith("tune"):
-            # On a busy machine its time may end before these tables are filled.
-            missing -= {key for key in keys if key.startswith(("before.", "after."))}
-        assert not missing, line
+    # Each once and in order, since some read the files that earlier ones write.
+    found = {line: released_surface.json_keys(line) for line in released_surface.JSON_COMMANDS}
+    for release, surface in SURFACES.items():
+        for line, keys in surface["json"].items():
+            missing = set(keys) - set(found[line])
+            if line.startswith("tune"):
+                # On a busy machine its time may end before these tables are filled.
+                missing -= {key for key in keys if key.startswith(("before.", "after."))}
+            assert not missing, (release, line)
 
 
 @pytest.mark.parametrize("name", ["run", "solve", "layers"])
