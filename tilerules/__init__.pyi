@@ -8,7 +8,7 @@ from .base.errors import InputError as InputError
 from .base.errors import InputWarning as InputWarning
 from .base.interrupt import Interrupted as Interrupted
 from .checking.check import check as check
-from .checking.report import Report as Report
+from .checking.reporting.report import Report as Report
 from .drawing.save import save as save
 from .experiments.experiment import experiment as experiment
 from .experiments.experiment import load_experiment as load_experiment
