@@ -6,6 +6,7 @@ import pytest
 
 import tilerules as tr
 from tests.language import pieces_key
+from tilerules.constraints import features
 from tilerules.solving import portfolio
 from tilerules.solving.proofs import sweeping
 
@@ -90,3 +91,26 @@ def test_more_time_is_advised_only_if_something_was_cut_short(cli, monkeypatch):
     assert "longer --time" not in cli(*arguments, 600, "--size", 500).out
     monkeypatch.setattr(sweeping, "_settle", lambda *_: (1e-3 for _ in itertools.count()))
     assert "longer --time" in cli(*arguments, 0.1, "--size", 8).out
+
+
+def test_it_shows_the_reasons_that_explain_the_result(cli):
+    assert "Declined" not in cli("solve", "domino", "--size", 4).out
+    named = cli("solve", "domino", "--size", 4, "--methods", "winding,density,sweep")
+    assert "Optimal" in named.out
+    assert "winding: it does not support fixed edges." in named.out
+    found = cli("solve", "knights", "--size", 500, "--methods", "sweep", "--json").json
+    assert found["declined"]["sweep"].startswith("it takes up to 100,000 pixels")
+
+
+def test_it_says_when_no_bound_is_known(cli, monkeypatch):
+    monkeypatch.setitem(features._PROBLEM_KEYS, "name", lambda _: [features.Feature("rivers")])
+    outcome = cli("solve", "point", "--gaps", "--out", "a.svg")
+    assert "0 tiles, found by inspection; no bound is known" in outcome.out
+    assert "Declined by counting, cp-sat, density, lp, sweep: it does not support" in outcome.out
+
+
+def test_the_goal_any_has_words_of_its_own(cli):
+    arguments = ["solve", "domino-tiling", "--goal", "any", "--methods", "sweep", "--size"]
+    assert "A valid pattern, found by sweep" in cli(*arguments, 4).out
+    assert "No valid pattern exists" in cli(*arguments, 3).out
+    assert "No valid pattern found; one may still exist" in cli(*arguments, 200).out

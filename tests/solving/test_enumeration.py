@@ -10,8 +10,11 @@ from tests.known import ENTRIES, known, problem_of
 from tests.language import cases, pieces_key
 from tests.solving.published import DOMINOES, WEALTH
 from tilerules.base import limits
+from tilerules.base.work import finish
+from tilerules.constraints.lowering import lower
 from tilerules.solving import census
 from tilerules.solving.exact import pruning
+from tilerules.solving.exact.sweep import Measure, Sweep, Target
 
 SEEDED = settings(derandomize=True, deadline=None, database=None)
 WISHES = st.sampled_from([None, "max", "min", "some"])
@@ -93,7 +96,7 @@ def test_the_optimum_is_found_first_if_the_sweep_is_large(monkeypatch):
 
 def test_a_search_that_falls_short_costs_no_pattern(monkeypatch):
     monkeypatch.setattr(census, "_ATTEMPTS", ((8, 60),))
-    monkeypatch.setattr(census.Census, "_attainable", lambda *_: (7, False))
+    monkeypatch.setattr(census.Census, "_search_for_gain", lambda *_: (7, False))
     found = tr.enumerate_patterns("point", 6, tiles="max")
     assert (found.tiles, found.patterns, found.classes) == (9, 28, 2)
 
@@ -138,6 +141,7 @@ def test_a_list_of_nothing_keeps_its_shape():
         ({"size": 9, "boundary": "fixed", "listing": "patterns"}, "patterns to list"),
         ({"tiles": -1}, "whole number"),
         ({"tiles": "most"}, "unknown tile count"),
+        ({"tiles": "any"}, "unknown tile count"),
         ({"score": "best"}, "unknown score"),
         ({"listing": "all"}, "unknown listing"),
     ],
@@ -158,3 +162,14 @@ def test_a_list_that_would_take_too_much_memory_is_refused(monkeypatch):
     assert tr.enumerate_patterns(DOMINOES, 6).patterns == 6728
     with pytest.raises(tr.InputError, match="only count them"):
         tr.enumerate_patterns(DOMINOES, 6, listing="classes")
+
+
+def test_the_worked_example_of_the_sweep():
+    problem, target = tr.Problem("11", boundary="fixed", gaps=True), Target()
+    sweep = Sweep(lower(problem), problem.grid(4), Measure(), [])
+    states, patterns, counts = sweep.start(target), np.ones(1, dtype=np.int64), []
+    for variable in range(4):
+        states, transitions = finish(sweep.advance(variable, states, target, 100))
+        patterns = transitions.count_patterns(patterns, len(states))
+        counts.append(patterns.tolist())
+    assert counts == [[1, 1], [1, 1, 1], [2, 1, 2], [7]]

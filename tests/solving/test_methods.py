@@ -101,11 +101,9 @@ def test_windows_improve_a_valid_start_and_mend_an_invalid_one():
 @pytest.mark.parametrize(
     ("name", "problem"),
     [
-        ("winding", tr.load("domino")),
         ("repetition", PENTOMINOES),
         ("growth", tr.load("point", mask="disc").replace(size=40)),
         ("symmetry", tr.load("domino", pins={(0, 1): 1}).replace(size="9x8")),
-        ("swaps", tr.load("point", goal="min")),
         ("place", tr.Problem("010", map="0101", boundary="fixed")),
         ("windows", tr.Problem("010", map="0101", boundary="fixed")),
     ],

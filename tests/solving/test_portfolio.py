@@ -26,7 +26,7 @@ def race():
 @pytest.fixture
 def run(monkeypatch, race):
     def with_methods(poll=lambda compiling: False, **methods):
-        entries = {name: Entry(method, 1) for name, method in methods.items()}
+        entries = {name: Entry(method, frozenset(), 1) for name, method in methods.items()}
         monkeypatch.setattr(portfolio, "METHODS", entries)
         run_methods(race, list(entries), seed=1, workers=1, poll=poll)
 

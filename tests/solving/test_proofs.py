@@ -11,16 +11,16 @@ from hypothesis import given, settings
 import tilerules as tr
 from tests.language import cases
 from tests.solving.published import CROSSES, PENTOMINOES, SHOTS, WEALTH, fixed
-from tilerules.solving import race as racing
+from tilerules.solving.bounds.counting import Counting
 from tilerules.solving.exact import sat
-from tilerules.solving.exact.sweep import Summand, Sweep
+from tilerules.solving.exact.sweep import Measure, Sweep
 from tilerules.solving.proofs import cp_sat, density, linear, sweeping
-from tilerules.solving.race import Race, UnsoundProofError
+from tilerules.solving.race import DeclinedError, Race, UnsoundProofError
 
 PROOFS = {
     "sweep": sweeping.sweeping,
-    "rounds": lambda race, random: sweeping._rounds(race, sweep_of(race)),
-    "dive": lambda race, random: sweeping._dive(race, sweep_of(race), random),
+    "breadth first": lambda race, random: sweeping._breadth_first(race, sweep_of(race)),
+    "depth first": lambda race, random: sweeping._depth_first(race, sweep_of(race), random),
     "cp-sat": cp_sat.cp_sat,
     "lp": linear.linear,
     "density": density.density,
@@ -37,7 +37,7 @@ def start(problem, deadline=math.inf):
 
 
 def sweep_of(race):
-    return Sweep(race.constraints, race.grid, Summand(race.constraints.sign), race.packing)
+    return Sweep(race.constraints, race.grid, Measure(race.constraints.sign), race.packing)
 
 
 def pieces_of(name, race):
@@ -64,13 +64,13 @@ def score_of(race):
 @given(cases())
 def test_each_proof_alone_agrees_with_brute_force(case):
     """One test for them all, since the brute force costs more than they do."""
-    for name in ("rounds", "dive", "cp-sat"):
+    for name in ("breadth first", "depth first", "cp-sat"):
         race = start(case.problem)
         if len(case.patterns) % 2:
             # A record narrows what is asked for, and is often the best already.
             race.offer(case.patterns[0].field, "test")
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(sweeping, "_DIVING_STATES", 2)
+            patch.setattr(sweeping, "_BATCH_STATES", 2)
             prove(name, race)
         assert not race.wanted, name
         assert score_of(race) == case.optimum, name
@@ -110,7 +110,8 @@ def test_the_density_bounds_a_large_torus():
 
 @pytest.mark.parametrize("change", [{"boundary": "fixed"}, {"mask": "disc"}, {"map": "?.../...."}])
 def test_the_density_says_nothing_of_other_fields(change):
-    assert not list(pieces_of("density", start(tr.load(WEALTH, **change))))
+    with pytest.raises(DeclinedError, match="it needs"):
+        next(pieces_of("density", start(tr.load(WEALTH, **change))))
 
 
 @pytest.mark.parametrize(
@@ -175,41 +176,47 @@ def test_a_cp_sat_run_that_is_out_of_time_proves_nothing():
 
 
 @pytest.mark.parametrize(("problem", "optimum"), HARD)
-@pytest.mark.parametrize(("limit", "value"), [("_WORDS", (16, 64)), ("_MOST_WAYS", 100)])
+@pytest.mark.parametrize(("limit", "value"), [("_WORDS", (16, 64)), ("_MOST_TRANSITIONS", 100)])
 def test_an_abandoned_sweep_proves_nothing_and_ends(monkeypatch, problem, optimum, limit, value):
     monkeypatch.setattr(sweeping, limit, value)
-    monkeypatch.setattr(sweeping, "_DIVING_STEPS", 5)
-    race = prove("sweep", start(problem))
+    monkeypatch.setattr(sweeping, "_DEPTH_FIRST_STEPS", 5)
+    race = start(problem)
+    with pytest.raises(DeclinedError, match="too many partial patterns"):
+        prove("sweep", race)
     assert optimum in race.wanted
     assert (race.best, race.unfinished) == (None, set())
 
 
-def test_a_dive_solves_a_puzzle_that_is_too_large_to_sweep_quickly():
-    assert score_of(prove("dive", start(PENTOMINOES))) == 12
+def test_depth_first_solves_a_puzzle_that_is_too_large_to_sweep_quickly():
+    assert score_of(prove("depth first", start(PENTOMINOES))) == 12
 
 
 def test_a_sweep_too_large_for_all_scores_works_down_from_the_bound(monkeypatch):
     monkeypatch.setattr(sweeping, "_WORDS", (2**10,))
     race = start(CROSSES.replace(size=7))
     counted = race.bound
-    assert counted < prove("rounds", race).bound <= 12
+    assert counted < prove("breadth first", race).bound <= 12
 
 
 @pytest.mark.parametrize("name", ["sweep", "cp-sat", "lp"])
-def test_a_proof_ends_at_once_on_a_field_too_large(name):
-    assert not list(pieces_of(name, start(CROSSES.replace(size=2000))))
+def test_a_proof_declines_a_field_too_large(name):
+    with pytest.raises(DeclinedError, match="pixels of placements, and this problem has 20,"):
+        next(pieces_of(name, start(CROSSES.replace(size=2000))))
 
 
 def test_the_relaxation_is_not_begun_without_the_time_to_build_it():
     race = start(CROSSES.replace(size=1000), deadline=0)
-    assert prove("lp", race).unfinished == {"lp"}
+    with pytest.raises(DeclinedError, match="too little time"):
+        prove("lp", race)
+    assert race.unfinished == {"lp"}
 
 
 @pytest.mark.parametrize("name", ["cp-sat", "lp"])
 def test_without_or_tools_there_is_nothing_to_wait_for(monkeypatch, name):
     monkeypatch.setitem(sys.modules, sat.MODULE, None)
     race = start(CROSSES)
-    assert len(list(PROOFS[name](race, None))) == 1
+    with pytest.raises(DeclinedError, match="the extra exact"):
+        list(PROOFS[name](race, None))
     assert not race.unfinished
 
 
@@ -226,7 +233,7 @@ def test_a_pattern_that_beats_a_bound_is_an_internal_error():
 
 
 def test_solve_gives_no_answer_after_a_false_bound(monkeypatch):
-    monkeypatch.setattr(racing.Counting, "possible", lambda *_: range(6, 9))
+    monkeypatch.setattr(Counting, "possible", lambda *_: range(6, 9))
     with pytest.raises(UnsoundProofError):
         tr.solve(POINTS, init=tr.enumerate_patterns(POINTS, tiles=5, listing="classes").fields[0])
 

@@ -126,7 +126,7 @@ def test_a_failing_method_is_not_hidden(monkeypatch):
     def broken(race, random):
         yield 1 / 0
 
-    monkeypatch.setitem(portfolio.METHODS, "windows", portfolio.Entry(broken, 1))
+    monkeypatch.setitem(portfolio.METHODS, "windows", portfolio.Entry(broken, frozenset(), 1))
     with pytest.raises(ZeroDivisionError):
         tr.solve(UNPROVABLE, time=600)
 

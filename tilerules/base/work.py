@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 Result = TypeVar("Result")
 
 Work = Generator[float, None, Result]
-"""Work in short pieces. Each yields its cost in nominal seconds, which are counted rather than
-timed, so that one worker with one seed always does the same things in the same order."""
+"""Work in short pieces. Each yields its cost in nominal seconds (see `costs.py`). They are counted
+rather than timed, so that one worker with one seed always does the same things in the same order.
+"""
 
 
 def scale_costs(work: Work[Result], rate: float) -> Work[Result]:
@@ -32,9 +33,12 @@ def as_long_as(holds: Callable[[], bool], work: Work[Any]) -> Work[None]:
                 return
 
 
-def interleave(strands: Iterable[tuple[float, Work[None]]]) -> Work[None]:
-    """Pieces of several works in turn, at costs in proportion to their shares."""
-    queue = [(0.0, index, share, work) for index, (share, work) in enumerate(strands)]
+def interleave(works: Iterable[tuple[float, Work[None]]]) -> Work[None]:
+    """Pieces of several works in turn. Each comes as (share, work), and spends in that proportion.
+
+    The next piece is always from the work that has spent least, relative to its share.
+    """
+    queue = [(0.0, index, share, work) for index, (share, work) in enumerate(works)]
     try:
         while queue:
             spent, index, share, work = queue[0]

@@ -1,4 +1,7 @@
-"""Compiling that waits until a method needs it, stops the clock, and ends with the race."""
+"""Kernels are compiled when a method first calls them, which can take many seconds.
+
+That time is added to the race's deadline. If the race ends meanwhile, the compiling is abandoned.
+"""
 
 import threading
 import time
@@ -35,6 +38,7 @@ class Compiling:
 
     def __init__(self, race: Race) -> None:
         self._race, self._lock = race, threading.Lock()
+        # How many compilations are under way, and when time was last given back.
         self._depth, self._since = 0, 0.0
 
     @property
@@ -52,7 +56,10 @@ class Compiling:
             yield
 
     def give_back_time(self, change: int = 0) -> None:
-        """Move the deadline by the time that has gone into compiling since the last call."""
+        """Move the deadline by the time that has gone into compiling since the last call.
+
+        `change` is 1 if a compilation begins now, and -1 if one ends.
+        """
         with self._lock:
             now = time.monotonic()
             if self._depth:

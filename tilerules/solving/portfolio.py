@@ -20,8 +20,9 @@ from tilerules.solving.search.walk import load_rule
 class Entry(NamedTuple):
     """A method, and its `share` of the time before its progress counts.
 
-    It runs on one `worker`, counted round those that there are, or else on each in its own way.
-    It does its `opening` work before the others start, so that an easy race ends without them.
+    It is started only if the problem's features are all `supported`. It runs on the `worker` of
+    that number, modulo the number of workers; with None, on each, with other random numbers. It
+    does `opening` nominal seconds of work before the rest start, which often ends an easy race.
     If it `walks`, it needs the tile rule's kernel; if it `proves`, it can move the bound.
     """
 
@@ -55,11 +56,24 @@ METHODS = {
 FORMER_NAMES = {"exact-windows": "windows"}
 
 _LOADING_SECONDS = 2
-_PATIENCE, _PATIENT_PIXELS, _HIGHEST_RATE = 1.5, 50_000, 4
-_RECORD_BONUS = 2
-_POLL_SECONDS, _SWITCH_SECONDS = 0.05, 5e-4
+"""How long the workers wait for the tile rule's kernel before the other methods go ahead. Loading
+it from the cache takes less, and compiling it far more."""
+_PATIENCE = 1.5
+"""Each time that a method has worked so long without progress, its charge goes up by its cost. More
+suits methods that gain rarely, and wastes more on those that never do."""
+_PATIENT_PIXELS = 50_000
+"""On a smaller field a search shows sooner what it can do, so it gets less, in proportion."""
+_HIGHEST_CHARGE = 4
+"""Times the cost. More gives the time to the methods that gain, and starves one that gains late."""
+_RECORD_DISCOUNT = 2
+"""The holder of the record is charged so many times less. More favours an early leader unduly."""
+_POLL_SECONDS = 0.05
+"""Between looks at the clock and at Ctrl-C. Less answers sooner, and takes Python's lock more."""
+_SWITCH_SECONDS = 5e-4
+"""How long a thread may keep Python's lock. Less leaves kernels idle less, and switches more."""
 
-Strands = dict[str, Work[None]]
+Team = dict[str, Work[None]]
+"""The work of each method that one worker runs, by name."""
 
 
 def run_methods(
@@ -70,7 +84,7 @@ def run_methods(
     `poll` is told whether a kernel is being compiled.
     """
     streams = np.random.default_rng(seed).spawn(workers)
-    teams = [_strands(race, names, worker, workers, streams[worker]) for worker in range(workers)]
+    teams = [_team(race, names, worker, workers, streams[worker]) for worker in range(workers)]
     compiling = Compiling(race)
 
     def guarded(task: Callable[..., None], *arguments: object) -> None:
@@ -89,7 +103,7 @@ def run_methods(
 
     with _quick_switching(), ThreadPoolExecutor(workers + 1) as pool:
         try:
-            jobs = [pool.submit(guarded, _open, race, teams)]
+            jobs = [pool.submit(guarded, _do_openings, race, teams)]
             await_jobs(jobs)
             if not race.over.is_set():
                 needed = any(METHODS[name].walks for name in names)
@@ -119,9 +133,9 @@ def _quick_switching() -> Iterator[None]:
         sys.setswitchinterval(usual)
 
 
-def _strands(
+def _team(
     race: Race, names: Collection[str], worker: int, workers: int, random: np.random.Generator
-) -> Strands:
+) -> Team:
     homes = {name: METHODS[name].worker for name in names}
     own = [name for name, home in homes.items() if home is None or home % workers == worker]
     streams = zip(own, random.spawn(len(own)), strict=True)
@@ -140,35 +154,38 @@ def _unless_declined(race: Race, name: str, random: np.random.Generator) -> Work
 
 
 def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
-    """A method's work, which gets dearer the longer it has not moved the record or the bound.
+    """A method's work, with its costs raised the longer it has not moved the record or the bound.
 
-    The smaller the field, the sooner a search has shown what it can do. The holder of the record
-    has a discount.
+    Turns go by cost, so a method that is charged double gets half the time.
     """
-    entry, fruitless, standing = METHODS[name], 0.0, (race.best, race.bound)
+    entry, without_progress, last_seen = METHODS[name], 0.0, (race.best, race.bound)
     patience = _PATIENCE * (1 if entry.proves else min(1, race.pixels / _PATIENT_PIXELS))
     with closing(_unless_declined(race, name, random)) as work:
         for cost in work:
-            best, bound = standing
-            standing = race.best, race.bound
+            best, bound = last_seen
+            last_seen = race.best, race.bound
             found = race.method == name and race.best is not best
             if found or (race.proof == name and race.bound != bound):
-                fruitless = 0
-            rate = min(_HIGHEST_RATE, 1 + fruitless / patience)
-            fruitless += cost
-            yield cost * rate / (_RECORD_BONUS if race.method == name else 1)
+                without_progress = 0
+            charge = min(_HIGHEST_CHARGE, 1 + without_progress / patience)
+            without_progress += cost
+            yield cost * charge / (_RECORD_DISCOUNT if race.method == name else 1)
 
 
-def _open(race: Race, teams: list[Strands]) -> None:
-    strands = {name: work for team in teams for name, work in team.items()}
+def _do_openings(race: Race, teams: list[Team]) -> None:
+    works = {name: work for team in teams for name, work in team.items()}
     for name, entry in METHODS.items():
         left = entry.opening
-        while name in strands and left > 0 and not race.over.is_set():
-            left -= next(strands[name], left)
+        while name in works and left > 0 and not race.over.is_set():
+            left -= next(works[name], left)
 
 
-def _work(race: Race, team: Strands, loading: Future[None], workers: int) -> None:
-    """If the rule has to be compiled, the proofs go ahead; but a lone worker keeps to its order."""
+def _work(race: Race, team: Team, loading: Future[None], workers: int) -> None:
+    """One worker's methods, in turns, until the race is over.
+
+    While the tile rule is being compiled, the methods that do not need it go ahead. A lone worker
+    waits for it instead, so that a seed repeats the search.
+    """
 
     def after_loading(work: Work[None]) -> Work[None]:
         while wait([loading], _POLL_SECONDS / 10).not_done:
@@ -176,13 +193,13 @@ def _work(race: Race, team: Strands, loading: Future[None], workers: int) -> Non
         yield from work
 
     wait([loading], None if workers == 1 else _LOADING_SECONDS)
-    strands = [
+    works = [
         (
             METHODS[name].share_of_a_worker(workers),
             after_loading(work) if METHODS[name].walks else work,
         )
         for name, work in team.items()
     ]
-    with closing(interleave(strands)) as work:
+    with closing(interleave(works)) as work:
         while not race.over.is_set() and next(work, None) is not None:
             pass

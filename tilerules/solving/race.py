@@ -6,20 +6,27 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.analysis.cover import Analysis, analyse
+from tilerules.analysis.survey import Laid
 from tilerules.base.work import Work
 from tilerules.constraints.features import DeclinedError as DeclinedError
+from tilerules.constraints.features import reason_to_decline
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, pixel_count
-from tilerules.constraints.lowering import lower
-from tilerules.constraints.ragged import Integers
+from tilerules.constraints.lowering import Constraints, lower
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
-from tilerules.solving.bounds.counting import Counting
+from tilerules.solving.bounds import counting
+from tilerules.solving.bounds.packing import Clique
 
 _COUNTING_SHARE = 0.15
+"""Of the time. More gives a huge field a tighter first bound, and leaves less for the searches."""
 _POLL_SECONDS = 0.02
+"""How soon a library's solver is told that the race is over. Sooner takes Python's lock more."""
+_BEYOND_ANY_SCORE = 2**61
+"""Stands for the bound while nothing is proved."""
 
 
 class UnsoundProofError(RuntimeError):
@@ -31,38 +38,66 @@ class UnsoundProofError(RuntimeError):
         )
 
 
-class Race:
-    """Valid patterns score from `least` to `most`. Only `offer` can change `best`.
+def decline_past(amount: int, limit: int, what: str = "pixels of placements") -> None:
+    """Decline a problem that has more of `what` than the method's `limit`."""
+    if amount > limit:
+        raise DeclinedError(f"it takes up to {limit:,} {what}, and this problem has {amount:,}")
 
-    `cliques` are all that were found, and `packing` has one for each counted shape. `improved` is
-    when the record or the bound last changed, and `unfinished` names the proofs that more time
-    would take further. `start` is the user's own pattern, which need not be valid.
+
+class Race:
+    """One call of `solve`. Searches `offer` patterns, and proofs `limit` the score.
+
+    - `best` is the record: the best valid pattern so far, which `method` found.
+    - Every valid pattern scores from `least` to `most`. `proof` names what showed that, and is None
+      while nothing has.
+    - `improved` is when the record or the bound last changed.
+    - `unfinished` names the methods that more time would take further, and `declined` gives the
+      reason of each that cannot take the problem.
+    - `cliques` and `packing` are those of `Counting`; there may be none.
+    - `start` is the user's own pattern, which need not be valid.
+    - `over` is set when all methods should stop.
     """
 
-    def __init__(self, problem: Problem, grid: Grid, deadline: float) -> None:
+    def __init__(
+        self, problem: Problem, grid: Grid, deadline: float, constraints: Constraints | None = None
+    ) -> None:
         self.problem, self.grid, self.deadline = problem, grid, deadline
-        self.constraints = lower(problem)
-        self.improved = time.monotonic()
-        counting = Counting(
-            self.constraints, grid, self.improved + _COUNTING_SHARE * self.seconds_left
-        )
-        scores = counting.possible([shape.weight for shape in self.constraints.shapes])
-        self.least, self.most = scores.start, scores.stop - 1
-        self.cliques, self.packing = counting.cliques, counting.packing
+        self.constraints = constraints or lower(problem)
         self.best: Analysis | None = None
         self.method: str | None = None
-        self.proof = "counting"
+        self.least, self.most = -_BEYOND_ANY_SCORE, _BEYOND_ANY_SCORE
+        self.proof: str | None = None
+        self.improved = time.monotonic()
         self.unfinished: set[str] = set()
         self.declined: dict[str, str] = {}
+        self.cliques: list[Clique] = []
+        self.packing: list[Clique] = []
         self.start: Analysis | None = None
         self.over = threading.Event()
         self._lock = threading.RLock()
-        self._whole: tuple[Integers, Instance] | None = None
+        self._tabulated: tuple[NDArray[np.int32], Instance] | None = None
+        self._bound_by_counting()
         self._note_change()
+
+    def _bound_by_counting(self) -> None:
+        if reason := reason_to_decline(counting.SUPPORTED, self.constraints.features):
+            self.declined["counting"] = reason
+            return
+        deadline = time.monotonic() + _COUNTING_SHARE * self.seconds_left
+        counted = counting.Counting(self.constraints, self.grid, deadline)
+        scores = counted.possible([shape.weight for shape in self.constraints.shapes])
+        self.least, self.most, self.proof = scores.start, scores.stop - 1, "counting"
+        self.cliques, self.packing = counted.cliques, counted.packing
 
     @property
     def maximising(self) -> bool:
+        """Whether proofs lower `most`, rather than raise `least`. So they do for the goal "any"."""
         return self.constraints.maximise
+
+    @property
+    def any_will_do(self) -> bool:
+        """Whether the first valid pattern ends the race."""
+        return self.problem.goal == "any"
 
     @property
     def bound(self) -> int:
@@ -73,6 +108,8 @@ class Race:
         """The scores that would beat the best pattern and that no bound rules out."""
         if self.best is None:
             return range(self.least, self.most + 1)
+        if self.any_will_do:
+            return range(0)
         if self.maximising:
             return range(self.best.score + 1, self.most + 1)
         return range(self.least, self.best.score)
@@ -85,7 +122,7 @@ class Race:
     def pixels(self) -> int:
         return pixel_count(self.constraints, self.grid.shape)
 
-    def offer(self, field: Field, method: str, laid: Integers | None = None) -> Analysis:
+    def offer(self, field: Field, method: str, laid: Laid | None = None) -> Analysis:
         """Judge a pattern independently, and keep a copy if it is valid and the best so far."""
         analysis = analyse(
             self.problem, field.copy(), self.grid, None if laid is None else laid.copy()
@@ -97,7 +134,7 @@ class Race:
                 self._note_change()
         return analysis
 
-    def submit(self, field: Field, method: str, laid: Integers | None, score: int) -> None:
+    def submit(self, field: Field, method: str, laid: Laid | None, score: int) -> None:
         """Offer a pattern that an exact method holds to be valid, and no worse than `score`."""
         analysis = self.offer(field, method, laid)
         if not analysis.valid or self.problem.prefers(score, analysis.score):
@@ -106,9 +143,9 @@ class Race:
             )
 
     def limit(self, bound: int, proof: str) -> None:
-        """Record a proof that no valid pattern is better than `bound`."""
+        """Record a proof that no valid pattern has a score beyond `bound`."""
         with self._lock:
-            if self.problem.prefers(self.bound, bound):
+            if self.constraints.sign * bound < self.constraints.sign * self.bound:
                 if self.maximising:
                     self.most = bound
                 else:
@@ -121,19 +158,23 @@ class Race:
         if scores:
             self.limit(scores.start - 1 if self.maximising else scores.stop, proof)
 
-    def whole(self) -> tuple[Integers, Instance]:
-        """The labels and the instance of the field as it is, with nothing assumed."""
-        if self._whole is None:
+    def tabulated(self) -> tuple[NDArray[np.int32], Instance]:
+        """The label of each cell, and the instance of the whole field, with nothing assumed."""
+        if self._tabulated is None:
             labels = orbit_labels(self.grid)
             layout = Layout.of(self.constraints, self.grid, labels)
-            self._whole = labels, tabulate(self.constraints, layout)
-        return self._whole
+            self._tabulated = labels, tabulate(self.constraints, layout)
+        return self._tabulated
 
     @contextmanager
     def proving(self, proof: str) -> Iterator[None]:
         """Mark work that may tighten the bound. If it is cut short, it stays `unfinished`."""
         self.unfinished.add(proof)
-        yield
+        try:
+            yield
+        except DeclinedError:
+            self.unfinished.discard(proof)
+            raise
         self.unfinished.discard(proof)
 
     @contextmanager

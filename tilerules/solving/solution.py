@@ -1,5 +1,6 @@
 """What `solve` returns."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,9 +20,13 @@ from tilerules.model.problem import Problem
 class Solution(Displayable):
     """The best valid pattern found, if any, and a `bound` that no valid pattern's score can beat.
 
-    `method` found the pattern and `proof` gave the bound. `bound` is None if there is proved to be
-    no valid pattern. `analysis` is the independent check of the pattern, and `start` that of the
-    one to start from. `unfinished` says that a longer search had something left to try.
+    `method` found the pattern and `proof` gave the bound. `bound` is None if `proof` has shown that
+    no pattern is valid; both are None if every proof declined the problem. With the goal "any", no
+    pattern beats the one found, so the bound is its score and the proof is "goal".
+
+    `analysis` is the independent check of the pattern, and `start` that of the one to start from.
+    `unfinished` says that a longer search had something left to try. `declined` has, by name, the
+    reason of each method that got a turn and could not take the problem.
     """
 
     problem: Problem
@@ -29,11 +34,12 @@ class Solution(Displayable):
     analysis: Analysis | None
     method: str | None
     bound: int | None
-    proof: str
+    proof: str | None
     seed: int
     seconds: float
     unfinished: bool = False
     start: Analysis | None = None
+    declined: dict[str, str] = dataclasses.field(default_factory=dict)
 
     @property
     def field(self) -> Field | None:
@@ -59,18 +65,13 @@ class Solution(Displayable):
     @property
     def infeasible(self) -> bool:
         """Whether it is proved that no pattern is valid."""
-        return self.bound is None
+        return self.bound is None and self.proof is not None
 
     def to_data(self) -> dict[str, Any]:
         """The JSON document of `solve --json`."""
         keys = ["seed", "seconds", "tiles", "score", "bound", "optimal", "infeasible"]
-        keys += [
-            "unfinished",
-            "method",
-            "proof",
-            "field",
-            *(["pieces"] if self.problem.solid else []),
-        ]
+        keys += ["unfinished", "method", "proof", "declined", "field"]
+        keys += ["pieces"] if self.problem.solid else []
         heading = {"problem": self.problem.name, "size": list(self.size), "goal": self.problem.goal}
         return heading | {key: getattr(self, key) for key in keys}
 

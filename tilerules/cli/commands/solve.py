@@ -69,6 +69,8 @@ def command(
         say(f"{opened.name}: {opened.statement}.")
         for line in _describe(solution, interrupted=bool(status)):
             say(line)
+        for line in _declined(solution, named=bool(methods)):
+            say(line)
     tell = warn if as_json else say
     for path in out or []:
         if solution.analysis:
@@ -81,31 +83,67 @@ def _describe(solution: "Solution", *, interrupted: bool) -> Iterator[str]:
     problem = solution.problem
     ending = f"{solution.seconds:.1f} s, seed {solution.seed}"
     ending = f"(interrupted after {ending})" if interrupted else f"({ending})"
-    if solution.bound is None:
+    if solution.infeasible:
         yield f"No valid pattern exists: proved by {solution.proof} {ending}."
-        yield "Try another size or boundary" + ("." if problem.gaps else ", or allow --gaps.")
+        gaps_may_help = not (problem.gaps or problem.windows)
+        yield "Try another size or boundary" + (", or allow --gaps." if gaps_may_help else ".")
         return
-    found = "No valid pattern found"
-    if solution.tiles is not None:
-        score = f"score {solution.score:,} with " if problem.tileset.weighted else ""
-        tiles = counted(solution.tiles, "piece" if problem.solid else "tile")
-        found = f"{score}{tiles}, found by {solution.method}"
+    if problem.goal == "any" and solution.analysis:
+        yield f"A valid pattern, found by {solution.method} {ending}."
+        return
     if solution.optimal:
-        yield f"Optimal: {found}, proved by {solution.proof} {ending}."
+        yield f"Optimal: {_found(solution)}, proved by {solution.proof} {ending}."
         return
-    if problem.tileset.weighted:
-        beyond = "scores more" if problem.goal == "max" else "scores less"
-    else:
-        beyond = "has more" if problem.goal == "max" else "has fewer"
-    found = found[0].upper() + found[1:]
-    yield f"{found}; none {beyond} than {solution.bound:,}, by {solution.proof} {ending}."
+    found = _found(solution)
+    yield f"{found[0].upper()}{found[1:]}; {_bound(solution)} {ending}."
     if not importlib.util.find_spec("ortools"):
         yield 'For more proofs and tighter bounds: pip install "tilerules[exact]"'
     if interrupted:
         return
     if solution.unfinished:
-        yield "A longer --time may close the gap."
-    elif solution.analysis:
+        gain = "find one" if problem.goal == "any" else "close the gap"
+        yield f"A longer --time may {gain}."
+    elif solution.analysis and solution.proof:
         yield "Neither was still improving. The gap may lie in the bound, not in the pattern."
     else:
         yield "The methods that ran had nothing left to try."
+
+
+def _found(solution: "Solution") -> str:
+    problem = solution.problem
+    if solution.tiles is None:
+        return "no valid pattern found"
+    score = f"score {solution.score:,} with " if problem.tileset.weighted else ""
+    tiles = counted(solution.tiles, "piece" if problem.solid else "tile")
+    return f"{score}{tiles}, found by {solution.method}"
+
+
+def _bound(solution: "Solution") -> str:
+    problem = solution.problem
+    if problem.goal == "any":
+        return "one may still exist"
+    if solution.bound is None:
+        return "no bound is known"
+    if problem.tileset.weighted:
+        beyond = "scores more" if problem.goal == "max" else "scores less"
+    else:
+        beyond = "has more" if problem.goal == "max" else "has fewer"
+    return f"none {beyond} than {solution.bound:,}, by {solution.proof}"
+
+
+def _declined(solution: "Solution", *, named: bool) -> Iterator[str]:
+    """The reasons that explain a result, with one line for the methods that share a reason.
+
+    All are shown if the user `named` the methods, or if no pattern was found. If only the proof is
+    missing, those of the proofs are.
+    """
+    from tilerules.solving.portfolio import METHODS
+
+    if not named and (solution.optimal or solution.infeasible):
+        return
+    names_by_reason: dict[str, list[str]] = {}
+    for name, reason in solution.declined.items():
+        if named or solution.analysis is None or name not in METHODS or METHODS[name].proves:
+            names_by_reason.setdefault(reason, []).append(name)
+    for reason, names in names_by_reason.items():
+        yield f"Declined by {', '.join(names)}: {reason}."

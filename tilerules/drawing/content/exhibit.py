@@ -104,5 +104,7 @@ def _same(one: Analysis, other: Analysis) -> bool:
 def _found(solution: Solution) -> Exhibit:
     if solution.analysis is None:
         raise InputError("no valid pattern was found, so there is none to save")
-    remark = "proved optimal" if solution.optimal else f"bound {solution.bound:,}"
+    remark = "no bound" if solution.bound is None else f"bound {solution.bound:,}"
+    if solution.optimal:
+        remark = "valid" if solution.problem.goal == "any" else "proved optimal"
     return Exhibit(solution.analysis.field, solution.problem, solution, remark, solution.analysis)

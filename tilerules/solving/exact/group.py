@@ -3,27 +3,46 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
+from tilerules.analysis.survey import Laid
 from tilerules.analysis.symmetry import Symmetries, permuted
-from tilerules.constraints.ragged import Integers, distinct_rows
+from tilerules.constraints import features
+from tilerules.constraints.orbits import least_in_orbit
+from tilerules.constraints.ragged import distinct_rows
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
+
+SUPPORTED = frozenset(
+    {
+        *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
+        *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
+        *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
+        *(features.WINDOWS, features.ANY_GOAL),
+    }
+)
+"""What `Symmetries` takes care to keep in place. It knows nothing of the regions of a count."""
 
 
 class SymmetryGroup:
     """Its members are numbered. `cells[member]` gives each cell's source, or -1 outside the mask.
 
     `pieces` lists all that might be laid, as rows of (shape, flat anchor cell); None unless solid.
-    `motions` is the number of different things that the members do to the cells.
+    A piece's *slot* is its index in a flat array by shape and anchor.
+
+    On a tiny field, several members may move the cells alike. `distinct_on_cells` counts those as
+    one.
     """
 
-    def __init__(self, problem: Problem, grid: Grid, pieces: Integers | None) -> None:
+    def __init__(self, problem: Problem, grid: Grid, pieces: Laid | None) -> None:
         self._symmetries = symmetries = Symmetries.of(problem, grid)
         self._members, self._pieces = np.argwhere(symmetries.allowed), pieces
-        self._slots = (len(problem.tileset.orientations), *grid.shape)
-        self.cells: Integers = np.array([each.ravel() for each in symmetries], dtype=np.int16)
+        self._slots_shape = (len(problem.tileset.orientations), *grid.shape)
+        self.cells: NDArray[np.int16] = np.array(
+            [each.ravel() for each in symmetries], dtype=np.int16
+        )
         distinct = distinct_rows(self.cells)[0]
-        self.motions = len(distinct)
+        self.distinct_on_cells = len(distinct)
         if pieces is None:
             self.cells = distinct
 
@@ -32,12 +51,14 @@ class SymmetryGroup:
 
     def conjugacy_classes(self) -> Iterator[tuple[int, int]]:
         """One member of each class, and the class's size. Conjugates fix equally many patterns."""
-        members = self._faithful()
+        members = self._as_permutations()
         seen: set[bytes] = set()
         rows = np.arange(len(members))[:, None]
+        # The extra column is where -1, a cell outside the mask, reads and writes.
         padded = np.pad(members, [(0, 0), (0, 1)], constant_values=-1)
         for number, member in enumerate(members):
             if member.tobytes() not in seen:
+                # For every g at once, the conjugate that takes g[cell] to g[member[cell]].
                 conjugates = np.full_like(padded, -1)
                 conjugates[rows, members] = padded[:, member]
                 found = {conjugate[:-1].tobytes() for conjugate in conjugates}
@@ -49,17 +70,13 @@ class SymmetryGroup:
         still = ((cells == np.arange(len(cells))) | (cells < 0)).all()
         return bool(still and (self._pieces is None or not self._members[member, 0]))
 
-    def twins(self, member: int) -> Integers | None:
+    def twins(self, member: int) -> NDArray[np.int32] | None:
         """By shape and anchor, a number that is equal for the pieces that `member` interchanges."""
         if self._pieces is None:
             return None
-        images = self._piece_images(member)
-        least = np.arange(len(images), dtype=np.int32)
-        while (least[images] < least).any():
-            least = np.minimum(least, least[images])
-        return least.reshape(self._slots)
+        return least_in_orbit([self._piece_images(member)]).reshape(self._slots_shape)
 
-    def representatives(self, fields: Field, laid: Sequence[Integers] | None) -> list[int]:
+    def representatives(self, fields: Field, laid: Sequence[Laid] | None) -> list[int]:
         """The first pattern of each class."""
         if laid is not None:
             moves = np.array([self._piece_images(member) for member in range(len(self))])
@@ -73,17 +90,18 @@ class SymmetryGroup:
                 seen.update(image.tobytes() for image in images)
         return firsts
 
-    def _slots_of(self, laid: Integers) -> Integers:
+    def _slots_of(self, laid: Laid) -> NDArray[np.int32]:
         return np.asarray(laid[:, 0] * self.cells.shape[1] + laid[:, 1], dtype=np.int32)
 
-    def _piece_images(self, member: int) -> Integers:
+    def _piece_images(self, member: int) -> NDArray[np.int32]:
+        """For each slot, the slot to which `member` moves its piece."""
         assert self._pieces is not None
-        images = np.arange(np.prod(self._slots), dtype=np.int32)
+        images = np.arange(np.prod(self._slots_shape), dtype=np.int32)
         moved = self._symmetries.moved(self._pieces, *self._members[member])
         images[self._slots_of(self._pieces)] = self._slots_of(moved)
         return images
 
-    def _faithful(self) -> Integers:
+    def _as_permutations(self) -> NDArray[np.int16]:
         """A permutation for each member that tells it from all others.
 
         On a tiny field, two turns may move the cells alike and the pieces differently. So with
@@ -92,6 +110,7 @@ class SymmetryGroup:
         if self._pieces is None:
             return self.cells
         matrices = np.array(self._symmetries.matrices)
+        # `sources[a, b]` is the turn c for which a times c is b.
         products = matrices[:, None] @ matrices
         sources = (products[:, None] == matrices[:, None]).all(axis=(3, 4)).argmax(axis=2)
         turns = self.cells.shape[1] + sources[self._members[:, 0]]

@@ -1,4 +1,9 @@
-"""How much a state of a sweep can still gain, so that the hopeless ones can be dropped."""
+"""How much a state of a sweep can still gain, so that those which fall short can be dropped.
+
+The placements of positive gain can bring no more than all those that are not yet complete, and no
+more than the cliques still have room for. From that we take what the placements of negative gain
+must still cost, where they alone can bring a tally up to an allowed total.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -6,96 +11,122 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.ragged import Integers
+from tilerules.constraints import features
 from tilerules.solving.bounds.packing import Clique
-from tilerules.solving.exact.frontier import Frontier
+from tilerules.solving.exact.frontier import WORD_BITS, Frontier
 from tilerules.solving.exact.tallies import Tally
-from tilerules.solving.exact.transitions import Words
+from tilerules.solving.exact.transitions import States
+
+SUPPORTED = frozenset(
+    {
+        *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
+        *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.REGIONS, features.INSIDE),
+        *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
+        *(features.WINDOWS, features.ANY_GOAL),
+    }
+)
+"""Under these, all gain comes from placements, and each is worth what its shape is."""
 
 _FEW_STATES = 256
-"""So few are cheaper to follow than to bound by cliques."""
+"""So few are cheaper to follow than to bound by cliques. With a lower number a small step takes
+longer, and with a higher one more states survive."""
 
 
-class Outlook:
-    """An upper bound on what is still to come of `gains`, which is exact at the last variable.
+class GainBound:
+    """An upper bound on the gain that is still to come. After the last variable it is 0.
 
-    `gains` are by placement and `worths` by shape. Between them, `cliques` have every counted shape
-    that has placements.
+    `gains` are by placement and `worths` by shape. Either there are no `cliques`, or between them
+    they have every counted shape that has placements.
     """
 
     def __init__(
         self,
         frontier: Frontier,
-        gains: Integers,
+        gains: NDArray[np.int64],
         worths: Sequence[int],
         cliques: Sequence[Clique],
         cyclic: Sequence[bool],
     ) -> None:
         self.frontier, self.gains = frontier, gains
         placed = frontier.instance.placed
-        placed = np.where(np.append(gains, 0)[placed] > 0, placed, -1)
-        self.packings = [
-            (clique, clique.table(placed, cyclic), rate)
+        gaining = np.where(np.append(gains, 0)[placed] > 0, placed, -1)
+        # Each clique, with the gaining placements in each shift and the most that a shift is worth.
+        self._cliques = [
+            (clique, clique.table(gaining, cyclic), rate)
             for clique in cliques
             if (rate := clique.best_rate(worths)) > 0
         ]
-        self.debts = {
+        # The tallies that only placements of negative gain can raise, with the least total of each.
+        self._least_totals = {
             tally: tally.allowed.index(True)
             for tally in frontier.tallies
             if tally.values is None and not tally.allowed[0] and any(tally.allowed)
             if (gains[list(tally.members)] < 0).all()
         }
-        repaid = np.zeros(len(gains), dtype=np.int64)
-        for tally, debt in self.debts.items():
-            repaid[list(tally.members)] += np.minimum(list(tally.members.values()), debt)
-        terms = set(zip((-gains[repaid > 0]).tolist(), repaid[repaid > 0].tolist(), strict=True))
-        self.price = min((Fraction(*pair) for pair in terms), default=Fraction(0))
+        self._cost_per_unit = self._lowest_cost_per_unit()
 
-    def reaches(self, variable: int, states: Words, lacking: Integers) -> NDArray[np.bool]:
-        """Whether each state might still gain what it is `lacking` after `variable`."""
-        frontier = self.frontier
-        if self.debts:
-            owed = self._owed(variable, states) * self.price.numerator
-            lacking = lacking - (-owed // self.price.denominator)
-        hopeful: NDArray[np.bool] = lacking <= self.gains[frontier.ended > variable].clip(0).sum()
-        short = np.flatnonzero(hopeful & (lacking > 0))
-        if len(short) > _FEW_STATES and self.packings:
-            hopeful[short] = lacking[short] <= self._room(variable, states[short].T.copy())
-        return hopeful
+    def reaches(self, variable: int, states: States, needed: NDArray[np.int64]) -> NDArray[np.bool]:
+        """Whether each state might still gain as much as is `needed` of it, after `variable`."""
+        if self._least_totals:
+            rate, shortfall = self._cost_per_unit, self._shortfall(variable, states)
+            cost_rounded_up = -(-shortfall * rate.numerator // rate.denominator)
+            needed = needed + cost_rounded_up
+        all_to_come = self.gains[self.frontier.last_variable > variable].clip(0).sum()
+        possible: NDArray[np.bool] = needed <= all_to_come
+        in_doubt = np.flatnonzero(possible & (needed > 0))
+        if len(in_doubt) > _FEW_STATES and self._cliques:
+            possible[in_doubt] = needed[in_doubt] <= self._room(variable, states[in_doubt])
+        return possible
 
-    def _owed(self, variable: int, states: Words) -> Integers:
-        """The totals that tallies still lack, where only placements that cost can raise them."""
-        frontier, columns = self.frontier, states.T.copy()
-        owed = np.zeros(len(states), dtype=np.int64)
-        flags: list[Tally] = []
-        unbegun = 0
-        for tally, debt in self.debts.items():
-            first, last, width = frontier.lives[tally]
+    def _lowest_cost_per_unit(self) -> Fraction:
+        """The least that any placement costs for each unit by which it reduces the shortfall."""
+        units = np.zeros(len(self.gains), dtype=np.int64)
+        for tally, least in self._least_totals.items():
+            units[list(tally.members)] += np.minimum(list(tally.members.values()), least)
+        useful = units > 0
+        pairs = set(zip((-self.gains[useful]).tolist(), units[useful].tolist(), strict=True))
+        return min((Fraction(*pair) for pair in pairs), default=Fraction(0))
+
+    def _shortfall(self, variable: int, states: States) -> NDArray[np.int64]:
+        """By how much each state's tallies are below their least totals, in sum."""
+        frontier, by_word = self.frontier, states.T.copy()
+        shortfall = np.zeros(len(states), dtype=np.int64)
+        one_bit_tallies: list[Tally] = []
+        not_begun = 0
+        for tally, least in self._least_totals.items():
+            first, last, width = frontier.spans[tally]
             if variable < first:
-                unbegun += debt
+                not_begun += least
             elif variable < last and width == 1:
-                flags.append(tally)
+                one_bit_tallies.append(tally)
             elif variable < last:
-                word, shift = divmod(frontier.places[tally], 64)
-                owed += np.maximum(0, debt - ((columns[word] >> shift) & ((1 << width) - 1)))
-        for column, mask in zip(
-            columns, frontier.as_words([frontier.bits(flags)])[0], strict=False
-        ):
-            owed += np.bitwise_count((~column & mask).view(np.uint64))
-        return owed + unbegun
+                word, shift = divmod(frontier.lowest_bit[tally], WORD_BITS)
+                codes = (by_word[word] >> shift) & ((1 << width) - 1)
+                shortfall += np.maximum(0, least - codes)
+        # A tally of one bit is short by 1 while that bit is 0, so these are counted a word at once.
+        for word, mask in enumerate(frontier.as_words([frontier.mask(one_bit_tallies)])[0]):
+            shortfall += np.bitwise_count((~by_word[word] & mask).view(np.uint64))
+        return shortfall + not_begun
 
-    def _room(self, variable: int, columns: Words) -> Integers:
-        """The most still to gain, from the shifts of the cliques that are still available."""
-        frontier, room = self.frontier, np.zeros(columns.shape[1], dtype=np.int64)
-        for clique, members, rate in self.packings:
-            pending = (members >= 0) & (frontier.ended[members] > variable)
-            certain = np.asarray((pending & (frontier.begun[members] > variable)).any(axis=-1))
-            doubtful = [tuple(at) for at in np.argwhere(pending.any(axis=-1) & ~certain)]
-            available = np.repeat(certain[..., None], len(room) if doubtful else 1, axis=-1)
-            hopes = (frontier.bits(members[at][pending[at]].tolist()) for at in doubtful)
-            for at, mask in zip(doubtful, frontier.as_words(hopes), strict=True):
+    def _room(self, variable: int, states: States) -> NDArray[np.int64]:
+        """The most that each state can gain from the shifts of the cliques that are left to it.
+
+        A shift is available to every state if one of its members is yet to begin. Otherwise it is
+        available to the states in which one of its incomplete members still matches.
+        """
+        frontier, by_word = self.frontier, states.T.copy()
+        room = np.zeros(len(states), dtype=np.int64)
+        for clique, members, rate in self._cliques:
+            incomplete = (members >= 0) & (frontier.last_variable[members] > variable)
+            not_begun = incomplete & (frontier.first_variable[members] > variable)
+            for_all = np.asarray(not_begun.any(axis=-1))
+            for_some = [tuple(shift) for shift in np.argwhere(incomplete.any(axis=-1) & ~for_all)]
+            # By shift and state; one column serves if the states do not differ.
+            available = np.repeat(for_all[..., None], len(states) if for_some else 1, axis=-1)
+            masks = (frontier.mask(members[at][incomplete[at]].tolist()) for at in for_some)
+            for shift, mask in zip(for_some, frontier.as_words(masks), strict=True):
                 for word in np.flatnonzero(mask):
-                    available[at] |= columns[word] & mask[word] != 0
-            shifts = clique.capacity(np.moveaxis(available, -1, 0)).astype(np.int64)
+                    available[shift] |= by_word[word] & mask[word] != 0
+            shifts = clique.capacity(np.moveaxis(available, -1, 0))
             room += shifts * rate.numerator // rate.denominator
         return room

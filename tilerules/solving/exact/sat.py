@@ -1,4 +1,4 @@
-"""An instance in the hands of OR-Tools CP-SAT, which the extra `exact` installs."""
+"""Solving an instance with OR-Tools CP-SAT, which the extra `exact` installs."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,19 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from tilerules.analysis.survey import Laid
+from tilerules.base import costs, limits
 from tilerules.base.errors import MissingExtraError, import_extra
 from tilerules.base.work import Work
 from tilerules.constraints.instance import Instance
-from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field
 from tilerules.solving.exact.formulation import Formulation
-from tilerules.solving.race import Race
+from tilerules.solving.race import DeclinedError, Race
 
 MODULE = "ortools.sat.python.cp_model"
-MOST_PIXELS = 150_000
+MOST_PIXELS = limits.CP_SAT_PIXELS
 _COST_OF_EFFORT = 1.5
+"""Nominal seconds for one of CP-SAT's own counted seconds. More leaves it less of the time."""
 HEAD_START = 0.15
-"""Nominal seconds to wait before loading OR-Tools, which takes longer than many whole searches."""
+"""Nominal seconds to wait before loading OR-Tools, which takes longer than many whole searches.
+A longer wait spares more races the loading, and delays those that need it."""
 
 
 def or_tools() -> Any:
@@ -30,12 +33,21 @@ def or_tools() -> Any:
         return None
 
 
+def require_or_tools() -> None:
+    if not or_tools():
+        raise DeclinedError("it needs OR-Tools, from the extra exact")
+
+
 @dataclass(frozen=True)
 class Assignment:
-    """The `values` of the variables and the pieces `laid`. The pattern's score is no worse."""
+    """The `values` of the variables and the pieces `laid`.
+
+    The pattern may hold further placements by accident, but only such as do no harm. So its true
+    score is no worse than `score`.
+    """
 
     values: Field
-    laid: Integers | None
+    laid: Laid | None
     score: int
 
 
@@ -51,7 +63,7 @@ class SatResult:
 @dataclass(frozen=True)
 class SatModel:
     race: Race
-    stated: Formulation
+    formulation: Formulation
 
     def solve(
         self,
@@ -66,18 +78,20 @@ class SatModel:
 
         `effort` is in CP-SAT's own counted seconds. A later call may only narrow `wanted`.
         `by_cores` raises the bound from unsatisfiable cores rather than by linear programming.
+        With the goal "any", the first pattern completes the search, and there are no bounds.
         """
         if not wanted:
             return SatResult(None, complete=True, cost=0)
-        sat, race, model = or_tools(), self.race, self.stated.model
-        model.add_linear_constraint(self.stated.score, wanted.start, wanted.stop - 1)
+        sat, race, model = or_tools(), self.race, self.formulation.model
+        model.add_linear_constraint(self.formulation.score, wanted.start, wanted.stop - 1)
         solver = sat.CpSolver()
         settings = solver.parameters
         settings.num_workers, settings.random_seed = 1, int(random.integers(2**31))
         settings.max_deterministic_time, settings.max_time_in_seconds = effort, race.seconds_left
-        settings.optimize_with_core, settings.linearization_level = by_cores, 0 if by_cores else 2
+        settings.optimize_with_core = by_cores
+        settings.linearization_level = 0 if by_cores else 2
         settings.catch_sigint_signal = False
-        if on_bound:
+        if on_bound and not race.any_will_do:
             # Half a point allows for floating-point error, and costs nothing: scores are whole.
             solver.best_bound_callback = lambda bound: on_bound(math.floor(bound + 0.5))
         with race.stopping(solver.stop_search):
@@ -87,23 +101,25 @@ class SatModel:
         return SatResult(
             best=self._assignment(solver) if status in (sat.OPTIMAL, sat.FEASIBLE) else None,
             complete=status in (sat.OPTIMAL, sat.INFEASIBLE),
-            cost=3e-3 + _COST_OF_EFFORT * solver.response_proto.deterministic_time,
+            cost=3 * costs.SETUP + _COST_OF_EFFORT * solver.response_proto.deterministic_time,
         )
 
     def _assignment(self, solver: Any) -> Assignment:
-        stated, instance = self.stated, self.stated.instance
+        formulation, instance = self.formulation, self.formulation.instance
         present = np.zeros(instance.placements, dtype=np.bool)
-        present[list(stated.present)] = [solver.value(each) for each in stated.present.values()]
+        present[list(formulation.present)] = [
+            solver.value(each) for each in formulation.present.values()
+        ]
         values, needs = np.zeros(instance.variables, dtype=np.uint8), instance.needs
         needed = present[needs.owners]
         values[needs.items[needed]] = needs.amounts[needed]
-        for variable, holds in stated.holds.items():
+        for variable, holds in formulation.holds.items():
             values[variable] = next(value for value, each in holds.items() if solver.value(each))
         return Assignment(values, instance.laid(present), int(instance.scores[present].sum()))
 
 
 def formulate(race: Race, instance: Instance, cyclic: Sequence[bool]) -> Work[SatModel]:
     """State `instance`, whose box wraps along the `cyclic` axes."""
-    stated = Formulation(or_tools(), instance)
-    yield from stated.state(race.cliques, cyclic)
-    return SatModel(race, stated)
+    formulation = Formulation(or_tools(), instance)
+    yield from formulation.state(race.cliques, cyclic)
+    return SatModel(race, formulation)

@@ -1,236 +1,292 @@
-"""The options at each variable of a sweep, as tables for its compiled loop."""
+"""What each option of a variable does to a state. See `sweep.py` for the whole method.
+
+This is worked out once for each variable, in plain Python and without looking at any state. The
+result is a `Step`: tables that the compiled loop in `transitions.py` applies to every state.
+
+Giving the variable a value does this to a state, in order:
+1. The state is refused if the value would complete a forbidden placement whose bit is set.
+2. The placements that need another value here lose their bits. Those that begin here get theirs.
+3. Each placement that ends here, and whose bit is still set, is present. It adds to the gain and to
+   its tallies.
+4. So does each placement that both begins and ends here, and the piece that is laid, if any. Every
+   tally that may have changed is then compared with what can still be added to it: it is settled,
+   or it fails and the state is dropped, or it stays as a total.
+5. If none of a tally's remaining members still matches, its total is final, and is judged now.
+6. The items whose spans end here are cleared, so that states which differ only in them can merge.
+
+Points 3 to 5 are the option's `effects`.
+"""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tilerules.solving.exact.frontier import Claim, Frontier, next_codes, settled_code
-from tilerules.solving.exact.tallies import Tally
-from tilerules.solving.exact.transitions import DEAD, Step
+from tilerules.solving.exact.frontier import WORD_BITS, Claim, Frontier, Item
+from tilerules.solving.exact.tallies import FAILED, CodeTable, Tally, next_codes
+from tilerules.solving.exact.transitions import EDIT_COLUMNS, EFFECT_COLUMNS, Step
 
 NO_PIECE = -1
 
 
 class Edit(NamedTuple):
-    """Replace the code in `width` bits from `place` by its entry of `codes`."""
+    """Replace the code in `width` bits from `lowest_bit` by its entry of `codes`."""
 
-    place: int
+    lowest_bit: int
     width: int
-    codes: tuple[int, ...]
+    codes: CodeTable
 
 
 class Effect(NamedTuple):
-    """It applies to the states that have a bit of `guard`, or if not `wanted`, that have none."""
+    """Add `gain` to a state, and make the `edits`.
 
-    guard: int
-    wanted: bool
-    gain: int
+    With `if_set`, it applies to the states that have a bit of the mask `tested`; without, to those
+    that have none. So by default it applies to all.
+    """
+
     edits: list[Edit]
+    gain: int = 0
+    tested: int = 0
+    if_set: bool = False
 
 
 class Option(NamedTuple):
-    """A value for the variable, perhaps by laying a piece. The masks are those of `Step`."""
+    """A value for the variable, and perhaps a piece that is laid there.
+
+    The three masks say which bits make it refuse a state, which it clears and which it sets.
+    """
 
     value: int
     piece: int
-    barred: int
-    kept: int
+    refused: int
+    cleared: int
     added: int
     effects: list[Effect]
 
 
-_FATAL = Edit(0, 0, (DEAD,))
+class Options(NamedTuple):
+    """Those of one variable: the value and the piece of each, and what they do to a state."""
+
+    values: NDArray[np.uint8]
+    pieces: NDArray[np.int32]
+    tables: Step
+
+
+_DROP_THE_STATE = Edit(lowest_bit=0, width=0, codes=(FAILED,))
 
 
 class Steps:
-    """Each variable's options and `Step`, made when they are first asked for."""
+    """The `Options` of each variable, made when they are first asked for."""
 
     def __init__(self, frontier: Frontier) -> None:
         self.frontier = frontier
-        self._users = frontier.instance.users.rows()
-        self._expiring: dict[int, list[Hashable]] = defaultdict(list)
-        for holder, life in frontier.lives.items():
-            self._expiring[life.last].append(holder)
-        # The tallies whose prospects may change at each variable, even if nothing is added.
-        self._due: dict[int, dict[Tally, None]] = defaultdict(dict)
+        self._needed_by = frontier.instance.users.rows()
+        self._expiring: dict[int, list[Item]] = defaultdict(list)
+        for item, span in frontier.spans.items():
+            self._expiring[span.last].append(item)
+        # By variable, the tallies that have a member which ends there, or that depend on its value.
+        # A dict serves as a set that keeps its order.
+        self._tallies_at: dict[int, dict[Tally, None]] = defaultdict(dict)
         for tally in frontier.tallies:
-            for variable in frontier.ended[list(tally.members)].tolist():
-                self._due[variable][tally] = None
+            for variable in frontier.last_variable[list(tally.members)].tolist():
+                self._tallies_at[variable][tally] = None
             if tally.values is not None:
-                self._due[tally.variable][tally] = None
-        self._made: dict[int, tuple[list[Option], Step]] = {}
+                self._tallies_at[tally.variable][tally] = None
+        self._made: dict[int, Options] = {}
 
-    def __getitem__(self, variable: int) -> tuple[list[Option], Step]:
+    def __getitem__(self, variable: int) -> Options:
         if variable not in self._made:
             frontier = self.frontier
-            users = {p: v for p, v in self._users[variable].items() if frontier.matters[p]}
-            options = list(_Decision(frontier, variable, users, self._due[variable]).options())
-            lasting = ~frontier.bits(self._expiring[variable])
-            self._made[variable] = options, _tabulated(frontier, options, lasting)
+            maker = _OptionMaker(
+                frontier, variable, self._needed_by[variable], self._tallies_at[variable]
+            )
+            options = list(maker.options())
+            self._made[variable] = Options(
+                values=np.array([each.value for each in options], dtype=np.uint8),
+                pieces=np.array([each.piece for each in options], dtype=np.int32),
+                tables=_as_tables(frontier, options, frontier.mask(self._expiring[variable])),
+            )
         return self._made[variable]
 
 
-class _Decision:
-    """One variable, with the placements that need a value of it."""
+class _OptionMaker:
+    """For one variable. `needed_by` has the value that each placement needs of it."""
 
     def __init__(
-        self, frontier: Frontier, variable: int, users: dict[int, int], due: dict[Tally, None]
+        self, frontier: Frontier, variable: int, needed_by: dict[int, int], tallies: Iterable[Tally]
     ) -> None:
         self.frontier, self.variable = frontier, variable
-        chosen = frontier.instance.chosen
-        self.matched = {p: value for p, value in users.items() if not chosen[p]}
-        self.pieces = {
-            p: value for p, value in users.items() if chosen[p] and frontier.begun[p] == variable
+        is_piece, matters = frontier.instance.chosen, frontier.matters
+        # The placements that are present whenever they match, and the pieces that can be laid here.
+        self.matched = {
+            p: value for p, value in needed_by.items() if matters[p] and not is_piece[p]
         }
-        self._to_come: dict[Tally, list[int]] = {}
-        self.changing = [tally for tally in due if self._changes(tally)]
+        self.pieces = {
+            p: value for p, value in needed_by.items() if is_piece[p] and self._begins(p)
+        }
+        self.always_reviewed = [tally for tally in tallies if self._needs_review(tally)]
+        self._early_verdicts: dict[Tally, Effect | None] = {}
 
     def options(self) -> Iterator[Option]:
         frontier, variable = self.frontier, self.variable
         constraints = frontier.instance.constraints
-        for value in constraints.values:
-            if frontier.held.get(variable, value) != value:
-                continue
+        values = [frontier.pinned[variable]] if variable in frontier.pinned else constraints.values
+        for value in values:
             pieces = [piece for piece, needed in self.pieces.items() if needed == value]
             for piece in [NO_PIECE, *pieces]:
-                option = self._option(value, piece)
-                if option and constraints.has_pieces:
-                    option = self._with_claims(option)
-                if option:
-                    yield option
+                if option := self._option(value, piece):
+                    yield self._with_claims(option) if constraints.has_pieces else option
+
+    def _begins(self, placement: int) -> bool:
+        return bool(self.frontier.first_variable[placement] == self.variable)
 
     def _option(self, value: int, piece: int) -> Option | None:
-        frontier, variable = self.frontier, self.variable
-        broken = [p for p, needed in self.matched.items() if needed != value]
-        fitting = [p for p, needed in self.matched.items() if needed == value]
-        complete = [p for p in fitting if frontier.ended[p] == variable]
-        forbidden = [p for p in complete if frontier.instance.forbidden[p]]
-        if any(frontier.begun[p] == variable for p in forbidden):
+        """None if the value is a forbidden placement all by itself."""
+        frontier = self.frontier
+        mismatched = [p for p, needed in self.matched.items() if needed != value]
+        matching = [p for p, needed in self.matched.items() if needed == value]
+        # Those that end here are forbidden, or present in every state, or present if their bit is.
+        forbidden, always_present, present_if_set = [], [], []
+        for placement in matching:
+            if frontier.last_variable[placement] != self.variable:
+                continue
+            if frontier.instance.forbidden[placement]:
+                forbidden.append(placement)
+            elif self._begins(placement):
+                always_present.append(placement)
+            else:
+                present_if_set.append(placement)
+        if any(map(self._begins, forbidden)):
             return None
-        sure = [p for p in complete if frontier.begun[p] == variable]
         if piece != NO_PIECE:
-            sure.append(piece)
-        doubtful = [p for p in complete if p not in sure and p not in forbidden]
+            always_present.append(piece)
 
-        touched = {tally: 0 for p in (*broken, *doubtful) for tally in frontier.raises[p]}
-        added = dict.fromkeys(self.changing, 0) | touched
-        for placement in sure:
-            for tally, amount in frontier.raises[placement].items():
+        # The tallies that lose a member here, or may gain one; then what every state adds to each.
+        affected = {t: 0 for p in (*mismatched, *present_if_set) for t in frontier.adds_to[p]}
+        added = dict.fromkeys(self.always_reviewed, 0) | affected
+        for placement in always_present:
+            for tally, amount in frontier.adds_to[placement].items():
                 added[tally] = added.get(tally, 0) + amount
-        edits = [self._update(tally, amount, value) for tally, amount in added.items()]
-        effects = [
-            *map(self._completion, doubtful),
-            Effect(0, False, int(frontier.gains[sure].sum()), _needed(edits)),
-            *filter(None, map(self._despair, touched)),
-        ]
-        begun = frontier.bits(p for p in fitting if frontier.begun[p] == variable)
-        kept = ~frontier.bits(broken)
-        return Option(value, piece, frontier.bits(forbidden), kept, begun, effects)
-
-    def _with_claims(self, option: Option) -> Option:
-        """A colour must come from a piece, and a piece must find its cells unclaimed."""
-        frontier, variable = self.frontier, self.variable
-        colours = frontier.instance.constraints.values[1:]
-        if option.piece == NO_PIECE and option.value:
-            claim = frontier.bits([Claim(variable, option.value)])
-            return option._replace(effects=[Effect(claim, False, 0, [_FATAL]), *option.effects])
-        needs = {variable: 0} if option.piece == NO_PIECE else frontier.needs[option.piece]
-        barred = [Claim(cell, colour) for cell in needs for colour in colours]
-        barred += [Claim(cell, 0) for cell, value in needs.items() if value]
-        claims = [Claim(cell, value) for cell, value in needs.items() if value or cell > variable]
-        return option._replace(
-            barred=option.barred | frontier.bits(each for each in barred if self._is_live(each)),
-            added=option.added | frontier.bits(claims),
+        reviews = [self._review(tally, amount, value) for tally, amount in added.items()]
+        return Option(
+            value,
+            piece,
+            refused=frontier.mask(forbidden),
+            cleared=frontier.mask(mismatched),
+            added=frontier.mask(filter(self._begins, matching)),
+            effects=[
+                *map(self._completion, present_if_set),
+                Effect(_real_edits(reviews), gain=int(frontier.gains[always_present].sum())),
+                *filter(None, map(self._early_verdict, affected)),
+            ],
         )
 
-    def _is_live(self, claim: Claim) -> bool:
-        """Outside its life, its bit means something else."""
-        life = self.frontier.lives.get(claim)
-        return life is not None and life.first <= self.variable <= life.last
-
     def _completion(self, placement: int) -> Effect:
-        frontier = self.frontier
-        edits = [
-            self._edit(tally, next_codes(tally.allowed, amount, len(tally.allowed), True))
-            for tally, amount in frontier.raises[placement].items()
-        ]
-        return Effect(frontier.bits([placement]), True, int(frontier.gains[placement]), edits)
+        """Point 3. It only adds; the review that follows judges the totals."""
+        frontier, edits = self.frontier, []
+        for tally, amount in frontier.adds_to[placement].items():
+            no_limit = len(tally.allowed)
+            codes = next_codes(tally.allowed, added=amount, to_come=no_limit, can_fail=False)
+            edits.append(self._edit(tally, codes))
+        gain = int(frontier.gains[placement])
+        return Effect(edits, gain, tested=frontier.mask([placement]), if_set=True)
 
-    def _update(self, tally: Tally, amount: int, value: int) -> Edit | None:
-        if self.variable < self.frontier.lives[tally].first:
+    def _review(self, tally: Tally, added: int, value: int) -> Edit | None:
+        """Point 4, for one tally. None if it has no bits yet."""
+        if self.variable < self.frontier.spans[tally].first:
             return None
-        if (
-            tally.values is not None
-            and tally.variable == self.variable
-            and value not in tally.values
-        ):
-            settled = settled_code(tally.allowed)
-            return self._edit(tally, (settled,) * (settled + 1))
-        return self._edit(tally, self._prospects(tally, self.variable, amount))
+        if tally.variable == self.variable and tally.values and value not in tally.values:
+            # It does not apply to this value, so it is settled whatever its total.
+            return self._edit(tally, (tally.settled_code,) * (tally.settled_code + 1))
+        return self._edit(tally, self._codes_after(tally, self.variable, added))
 
-    def _despair(self, tally: Tally) -> Effect | None:
-        """If no member that is still to end can match any longer, the tally's total is final."""
-        frontier, hopes = self.frontier, self._members_to_come(tally)
-        if not hopes or frontier.begun[hopes].max() > self.variable:
-            return None
-        codes = next_codes(tally.allowed, 0, 0, _may_lapse(tally, self.variable))
-        edits = _needed([self._edit(tally, codes)])
-        return Effect(frontier.bits(hopes), False, 0, edits) if edits else None
+    def _early_verdict(self, tally: Tally) -> Effect | None:
+        """Point 5, for one tally. None while a member is yet to begin, since that one may match."""
+        if tally not in self._early_verdicts:
+            frontier, variable, effect = self.frontier, self.variable, None
+            remaining = [p for p in tally.members if frontier.last_variable[p] > variable]
+            if remaining and frontier.first_variable[remaining].max() <= variable:
+                can_fail = not tally.may_not_apply(variable)
+                codes = next_codes(tally.allowed, added=0, to_come=0, can_fail=can_fail)
+                if edits := _real_edits([self._edit(tally, codes)]):
+                    effect = Effect(edits, tested=frontier.mask(remaining), if_set=False)
+            self._early_verdicts[tally] = effect
+        return self._early_verdicts[tally]
 
-    def _changes(self, tally: Tally) -> bool:
-        if self.variable == self.frontier.lives[tally].last:
-            return True
-        if tally.values is not None and tally.variable == self.variable:
-            return True
-        return self._prospects(tally, self.variable) != self._prospects(tally, self.variable - 1)
+    def _needs_review(self, tally: Tally) -> bool:
+        """Whether a tally can be settled or fail here even if nothing is added to it."""
+        variable = self.variable
+        return (
+            variable == self.frontier.spans[tally].last
+            or (tally.values is not None and tally.variable == variable)
+            or self._codes_after(tally, variable) != self._codes_after(tally, variable - 1)
+        )
 
-    def _prospects(self, tally: Tally, variable: int, added: int = 0) -> tuple[int, ...]:
-        """The codes after `variable`, given what may still be added then."""
+    def _codes_after(self, tally: Tally, variable: int, added: int = 0) -> CodeTable:
         to_come = min(self.frontier.to_come(tally, variable), len(tally.allowed))
-        return next_codes(tally.allowed, added, to_come, _may_lapse(tally, variable))
+        can_fail = not tally.may_not_apply(variable)
+        return next_codes(tally.allowed, added=added, to_come=to_come, can_fail=can_fail)
 
-    def _members_to_come(self, tally: Tally) -> list[int]:
-        if tally not in self._to_come:
-            ended = self.frontier.ended
-            self._to_come[tally] = [p for p in tally.members if ended[p] > self.variable]
-        return self._to_come[tally]
+    def _edit(self, tally: Tally, codes: CodeTable) -> Edit:
+        return Edit(self.frontier.lowest_bit[tally], self.frontier.spans[tally].width, codes)
 
-    def _edit(self, tally: Tally, codes: tuple[int, ...]) -> Edit:
-        return Edit(self.frontier.places[tally], self.frontier.lives[tally].width, codes)
+    def _with_claims(self, option: Option) -> Option:
+        """The option in a solid problem, where each colour must belong to exactly one piece."""
+        frontier, variable = self.frontier, self.variable
+        if option.piece == NO_PIECE and option.value:
+            # No piece is laid here, so an earlier one must have claimed this colour.
+            claim = frontier.mask([Claim(variable, option.value)])
+            unclaimed = Effect([_DROP_THE_STATE], tested=claim, if_set=False)
+            return option._replace(effects=[unclaimed, *option.effects])
+        # No earlier piece may have a colour on a cell that is needed, or a 0 where a colour is.
+        needs = {variable: 0} if option.piece == NO_PIECE else frontier.needs[option.piece]
+        colours = frontier.instance.constraints.values[1:]
+        clashing = [Claim(cell, colour) for cell in needs for colour in colours]
+        clashing += [Claim(cell, 0) for cell, value in needs.items() if value]
+        claims = [Claim(cell, value) for cell, value in needs.items() if value or cell > variable]
+        return option._replace(
+            refused=option.refused | frontier.mask(filter(self._has_its_bit, clashing)),
+            added=option.added | frontier.mask(claims),
+        )
+
+    def _has_its_bit(self, claim: Claim) -> bool:
+        """Outside a claim's span, its bit belongs to another item."""
+        span = self.frontier.spans.get(claim)
+        return span is not None and span.first <= self.variable <= span.last
 
 
-def _may_lapse(tally: Tally, variable: int) -> bool:
-    return tally.values is not None and tally.variable > variable
-
-
-def _needed(edits: list[Edit | None]) -> list[Edit]:
-    """Those that change anything, with those that can kill a state first."""
+def _real_edits(edits: list[Edit | None]) -> list[Edit]:
+    """Those that change some code. Those that can drop a state come first, which saves the rest."""
     real = [edit for edit in edits if edit and edit.codes != tuple(range(len(edit.codes)))]
-    return sorted(real, key=lambda edit: DEAD not in edit.codes)
+    return sorted(real, key=lambda edit: FAILED not in edit.codes)
 
 
-def _tabulated(frontier: Frontier, options: list[Option], lasting: int) -> Step:
-    starts: dict[tuple[int, ...], int] = {}
-    tables: list[int] = []
-    effects: list[tuple[int, ...]] = []
-    edits: list[tuple[int, ...]] = []
-    for effect in (effect for option in options for effect in option.effects):
-        effects.append((effect.wanted, effect.gain, len(edits), len(edits) + len(effect.edits)))
-        for place, width, codes in effect.edits:
+def _as_tables(frontier: Frontier, options: list[Option], expiring: int) -> Step:
+    """The options in flat arrays. Equal tables of codes are stored once."""
+    effects = [effect for option in options for effect in option.effects]
+    effect_rows: list[tuple[int, ...]] = []
+    edit_rows: list[tuple[int, ...]] = []
+    all_codes: list[int] = []
+    starts: dict[CodeTable, int] = {}
+    for effect in effects:
+        first_edit = len(edit_rows)
+        for lowest_bit, width, codes in effect.edits:
             if codes not in starts:
-                starts[codes] = len(tables)
-                tables += codes
-            edits.append((*divmod(place, 64), (1 << width) - 1, starts[codes]))
+                starts[codes] = len(all_codes)
+                all_codes += codes
+            word, shift = divmod(lowest_bit, WORD_BITS)
+            edit_rows.append((word, shift, (1 << width) - 1, starts[codes]))
+        effect_rows.append((effect.if_set, effect.gain, first_edit, len(edit_rows)))
     return Step(
-        barred=frontier.as_words(option.barred for option in options),
-        kept=frontier.as_words(option.kept for option in options),
+        refused=frontier.as_words(option.refused for option in options),
+        kept=frontier.as_words(~option.cleared for option in options),
         added=frontier.as_words(option.added for option in options),
-        lasting=frontier.as_words([lasting])[0],
-        first_effects=np.cumsum([0, *(len(option.effects) for option in options)], dtype=np.int64),
-        guards=frontier.as_words(each.guard for option in options for each in option.effects),
-        effects=np.array(effects, dtype=np.int64).reshape(-1, 4),
-        edits=np.array(edits, dtype=np.int64).reshape(-1, 4),
-        tables=np.array(tables, dtype=np.int64),
+        effect_starts=np.cumsum([0, *(len(option.effects) for option in options)], dtype=np.int64),
+        tested=frontier.as_words(effect.tested for effect in effects),
+        effects=np.array(effect_rows, dtype=np.int64).reshape(-1, EFFECT_COLUMNS),
+        edits=np.array(edit_rows, dtype=np.int64).reshape(-1, EDIT_COLUMNS),
+        codes=np.array(all_codes, dtype=np.int64),
+        still_needed=frontier.as_words([~expiring])[0],
     )

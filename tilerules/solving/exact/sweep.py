@@ -1,32 +1,87 @@
-"""Every valid pattern of a field, swept one variable at a time.
+"""The sweep: dynamic programming that finds or counts every valid pattern of a field.
 
-Time and memory depend on the number of states, not on the number of patterns.
+It decides the *variables* one at a time, in order. A variable is a free cell, or a set of cells
+that a symmetry makes equal. Most of what has been decided has no bearing on the rest of the field.
+So of each partial pattern the sweep keeps only a *state*, which says
+- which placements have been begun and still match, with a bit for each;
+- how far each *tally* has got. A tally is a sum over placements that must come to an allowed total,
+  such as the cover level of one cell or the count of one tile;
+- in a solid problem, which values the pieces laid so far have claimed for later cells.
+
+Partial patterns with the same state can be completed in the same ways, so they are merged. Time and
+memory therefore depend on the number of states, and not on the number of patterns. Beside each
+state is its *gain*: what its complete placements add to the score, or to whatever is measured.
+
+An example. The tile is `11`, on a fixed row of four cells, with gaps allowed. So each 1 must be
+covered by a placement. There are three: A on cells 0 and 1, B on 1 and 2, and C on 2 and 3. After
+cells 0 and 1 there are three states, since 10 has left cell 0 uncovered and has been dropped:
+
+    partial pattern   bits set   tally of cell 1         gain
+    00                none       settled (it holds 0)    0
+    01                B          0 so far, and needs 1   0
+    11                B          settled (A covers it)   1
+
+The step for cell 2 tries each *option* on each state. Here the options are the values 0 and 1.
+
+    00, 0   Nothing is begun.                                          State X, gain 0
+    00, 1   C is begun, and cell 2 needs cover.                        State Y, gain 0
+    01, 0   B's bit is cleared, so nothing can cover cell 1 any more.  Dropped
+    01, 1   B is complete, and covers cells 1 and 2. C is begun.       State Z, gain 1
+    11, 0   B's bit is cleared. Cell 1 is settled, so that is fine.    State X, gain 1
+    11, 1   B is complete, and covers cell 2. C is begun.              State Z, gain 2
+
+Five partial patterns have become three states: X has no bit set, Y has C's bit and a cell that
+needs cover, and Z has C's bit and a settled cell. Each line but the dropped one is a *transition*.
+To count all patterns we measure no gain, keep every transition, and add up the patterns along them:
+2 reach X, 1 reaches Y and 2 reach Z. Cell 3 then completes X and Y in one way and Z in two, which
+gives 2 + 1 + 4 = 7 patterns. To find the best pattern we keep only the transitions that give a
+state its highest gain, here 110 and 111, and in the end follow them backwards.
+
+`Sweep.advance` is one such step. Its parts, in the order in which to read them:
+
+    tallies.py       turns demands and counts into tallies, and says how a tally's code changes
+    frontier.py      gives each placement, tally and claim its bits in a state
+    steps.py         works out what each option of a variable does to those bits
+    transitions.py   does that to every state, and merges the equal results, in compiled code
+    pruning.py       drops the states that can no longer reach the gain that is wanted
 """
 
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.analysis.survey import Laid
+from tilerules.base import costs
 from tilerules.base.work import Work
+from tilerules.constraints import features
 from tilerules.constraints.instance import tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint
 from tilerules.constraints.lowering import Constraints
-from tilerules.constraints.ragged import Integers
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
+from tilerules.solving.exact import pruning
 from tilerules.solving.exact.frontier import Frontier
-from tilerules.solving.exact.pruning import Outlook
 from tilerules.solving.exact.steps import NO_PIECE, Steps
-from tilerules.solving.exact.tallies import tallies_of
-from tilerules.solving.exact.transitions import Indices, Step, Words, expand, merge
+from tilerules.solving.exact.tallies import count_tally, tallies_of
+from tilerules.solving.exact.transitions import GAIN, Indices, States, Step, expand, merge
+
+SUPPORTED = (features.TABULATED | {features.ANY_GOAL}) & pruning.SUPPORTED
+"""Apart from pruning, it reads only an `Instance` of the whole field."""
 
 _ROWS_AT_ONCE = 2**15
-_WAYS_PER_STATE = 4
+"""States in one piece of work. More save calls; fewer stay in the cache and yield sooner."""
+_SUCCESSORS_PER_STATE = 4
+"""Room for successors before they are merged, relative to that for states. More costs memory, and
+abandons fewer steps that merging would have saved."""
+
+PatternCounts = NDArray[np.int64 | np.object_]
+"""How many partial patterns reach each state: as Python's integers once 64 bits are too few."""
 
 
 class TooManyStatesError(Exception):
@@ -34,198 +89,257 @@ class TooManyStatesError(Exception):
 
 
 @dataclass(frozen=True)
-class Summand:
-    """What a sweep adds up: so much of the score, and so much of the number of tiles."""
+class Measure:
+    """What the gain is: `score` times a pattern's score, plus `tiles` times its number of tiles.
+
+    So `Measure(score=-1)` seeks the lowest score, and with `Measure()` all patterns are equal.
+    """
 
     score: int = 0
     tiles: int = 0
 
     def worths(self, constraints: Constraints) -> list[int]:
-        """What a placement of each shape adds."""
+        """What a placement of each shape adds to the gain."""
         return [self.score * each.weight + self.tiles * each.counted for each in constraints.shapes]
 
 
 @dataclass(frozen=True)
-class Aim:
-    """The patterns with the highest measure from `least` up, or those `exactly` at it."""
+class Target:
+    """Which patterns a sweep keeps.
 
-    least: int | None = None
+    Those with the highest gain, provided that it is at least `gain`. With `exactly`, those whose
+    gain is `gain`; states that differ in their gain so far must then be kept apart.
+    """
+
+    gain: int | None = None
     exactly: bool = False
 
 
 @dataclass(frozen=True)
-class Layer:
-    """Each way from a state before one variable, by one of its options, to a state after it."""
+class Transitions:
+    """Those of one step, with an entry for each in every array.
+
+    State number `parents[i]` before the step leads, by `options[i]`, to state `children[i]` after.
+    """
 
     parents: Indices
     options: Indices
     children: Indices
 
-    def carry(self, ways: Integers, states: int) -> Integers:
-        """The number of ways to each of the `states`, from those to the states before."""
-        if ways.dtype != object and int(ways.max()) * len(self.parents) >= 2**63:
-            ways = ways.astype(object)
-        totals = np.zeros(states, dtype=ways.dtype)
-        np.add.at(totals, self.children, ways[self.parents])
-        return totals
+    def count_patterns(self, before: PatternCounts, states: int) -> PatternCounts:
+        """How many partial patterns reach each of the new `states`, from the counts `before`."""
+        if before.dtype != object and int(before.max()) * len(self.parents) >= 2**63:
+            before = before.astype(object)
+        after = np.zeros(states, dtype=before.dtype)
+        np.add.at(after, self.children, before[self.parents])
+        return after
 
-    def one_way_each(self, states: int) -> "Layer":
-        ways = np.empty(states, dtype=np.int32)
-        ways[self.children] = np.arange(len(self.children), dtype=np.int32)
-        return self.into(ways)
+    def one_per_state(self, states: int) -> "Transitions":
+        """One into each of the new `states`, in their order. That is enough to find one pattern."""
+        chosen = np.empty(states, dtype=np.intp)
+        chosen[self.children] = np.arange(len(self.children))
+        return self.select(chosen)
 
-    def into(self, ways: Integers) -> "Layer":
-        """Only those ways, each into a state of its own, in that order."""
-        return Layer(self.parents[ways], self.options[ways], np.arange(len(ways), dtype=np.int32))
+    def select(self, chosen: NDArray[np.intp]) -> "Transitions":
+        """Only the `chosen` ones, which lead to different states. Those are renumbered from 0."""
+        children = np.arange(len(chosen), dtype=np.int32)
+        return Transitions(self.parents[chosen], self.options[chosen], children)
+
+
+class _Successors(NamedTuple):
+    """States that are not merged yet, each with the state and the option that it came from."""
+
+    states: States
+    parents: Indices
+    options: Indices
 
 
 class Sweep:
-    """The patterns of `grid`, or those that `symmetry` and its `twins` leave unchanged.
+    """The tables for sweeping one field. The caller holds the states, and calls `advance` in turn.
 
-    If `tiles` is given, they have that many.
+    `cliques` serve only for pruning. If `tiles` is given, the patterns have that many. If
+    `symmetry` is, they are those that this permutation of the cells leaves unchanged; `twins` then
+    says which pieces it interchanges (see `tabulate`).
     """
 
     def __init__(
         self,
         constraints: Constraints,
         grid: Grid,
-        measure: Summand,
+        measure: Measure,
         cliques: Sequence[Clique],
         *,
         tiles: int | None = None,
-        symmetry: Integers | None = None,
-        twins: Integers | None = None,
+        symmetry: NDArray[np.int16] | None = None,
+        twins: NDArray[np.int32] | None = None,
     ) -> None:
-        # A piece is chosen at a variable of its kernel, so a cell pinned to a colour needs one too.
-        loose = {c: v for c, v in grid.pins.items() if v and constraints.has_pieces}
-        grid = dataclasses.replace(
-            grid, pins={c: v for c, v in grid.pins.items() if c not in loose}
-        )
+        # A piece is laid at a variable of its kernel. So in a solid problem a cell that is pinned
+        # to a colour stays a variable, which has that colour as its only value.
+        pinned = {at: value for at, value in grid.pins.items() if value and constraints.has_pieces}
+        other_pins = {at: value for at, value in grid.pins.items() if at not in pinned}
+        grid = dataclasses.replace(grid, pins=other_pins)
         self.labels = orbit_labels(grid, [] if symmetry is None else [symmetry])
-        self.instance = tabulate(constraints, Layout.of(constraints, grid, self.labels), twins)
-        self.variables = self.instance.variables
-        more = () if tiles is None else ((self.instance.tiles, NumberSet(((tiles, tiles),))),)
+        instance = tabulate(constraints, Layout.of(constraints, grid, self.labels), twins)
+        tallies = tallies_of(instance)
+        if tiles is not None:
+            tallies += count_tally(instance, instance.tiles, NumberSet(((tiles, tiles),)))
+        self.instance, self.variables = instance, instance.variables
+        self.worths = measure.worths(constraints)
         self.frontier = Frontier(
-            self.instance,
-            tallies_of(self.instance, more),
-            measure.score * self.instance.scores + measure.tiles * self.instance.tiles,
-            {int(self.labels[cell]): value for cell, value in loose.items()},
+            instance,
+            tallies,
+            gains=measure.score * instance.scores + measure.tiles * instance.tiles,
+            pinned={int(self.labels[at]): value for at, value in pinned.items()},
         )
         self._steps, self._cliques, self._cyclic = Steps(self.frontier), cliques, grid.cyclic
-        self.worths = measure.worths(constraints)
 
-    def start(self, aim: Aim) -> Words:
-        """The one state before the first variable, or none if it is already lost."""
+    def start(self, target: Target) -> States:
+        """The one state before the first variable, or none if it cannot meet the target."""
         frontier = self.frontier
-        states = np.zeros((0 if frontier.hopeless else 1, frontier.words + 1), dtype=np.int64)
-        states[:, -1] = frontier.gains[frontier.ended < 0].sum()
-        return states[self._hopeful(-1, states, aim)]
+        states = np.zeros((0 if frontier.infeasible else 1, frontier.words + 1), dtype=np.int64)
+        # The placements that the pins alone make are complete already.
+        states[:, GAIN] = frontier.gains[frontier.last_variable < 0].sum()
+        return states[self._can_meet(target, -1, states)]
 
     def advance(
-        self, variable: int, states: Words, aim: Aim, most_words: int
-    ) -> Work[tuple[Words, Layer]]:
-        """Decide one variable. Unless the aim is exact, only a state's best ways are kept."""
-        width = states.shape[1]
-        most_states = most_words // width
-        parts = yield from _successors(states, self._steps[variable][1], most_states)
-        ways = sum(len(rows) for rows, _, _ in parts)
-        slots = np.zeros(1 << (2 * min(ways, most_states + _ROWS_AT_ONCE)).bit_length(), np.int32)
-        merged, count = np.empty((ways, width), dtype=np.int64), 0
-        children, done = np.empty(ways, dtype=np.int32), 0
-        for rows, _, _ in parts:
-            compared = width if aim.exactly else width - 1
-            count = merge(rows, compared, slots, merged, count, children[done:])
-            done += len(rows)
-            if count > most_states:
-                raise TooManyStatesError
-            yield 4e-8 * len(rows)
+        self, variable: int, states: States, target: Target, most_words: int
+    ) -> Work[tuple[States, Transitions]]:
+        """One step: decide `variable`. Returns the new states, and the transitions into them.
 
-        merged, hopeful = merged[:count], np.empty(count, dtype=np.bool)
-        for first in range(0, count, _ROWS_AT_ONCE):
-            part = slice(first, first + _ROWS_AT_ONCE)
-            hopeful[part] = self._hopeful(variable, merged[part], aim)
-            yield 1e-4 + 1e-9 * len(merged[part]) * self.labels.size
-        gains, parents, options = (
-            np.concatenate(column)
-            for column in zip(*((r[:, -1], p, o) for r, p, o in parts), strict=True)
-        )
-        kept = gains == merged[children, -1]
-        if not hopeful.all():
-            kept &= hopeful[children]
-            merged, children = merged[hopeful], (hopeful.cumsum(dtype=np.int32) - 1)[children]
-        return merged, Layer(parents[kept], options[kept], children[kept])
+        Raises `TooManyStatesError` if the new states would take more than `most_words` of memory.
+        """
+        most_states = most_words // states.shape[1]
+        batches = yield from _expand(states, self._steps[variable].tables, most_states)
+        merged, children = yield from _merge(batches, most_states, by_gain=target.exactly)
+        surviving = yield from self._prune(target, variable, merged)
 
-    def patterns(self, layers: Sequence[Layer]) -> tuple[Field, Integers]:
-        """The field of every way through all the layers, and the piece laid at each variable."""
+        gains = np.concatenate([batch.states[:, GAIN] for batch in batches])
+        parents = np.concatenate([batch.parents for batch in batches])
+        options = np.concatenate([batch.options for batch in batches])
+        # A merged state has the highest of its gains. A transition that brought less is dropped.
+        kept = gains == merged[children, GAIN]
+        if not surviving.all():
+            kept &= surviving[children]
+            new_numbers = surviving.cumsum(dtype=np.int32) - 1
+            merged, children = merged[surviving], new_numbers[children]
+        return merged, Transitions(parents[kept], options[kept], children[kept])
+
+    def patterns(self, history: Sequence[Transitions]) -> tuple[Field, NDArray[np.int32]]:
+        """Every pattern of a finished sweep, from the transitions of each of its steps.
+
+        Returns a stack of fields and, if solid, the piece that each lays at each variable.
+        """
+        # Backwards from the one last state. A path branches where several transitions enter its
+        # state; `extends` says which of the paths so far each new one continues.
         states = np.zeros(1, dtype=np.int32)
-        taken = []
-        for layer in reversed(layers):
-            ways = np.flatnonzero(np.isin(layer.children, states))
-            ways = ways[np.argsort(layer.children[ways], kind="stable")]
-            first, stop = (np.searchsorted(layer.children[ways], states + n) for n in (0, 1))
-            later = np.repeat(np.arange(len(states), dtype=np.int32), stop - first)
-            ways = ways[(stop - (stop - first).cumsum())[later] + np.arange(len(later))]
-            taken.append((layer.options[ways], later))
-            states = layer.parents[ways]
-        values = np.empty((len(states), len(layers)), dtype=np.uint8)
+        trail = []
+        for step in reversed(history):
+            entering, extends = _transitions_into(step, states)
+            trail.append((step.options[entering], extends))
+            states = step.parents[entering]
+
+        # Then forwards, reading off the option that each complete path takes at each variable.
         has_pieces = self.instance.constraints.has_pieces
-        pieces = np.empty((len(states), len(layers) if has_pieces else 0), dtype=np.int32)
-        rows = np.arange(len(states))
-        for variable, (options, later) in enumerate(reversed(taken)):
-            choices = np.array([(each.value, each.piece) for each in self._steps[variable][0]])
-            values[:, variable] = choices[options[rows], 0]
+        values = np.empty((len(states), len(history)), dtype=np.uint8)
+        pieces = np.empty((len(states), len(history) if has_pieces else 0), dtype=np.int32)
+        paths = np.arange(len(states), dtype=np.int32)
+        for variable, (options, extends) in enumerate(reversed(trail)):
+            values[:, variable] = self._steps[variable].values[options[paths]]
             if has_pieces:
-                pieces[:, variable] = choices[options[rows], 1]
-            rows = later[rows]
+                pieces[:, variable] = self._steps[variable].pieces[options[paths]]
+            paths = extends[paths]
         return paint(self.labels, values), pieces
 
-    def laid(self, pieces: Integers) -> list[Integers] | None:
-        """The pieces of each pattern as rows of (shape, flat anchor cell), if solid."""
+    def laid(self, pieces: NDArray[np.int32]) -> list[Laid] | None:
+        """The `pieces` of each pattern as rows of (shape, flat anchor cell), if solid."""
         instance = self.instance
         if not instance.constraints.has_pieces:
             return None
-        slots = instance.placed.reshape(len(instance.placed), -1)
-        places = np.zeros((instance.placements, 2), dtype=np.intp)
-        places[slots[slots >= 0]] = np.argwhere(slots >= 0)
-        return [places[row[row != NO_PIECE]] for row in pieces]
+        placed = instance.placed.reshape(len(instance.placed), -1)
+        shape_and_anchor = np.zeros((instance.placements, 2), dtype=np.intp)
+        shape_and_anchor[placed[placed >= 0]] = np.argwhere(placed >= 0)
+        return [shape_and_anchor[row[row != NO_PIECE]] for row in pieces]
 
-    def _hopeful(self, variable: int, states: Words, aim: Aim) -> NDArray[np.bool]:
-        if aim.least is None:
+    def _prune(self, target: Target, variable: int, states: States) -> Work[NDArray[np.bool]]:
+        """`_can_meet`, in pieces of work."""
+        surviving = np.empty(len(states), dtype=np.bool)
+        for first in range(0, len(states), _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            surviving[part] = self._can_meet(target, variable, states[part])
+            yield costs.ARRAY_ROUND + costs.ELEMENT * len(states[part]) * self.labels.size
+        return surviving
+
+    def _can_meet(self, target: Target, variable: int, states: States) -> NDArray[np.bool]:
+        """Whether each state after `variable` might still end with the gain that is wanted."""
+        if target.gain is None:
             return np.ones(len(states), dtype=np.bool)
-        lacking = aim.least - states[:, -1]
-        hopeful = self._upward.reaches(variable, states, lacking)
-        if aim.exactly:
-            hopeful &= self._downward.reaches(variable, states, -lacking)
-        return hopeful
+        needed = target.gain - states[:, GAIN]
+        possible = self._most_to_come.reaches(variable, states, needed)
+        if target.exactly:
+            possible &= self._least_to_come.reaches(variable, states, -needed)
+        return possible
 
     @cached_property
-    def _upward(self) -> Outlook:
-        return self._outlook(1)
+    def _most_to_come(self) -> pruning.GainBound:
+        return self._gain_bound(1)
 
     @cached_property
-    def _downward(self) -> Outlook:
-        return self._outlook(-1)
+    def _least_to_come(self) -> pruning.GainBound:
+        """An upper bound on the negated gain is a lower bound on the gain."""
+        return self._gain_bound(-1)
 
-    def _outlook(self, sign: int) -> Outlook:
+    def _gain_bound(self, sign: int) -> pruning.GainBound:
         gains, worths = sign * self.frontier.gains, [sign * worth for worth in self.worths]
-        return Outlook(self.frontier, gains, worths, self._cliques, self._cyclic)
+        return pruning.GainBound(self.frontier, gains, worths, self._cliques, self._cyclic)
 
 
-def _successors(
-    states: Words, step: Step, most_states: int
-) -> Work[list[tuple[Words, Indices, Indices]]]:
-    """The rows that `states` lead to, each with its parent and its option, in one part or more."""
-    choices = len(step.barred)
-    room = min(len(states) * choices, max(_ROWS_AT_ONCE, choices))
-    parts, done, ways = [], 0, 0
+def _expand(states: States, step: Step, most_states: int) -> Work[list[_Successors]]:
+    """Try each option on each state. The successors come in one batch or more."""
+    option_count, width = len(step.refused), states.shape[1]
+    room = min(len(states) * option_count, max(_ROWS_AT_ONCE, option_count))
+    batches, done, total = [], 0, 0
     while True:
-        rows = np.empty((room, states.shape[1]), dtype=np.int64)
+        successors = np.empty((room, width), dtype=np.int64)
         parents, options = np.empty((2, room), dtype=np.int32)
-        done, filled = expand(states, done, step, rows, parents, options)
-        parts.append((rows[:filled], parents[:filled], options[:filled]))
-        ways += filled
-        if ways > _WAYS_PER_STATE * most_states:
+        done, filled = expand(states, done, step, successors, parents, options)
+        batches.append(_Successors(successors[:filled], parents[:filled], options[:filled]))
+        total += filled
+        if total > _SUCCESSORS_PER_STATE * most_states:
             raise TooManyStatesError
-        yield 2e-4 + 2e-8 * filled * states.shape[1]
+        yield 2 * costs.ARRAY_ROUND + costs.COMPUTED_ELEMENT * filled * width
         if done == len(states):
-            return parts
+            return batches
+
+
+def _merge(
+    batches: list[_Successors], most_states: int, *, by_gain: bool
+) -> Work[tuple[States, Indices]]:
+    """The distinct states, and which of them each successor is.
+
+    With `by_gain`, successors that differ only in their gain stay apart.
+    """
+    total, width = sum(len(batch.states) for batch in batches), batches[0].states.shape[1]
+    # The hash table stays under half full.
+    slots = np.zeros(1 << (2 * min(total, most_states + _ROWS_AT_ONCE)).bit_length(), np.int32)
+    merged, count = np.empty((total, width), dtype=np.int64), 0
+    children, done = np.empty(total, dtype=np.int32), 0
+    compared = width if by_gain else width - 1
+    for batch in batches:
+        count = merge(batch.states, compared, slots, merged, count, children[done:])
+        done += len(batch.states)
+        if count > most_states:
+            raise TooManyStatesError
+        yield 2 * costs.COMPUTED_ELEMENT * len(batch.states)
+    return merged[:count], children
+
+
+def _transitions_into(step: Transitions, states: Indices) -> tuple[NDArray[np.intp], Indices]:
+    """For each entry of `states` in turn, all the transitions into it; and that entry's index."""
+    relevant = np.flatnonzero(np.isin(step.children, states))
+    relevant = relevant[np.argsort(step.children[relevant], kind="stable")]
+    # Each state's transitions are now a run of `relevant`.
+    starts, stops = (np.searchsorted(step.children[relevant], states + n) for n in (0, 1))
+    lengths = stops - starts
+    entries = np.repeat(np.arange(len(states), dtype=np.int32), lengths)
+    starts_in_result = lengths.cumsum() - lengths
+    return relevant[(starts - starts_in_result)[entries] + np.arange(len(entries))], entries

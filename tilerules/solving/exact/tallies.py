@@ -1,23 +1,39 @@
-"""Demands and counts in one form: a sum over placements, and the totals that it may reach."""
+"""Demands and counts in one form: a sum over placements, and the totals that it may reach.
+
+A state of the sweep holds a *code* for each tally that is under way. The code is the total so far,
+or else the *settled* code, which says that the tally holds whatever comes later. Forgetting the
+total of a settled tally lets more states merge.
+
+For example, "exactly 2" has `allowed = (False, False, True, False)`. Its codes are the totals 0 to
+3, and 4 for settled. "1 or more" has `allowed = (False, True)`, the total 0, and 1 for settled.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.instance import Instance
-from tilerules.constraints.ragged import Integers
 from tilerules.model.numbers import NumberSet
+
+FAILED = -1
+"""In place of a code: the tally can no longer reach an allowed total, so the state is dropped."""
+
+CodeTable = tuple[int, ...]
+"""The new code of a tally, indexed by its old one."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """The amounts of the present `members` add up to a total that is `allowed`.
+    """Each present placement among `members` adds its amount, and `allowed[total]` must be true.
 
-    The last entry of `allowed` also stands for all higher totals. `variable` is the cell that the
-    tally is about, or negative. If `values` are given, it applies only while that cell holds one.
+    The last entry of `allowed` also stands for all higher totals. `variable` is the cell whose
+    level this is; it is negative for a pinned cell or a count. If `values` are given, the tally
+    applies only if that cell holds one of them.
     """
 
     members: Mapping[int, int]
@@ -26,55 +42,100 @@ class Tally:
     values: frozenset[int] | None = None
 
     @property
-    def rising(self) -> bool:
-        """Whether a further placement can never break it."""
+    def only_has_a_least(self) -> bool:
+        """Whether it asks just for some total or more, so that no further placement breaks it."""
         return not any(self.allowed[:-1])
 
+    @property
+    def settled_code(self) -> int:
+        return _settled_code(self.allowed)
 
-def tallies_of(
-    instance: Instance, more: tuple[tuple[Integers, NumberSet], ...] = ()
-) -> list[Tally]:
-    """Those that can fail. `more` are further counts, each with an amount for every placement."""
-    return [tally for tally in _all_tallies(instance, more) if not all(tally.allowed)]
+    def may_not_apply(self, variable: int) -> bool:
+        """Whether, after `variable`, its cell may yet take a value for which it does not apply."""
+        return self.values is not None and self.variable > variable
 
 
-def _all_tallies(
-    instance: Instance, more: tuple[tuple[Integers, NumberSet], ...]
-) -> Iterator[Tally]:
-    needs = instance.needs.rows()
-    certain = set(np.flatnonzero((instance.needs.lengths == 0) & ~instance.chosen).tolist())
+def tallies_of(instance: Instance) -> list[Tally]:
+    """Those of the instance's demands and counts that can fail."""
+    return [tally for tally in _all_tallies(instance) if not all(tally.allowed)]
 
-    def split(
-        amounts: dict[int, int], levels: NumberSet
-    ) -> tuple[dict[int, int], tuple[bool, ...]]:
-        members = {p: amount for p, amount in amounts.items() if p not in certain}
-        least = sum(amounts[p] for p in certain.intersection(amounts))
-        return members, _allowed(levels, least, sum(amounts.values()))
 
+def count_tally(instance: Instance, amounts: NDArray[np.int64], totals: NumberSet) -> list[Tally]:
+    """The tally of one more count, with an amount for each placement; none if it cannot fail."""
+    members = {each: int(amounts[each]) for each in np.flatnonzero(amounts).tolist()}
+    tally = _tally(members, totals, _always_present(instance))
+    return [] if all(tally.allowed) else [tally]
+
+
+def _all_tallies(instance: Instance) -> Iterator[Tally]:
+    needs, always_present = instance.needs.rows(), _always_present(instance)
     for demand, amounts in enumerate(instance.covers.rows()):
-        variable, cases = int(instance.subjects[demand]), defaultdict(set)
+        variable, values_by_levels = int(instance.subjects[demand]), defaultdict(set)
         for value, levels in instance.allowed(demand).items():
-            cases[levels].add(value)
-        for levels, values in cases.items():
-            if len(cases) == 1:
-                yield Tally(*split(amounts, levels), variable)
+            values_by_levels[levels].add(value)
+        # If the allowed levels depend on the cell's value, each case gets a tally of its own.
+        for levels, values in values_by_levels.items():
+            if len(values_by_levels) == 1:
+                yield _tally(amounts, levels, always_present, variable)
                 continue
             agreeing = {
-                p: amount
-                for p, amount in amounts.items()
-                if variable not in needs[p] or needs[p][variable] in values
+                placement: amount
+                for placement, amount in amounts.items()
+                if variable not in needs[placement] or needs[placement][variable] in values
             }
-            yield Tally(*split(agreeing, levels), variable, frozenset(values))
-    for amounts, levels in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
-        yield Tally(*split(amounts, levels))
-    for column, levels in more:
-        yield Tally(*split({p: int(column[p]) for p in np.flatnonzero(column).tolist()}, levels))
+            yield _tally(agreeing, levels, always_present, variable, frozenset(values))
+    for amounts, totals in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
+        yield _tally(amounts, totals, always_present)
+
+
+def _always_present(instance: Instance) -> set[int]:
+    """The placements that the pins alone make."""
+    return set(np.flatnonzero((instance.needs.lengths == 0) & ~instance.chosen).tolist())
+
+
+def _tally(
+    amounts: Mapping[int, int],
+    totals: NumberSet,
+    always_present: Set[int],
+    variable: int = -1,
+    values: frozenset[int] | None = None,
+) -> Tally:
+    """Placements that are always present are no members; they move the allowed totals instead."""
+    members = {each: amount for each, amount in amounts.items() if each not in always_present}
+    most = sum(amounts.values())
+    return Tally(members, _allowed(totals, most - sum(members.values()), most), variable, values)
 
 
 @lru_cache(maxsize=1024)
-def _allowed(levels: NumberSet, least: int, most: int) -> tuple[bool, ...]:
-    """Whether each level from `least` on is allowed, as far as that still changes up to `most`."""
-    allowed = [n in levels for n in range(least, max(least, min(most, levels.saturation)) + 1)]
+def _allowed(totals: NumberSet, least: int, most: int) -> tuple[bool, ...]:
+    """Whether each total from `least` on is allowed, as far as that still changes up to `most`."""
+    allowed = [n in totals for n in range(least, max(least, min(most, totals.saturation)) + 1)]
     while len(allowed) > 1 and allowed[-1] == allowed[-2]:
         allowed.pop()
     return tuple(allowed)
+
+
+def _settled_code(allowed: tuple[bool, ...]) -> int:
+    """The highest code. If all high totals are allowed, the first of them is already settled."""
+    return len(allowed) - 1 if allowed[-1] else len(allowed)
+
+
+@lru_cache(maxsize=4096)
+def next_codes(allowed: tuple[bool, ...], *, added: int, to_come: int, can_fail: bool) -> CodeTable:
+    """What each code becomes when `added` is added, and up to `to_come` more may follow.
+
+    It is settled if every total within reach is allowed. If none is, it is FAILED, provided that it
+    `can_fail` yet; a tally that may turn out not to apply cannot.
+    """
+    highest, settled = len(allowed) - 1, _settled_code(allowed)
+    allowed_below = [0, *accumulate(allowed)]
+    codes = []
+    for code in range(settled):
+        total = min(code + added, highest)
+        out_of_reach = min(total + to_come, highest) + 1
+        allowed_in_reach = allowed_below[out_of_reach] - allowed_below[total]
+        if allowed_in_reach == out_of_reach - total:
+            codes.append(settled)
+        else:
+            codes.append(FAILED if can_fail and not allowed_in_reach else total)
+    return (*codes, settled)

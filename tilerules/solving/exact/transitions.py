@@ -1,7 +1,4 @@
-"""The compiled inner loops of the sweep. They are all in this file, so numba's cache sees any edit.
-
-A state is a row of 64-bit words, and after them the gain that it has collected.
-"""
+"""The compiled loops of one step of the sweep: `expand` every state, then `merge` the results."""
 
 from typing import NamedTuple
 
@@ -9,58 +6,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.jit.decorators import inline, kernel
+from tilerules.solving.exact.tallies import FAILED
 
-Words = NDArray[np.int64]
+States = NDArray[np.int64]
+"""A row for each state: the 64-bit words that hold its bits, and then its gain."""
+GAIN = -1
+"""The column of the gain."""
+
+Masks = NDArray[np.int64]
+"""A row of words for each mask, to be compared with those of a state."""
 Indices = NDArray[np.int32]
 
-DEAD = -1
-_MIXER = -0x61C8864680B583EB
+# The columns of `Step.effects`. An effect's edits are the rows from _FIRST_EDIT up to _END_EDIT.
+_IF_SET, _ADDED_GAIN, _FIRST_EDIT, _END_EDIT, EFFECT_COLUMNS = range(5)
+# The columns of `Step.edits`. The old code is `(state[word] >> shift) & code mask`, and the new one
+# is `codes[first code + old code]`.
+_WORD, _SHIFT, _CODE_MASK, _FIRST_CODE, EDIT_COLUMNS = range(5)
+
+_HASH_MULTIPLIER = -0x61C8864680B583EB
+"""2^64 over the golden ratio, as a signed word."""
 
 
 class Step(NamedTuple):
-    """What each option at one variable does to a state.
+    """The options of one variable, as flat arrays. `steps.py` makes and explains them."""
 
-    An option is closed to a state that has any of its `barred` bits. It keeps the `kept` bits, sets
-    the `added` ones and runs its effects, which begin at `first_effects[option]`. Then only the
-    `lasting` bits remain.
-
-    An effect is a row (wanted, gain, first edit, last edit + 1). It applies if having a bit of its
-    guard is what is `wanted`. An edit is a row (word, shift, mask, table): it replaces the code in
-    that place by the entry of `tables` so far past `table`, which may be DEAD.
-    """
-
-    barred: Words
-    kept: Words
-    added: Words
-    lasting: Words
-    first_effects: Words
-    guards: Words
-    effects: Words
-    edits: Words
-    tables: Words
+    refused: Masks  # By option: it does not apply to a state that has any of these bits.
+    kept: Masks  # By option: the bits that it leaves as they are; the others are cleared.
+    added: Masks  # By option: the bits that it sets.
+    effect_starts: NDArray[np.int64]  # By option, its first effect; then the number of effects.
+    tested: Masks  # By effect: the bits that decide whether it applies.
+    effects: NDArray[np.int64]
+    edits: NDArray[np.int64]
+    codes: NDArray[np.int64]  # The tables of new codes, end to end.
+    still_needed: NDArray[np.int64]  # One mask: all but the items whose spans end here.
 
 
 @kernel
 def expand(
-    states: Words, start: int, step: Step, rows: Words, parents: Indices, options: Indices
+    states: States, start: int, step: Step, successors: States, parents: Indices, options: Indices
 ) -> tuple[int, int]:
-    """Fill `rows` with the successors of the states from `start` on, while there is room.
+    """Try each option on the states from `start` on, as long as `successors` has room.
 
-    Returns the first state that is not done, and the number of rows.
+    `parents` and `options` record where each successor came from. Returns the first state that is
+    not done, and the number of successors.
     """
-    choices, words = step.barred.shape
+    option_count, words = step.refused.shape
     filled, parent = 0, start
-    while parent < len(states) and filled + choices <= len(rows):
-        for option in range(choices):
-            if _meets(states, parent, step.barred, option):
+    while parent < len(states) and filled + option_count <= len(successors):
+        for option in range(option_count):
+            if _has_any_bit(states, parent, step.refused, option):
                 continue
             for word in range(words):
                 kept = states[parent, word] & step.kept[option, word]
-                rows[filled, word] = kept | step.added[option, word]
-            rows[filled, words] = states[parent, words]
-            if _survives(rows, filled, step, option):
+                successors[filled, word] = kept | step.added[option, word]
+            # The gain comes after the words.
+            successors[filled, words] = states[parent, words]
+            if _apply_effects(successors, filled, step, option):
                 for word in range(words):
-                    rows[filled, word] &= step.lasting[word]
+                    successors[filled, word] &= step.still_needed[word]
                 parents[filled], options[filled] = parent, option
                 filled += 1
         parent += 1
@@ -68,7 +71,7 @@ def expand(
 
 
 @inline
-def _meets(states: Words, state: int, masks: Words, mask: int) -> bool:
+def _has_any_bit(states: States, state: int, masks: Masks, mask: int) -> bool:
     common = 0
     for word in range(masks.shape[1]):
         common |= states[state, word] & masks[mask, word]
@@ -76,53 +79,57 @@ def _meets(states: Words, state: int, masks: Words, mask: int) -> bool:
 
 
 @inline
-def _survives(rows: Words, row: int, step: Step, option: int) -> bool:
-    effects, edits = step.effects, step.edits
-    for effect in range(step.first_effects[option], step.first_effects[option + 1]):
-        if _meets(rows, row, step.guards, effect) != effects[effect, 0]:
+def _apply_effects(states: States, state: int, step: Step, option: int) -> bool:
+    """Change one state in place. False if a tally has failed, so that it must be dropped."""
+    effects, edits, gain = step.effects, step.edits, states.shape[1] - 1
+    for effect in range(step.effect_starts[option], step.effect_starts[option + 1]):
+        if _has_any_bit(states, state, step.tested, effect) != effects[effect, _IF_SET]:
             continue
-        rows[row, rows.shape[1] - 1] += effects[effect, 1]
-        for edit in range(effects[effect, 2], effects[effect, 3]):
-            word, shift = edits[edit, 0], edits[edit, 1]
-            old = (rows[row, word] >> shift) & edits[edit, 2]
-            new = step.tables[edits[edit, 3] + old]
-            if new == DEAD:
+        states[state, gain] += effects[effect, _ADDED_GAIN]
+        for edit in range(effects[effect, _FIRST_EDIT], effects[effect, _END_EDIT]):
+            word, shift = edits[edit, _WORD], edits[edit, _SHIFT]
+            old = (states[state, word] >> shift) & edits[edit, _CODE_MASK]
+            new = step.codes[edits[edit, _FIRST_CODE] + old]
+            if new == FAILED:
                 return False
-            rows[row, word] ^= (old ^ new) << shift
+            states[state, word] ^= (old ^ new) << shift
     return True
 
 
 @kernel
 def merge(
-    rows: Words, compared: int, slots: Indices, states: Words, count: int, children: Indices
+    successors: States, compared: int, slots: Indices, merged: States, count: int, children: Indices
 ) -> int:
-    """Find each row among the first `count` states, or add it. Returns the new count.
+    """Find each successor among the first `count` rows of `merged`, or add it there.
 
-    Rows are the same state if their first `compared` words are, and the state takes the highest of
-    their gains. `slots` is a hash table, in which 0 is empty; its length is a power of two.
+    Returns the new count, and puts each successor's row in `children`. Two states are the same if
+    their first `compared` columns are, and the merged one takes the higher gain.
+
+    `slots` is a hash table with linear probing, whose length is a power of two. A slot holds a row
+    of `merged` plus 1, or 0 if it is empty.
     """
-    gain = rows.shape[1] - 1
-    for row in range(len(rows)):
-        mixed = 0
+    gain = successors.shape[1] - 1
+    for row in range(len(successors)):
+        hashed = 0
         for word in range(compared):
-            mixed = (mixed ^ rows[row, word]) * _MIXER
-            mixed ^= (mixed >> 32) & 0xFFFFFFFF
-        slot = ((mixed * _MIXER) >> 32) & (len(slots) - 1)
-        while slots[slot] and _differs(rows, row, states, slots[slot] - 1, compared):
+            hashed = (hashed ^ successors[row, word]) * _HASH_MULTIPLIER
+            hashed ^= (hashed >> 32) & 0xFFFFFFFF
+        slot = ((hashed * _HASH_MULTIPLIER) >> 32) & (len(slots) - 1)
+        while slots[slot] and _differ(successors, row, merged, slots[slot] - 1, compared):
             slot = (slot + 1) & (len(slots) - 1)
         if not slots[slot]:
             for word in range(gain + 1):
-                states[count, word] = rows[row, word]
+                merged[count, word] = successors[row, word]
             count += 1
             slots[slot] = count
         state = children[row] = slots[slot] - 1
-        states[state, gain] = max(states[state, gain], rows[row, gain])
+        merged[state, gain] = max(merged[state, gain], successors[row, gain])
     return count
 
 
 @inline
-def _differs(rows: Words, row: int, states: Words, state: int, compared: int) -> bool:
+def _differ(ours: States, our_row: int, theirs: States, their_row: int, compared: int) -> bool:
     difference = 0
     for word in range(compared):
-        difference |= rows[row, word] ^ states[state, word]
+        difference |= ours[our_row, word] ^ theirs[their_row, word]
     return difference != 0

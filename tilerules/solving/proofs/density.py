@@ -5,44 +5,59 @@ from contextlib import closing
 
 import numpy as np
 
+from tilerules.base import limits
 from tilerules.base.work import Work, interleave
 from tilerules.constraints import features
+from tilerules.constraints.layout import cell_classes
+from tilerules.constraints.lowering import ORDINARY_CELL
 from tilerules.periodic.discharging.search import tighten
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
 from tilerules.periodic.tori.search import search_tori
-from tilerules.solving.race import Race
+from tilerules.solving.race import DeclinedError, Race, decline_past
 
-SUPPORTED = features.TABULATED
+SUPPORTED = frozenset(
+    {
+        *(features.WEIGHTS, features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
+        # The plane ignores these. They only take patterns away, so its bound still holds.
+        *(features.PINS, features.COUNTS, features.REGIONS),
+        # These change nothing on a torus with no walls.
+        *(features.INSIDE, features.SIGHT, features.ANY_GOAL),
+    }
+)
 
 _HEAD_START = 0.3
-_MOST_PIXELS = 1000
-"""In all orientations. With more, no window that could beat the counting bound is within reach."""
+"""For the searches. Longer spares more easy races the plane's tables, and delays others' bound."""
+_BOUND_SHARE = 2
+"""Relative to the search for periodic patterns, which tells the bound what to aim at."""
 
 
 def density(race: Race, random: np.random.Generator) -> Work[None]:
-    """Periodic patterns show the windows what to aim at, and when no bound can be better."""
+    """Tighten the plane's bound, until a periodic pattern shows that it cannot beat the race's."""
     grid = race.grid
-    seamless = all(grid.cyclic) and grid.cell_count == math.prod(grid.shape)
-    if not seamless or (grid.optional is not None and grid.optional.any()):
-        return
-    if race.constraints.pixels > _MOST_PIXELS:
-        return
+    if not all(grid.cyclic) or grid.cell_count < math.prod(grid.shape):
+        raise DeclinedError("it needs a torus with no cell left out")
+    if (cell_classes(race.constraints, grid) != ORDINARY_CELL).any():
+        raise DeclinedError("it needs every cell to make the same demands")
+    # With more, no proof that could beat the counting bound is within reach.
+    decline_past(
+        race.constraints.pixels, limits.DENSITY_BOUND_TILE_PIXELS, "pixels in all orientations"
+    )
     with race.proving("density"):
         yield _HEAD_START
         record = Record(Plane(race.constraints))
         _apply(race, record)
         ended: list[bool] = []
 
-        def windows() -> Work[None]:
+        def bound() -> Work[None]:
             yield from tighten(record)
             ended.append(True)
 
-        work = interleave([(1, search_tori(record, random)), (2, windows())])
+        work = interleave([(1, search_tori(record, random)), (_BOUND_SHARE, bound())])
         with closing(work):
             for cost in work:
                 _apply(race, record)
-                if ended or not _has_room(race, record):
+                if ended or not _can_still_help(race, record):
                     break
                 yield cost
         _apply(race, record)
@@ -56,8 +71,11 @@ def _apply(race: Race, record: Record) -> None:
         race.limit(race.constraints.sign * gain, "density")
 
 
-def _has_room(race: Race, record: Record) -> bool:
+def _can_still_help(race: Race, record: Record) -> bool:
     """Whether the plane's best pattern leaves room for a better bound than the race has."""
     if record.reached is None:
         return True
+    if race.any_will_do:
+        # The plane has a pattern, so it cannot show that the torus has none.
+        return False
     return math.floor(record.reached * race.grid.cell_count) < race.constraints.sign * race.bound

@@ -1,52 +1,68 @@
-"""Dynamic programming over the whole field: a proof for tiny, narrow or tightly packed ones."""
+"""The sweep of the whole field as a proof, for tiny, narrow or tightly packed ones.
+
+It runs in two ways at once: breadth first, which merges the most states, and depth first, which
+reaches a pattern sooner. `exact/sweep.py` explains the sweep itself.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from tilerules.base import costs, limits
 from tilerules.base.work import Work, interleave, scale_costs
-from tilerules.constraints import features
-from tilerules.solving.exact.sweep import Aim, Layer, Summand, Sweep, TooManyStatesError
-from tilerules.solving.exact.transitions import Words
-from tilerules.solving.race import Race
+from tilerules.solving.exact import sweep as exact_sweep
+from tilerules.solving.exact.sweep import Measure, Sweep, Target, TooManyStatesError, Transitions
+from tilerules.solving.exact.transitions import GAIN, States
+from tilerules.solving.race import DeclinedError, Race, decline_past
 
-SUPPORTED = features.TABULATED
+SUPPORTED = exact_sweep.SUPPORTED
 
-_MOST_PIXELS = 100_000
-_WORDS = (2**16, 2**19, 2**22, 2**24)
-"""The memory for one layer's states, in each round. A round is charged more than the last."""
-_MOST_WAYS = 40_000_000
-_DIVING_STATES = 1024
-_DIVING_VARIABLES = 1024
-_DIVING_STEPS = 3000
-"""How long a dive goes on without finding a record."""
 _HEAD_START = 0.03
+"""For the searches. A record makes the sweep far smaller, but a tiny field has to wait for it."""
+_WORDS = (2**16, 2**19, 2**22, 2**24)
+"""The memory for one step's states, in each round. A round with little gives up early and cheaply;
+one with more proves more, and is charged more."""
+_MOST_TRANSITIONS = 40_000_000
+"""Kept over all steps, at 12 bytes each. More would let a longer field finish."""
+_BREADTH_FIRST_SHARE = 2
+"""Relative to depth first. More finishes proofs sooner, and finds the patterns of puzzles later."""
+_BATCH_STATES = 1024
+"""How many states go down together. More merge better, and take longer to reach a first pattern."""
+_DEPTH_FIRST_VARIABLES = 1024
+"""With more variables, depth first seldom gets to the end, and its stack takes much memory."""
+_DEPTH_FIRST_STEPS = 3000
+"""How long it goes on without a record. More solves harder puzzles, and wastes more on the rest."""
 
 
 def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
-    if race.pixels > _MOST_PIXELS:
-        return
+    decline_past(race.pixels, limits.SWEEP_PIXELS)
     with race.proving("sweep"):
         yield _HEAD_START
-        measure = Summand(score=race.constraints.sign)
-        sweep = Sweep(race.constraints, race.grid, measure, race.packing)
-        yield 3e-6 * race.pixels
-        yield from interleave([(2, _rounds(race, sweep)), (1, _dive(race, sweep, random))])
+        sweep = Sweep(
+            race.constraints, race.grid, Measure(score=race.constraints.sign), race.packing
+        )
+        yield 3 * costs.PYTHON_ITEM * race.pixels
+        breadth_first, depth_first = _breadth_first(race, sweep), _depth_first(race, sweep, random)
+        yield from interleave([(_BREADTH_FIRST_SHARE, breadth_first), (1, depth_first)])
+        if race.wanted:
+            raise DeclinedError("there are too many partial patterns to follow at once")
 
 
-def _rounds(race: Race, sweep: Sweep) -> Work[None]:
-    """Sweep for every score that would be a record. If that is too much, tighten the bound instead.
-
-    The nearer the bound, the fewer states have any hope. So once the bound itself is too much for
-    the largest round, no better record could help, and the rounds end.
-    """
+def _breadth_first(race: Race, sweep: Sweep) -> Work[None]:
+    """Rounds with ever more memory."""
     for charge, words in enumerate(_WORDS, 1):
         yield from scale_costs(_round(race, sweep, words), charge)
 
 
 def _round(race: Race, sweep: Sweep, words: int) -> Work[None]:
+    """Sweep for every score that would be a record. If that is too much, tighten the bound instead.
+
+    The nearer a score is to the bound, the fewer states can reach it. So we rule out the nearest
+    scores, twice as many each time. The round ends when even a single score is too much.
+    """
     wanted = race.wanted
-    if (yield from _settle(race, sweep, wanted, words)) or len(wanted) == 1:
+    if (yield from _settle(race, sweep, wanted, words)) or len(wanted) == 1 or race.any_will_do:
         return
     scores = 1
     while wanted := race.wanted:
@@ -63,65 +79,73 @@ def _settle(race: Race, sweep: Sweep, scores: range, words: int) -> Work[bool]:
     """Find the best pattern with one of `scores`, or rule them out. False if that was abandoned."""
     if not scores:
         return True
-    aim = _aim(race, scores)
-    states, layers, ways = sweep.start(aim), [], 0
+    target = _target(race, scores)
+    states, history, transitions_kept = sweep.start(target), [], 0
     for variable in range(sweep.variables):
         if not len(states):
             break
         try:
-            states, layer = yield from sweep.advance(variable, states, aim, words)
+            states, transitions = yield from sweep.advance(variable, states, target, words)
         except TooManyStatesError:
             return False
-        layers.append(layer.one_way_each(len(states)))
-        ways += len(states)
-        if ways > _MOST_WAYS:
+        history.append(transitions.one_per_state(len(states)))
+        transitions_kept += len(states)
+        if transitions_kept > _MOST_TRANSITIONS:
             return False
     if len(states):
-        race.limit(_submit(race, sweep, states, layers), "sweep")
+        race.limit(_submit(race, sweep, states, history), "sweep")
     else:
         race.rule_out(scores, "sweep")
     return True
 
 
-def _dive(race: Race, sweep: Sweep, random: np.random.Generator) -> Work[None]:
-    """Follow a few states to the end, the richest first, and then go back for the others.
+class _Batch(NamedTuple):
+    """States in which `depth` variables are decided, and the transitions that led into them."""
 
-    That merges less than a sweep does, but solves a tight puzzle long before a sweep would end.
-    """
-    if sweep.variables > _DIVING_VARIABLES or not race.wanted:
+    depth: int
+    states: States
+    entered_by: Transitions | None
+
+
+def _depth_first(race: Race, sweep: Sweep, random: np.random.Generator) -> Work[None]:
+    """Follow a batch of states to the end, the highest gains first, and go back for the others."""
+    if sweep.variables > _DEPTH_FIRST_VARIABLES or not race.wanted:
         return
-    layers: list[Layer] = []
-    waiting: list[tuple[int, Words, list[Layer]]] = [(0, sweep.start(_aim(race, race.wanted)), [])]
-    patience = _DIVING_STEPS
-    while waiting and patience and (wanted := race.wanted):
-        depth, states, way_in = waiting.pop()
-        layers[depth - len(way_in) :], patience = way_in, patience - 1
+    history: list[Transitions] = []
+    stack = [_Batch(0, sweep.start(_target(race, race.wanted)), None)]
+    steps_left = _DEPTH_FIRST_STEPS
+    while stack and steps_left and (wanted := race.wanted):
+        depth, states, entered_by = stack.pop()
+        steps_left -= 1
+        if entered_by:
+            history[depth - 1 :] = [entered_by]
         if not len(states):
             continue
         if depth == sweep.variables:
-            _submit(race, sweep, states, layers)
-            patience = _DIVING_STEPS
+            _submit(race, sweep, states, history)
+            steps_left = _DEPTH_FIRST_STEPS
             continue
+        target = _target(race, wanted)
         try:
-            states, layer = yield from sweep.advance(depth, states, _aim(race, wanted), _WORDS[-1])
+            states, transitions = yield from sweep.advance(depth, states, target, _WORDS[-1])
         except TooManyStatesError:
             return
-        layer = layer.one_way_each(len(states))
-        order = np.lexsort((random.random(len(states)), -states[:, -1]))
-        for first in reversed(range(0, len(states), _DIVING_STATES)):
-            part = order[first : first + _DIVING_STATES]
-            waiting.append((depth + 1, states[part], [layer.into(part)]))
-    if not waiting:
+        transitions = transitions.one_per_state(len(states))
+        order = np.lexsort((random.random(len(states)), -states[:, GAIN]))
+        for first in reversed(range(0, len(states), _BATCH_STATES)):
+            part = order[first : first + _BATCH_STATES]
+            stack.append(_Batch(depth + 1, states[part], transitions.select(part)))
+    if not stack:
         race.rule_out(race.wanted, "sweep")
 
 
-def _aim(race: Race, scores: range) -> Aim:
-    return Aim(least=scores[0] if race.maximising else -scores[-1])
+def _target(race: Race, scores: range) -> Target:
+    return Target(gain=scores[0] if race.maximising else -scores[-1])
 
 
-def _submit(race: Race, sweep: Sweep, states: Words, layers: Sequence[Layer]) -> int:
+def _submit(race: Race, sweep: Sweep, states: States, history: Sequence[Transitions]) -> int:
     """Hand in the pattern that a finished sweep has found. Returns its score."""
-    fields, pieces = sweep.patterns(layers)
-    laid, score = sweep.laid(pieces), race.constraints.sign * int(states[0, -1])
+    fields, pieces = sweep.patterns(history)
+    laid, score = sweep.laid(pieces), race.constraints.sign * int(states[0, GAIN])
     race.submit(fields[0], "sweep", laid[0] if laid else None, score)
     return score

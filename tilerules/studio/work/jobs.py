@@ -35,7 +35,7 @@ def _solve(problem: tr.Problem, job: Job, progress: Progress) -> Answer:
     found, cancelled = _until_cancelled(
         lambda: tr.solve(problem, time=job.seconds, seed=job.seed, progress=progress)
     )
-    facts = [] if found.infeasible else [f"The bound is {found.bound:,}, by {found.proof}."]
+    facts = [] if found.bound is None else [f"The bound is {found.bound:,}, by {found.proof}."]
     if found.analysis:
         standing = "proved optimal" if found.optimal else "the best found"
         headline = f"{worth(found.analysis)}, {standing}"
