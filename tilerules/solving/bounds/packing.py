@@ -110,7 +110,7 @@ def rounded_totals(
             step = math.gcd(*(n for each in footprints for n in _sections(each, order[done:])))
             total = total.sum(axis=axis + 1, keepdims=True, dtype=np.int64)
             total = total + -total % step if up else total - total % step
-        totals.append(total.reshape(-1))
+        totals.append(total.reshape(-1).astype(np.int64, copy=False))
     return totals
 
 

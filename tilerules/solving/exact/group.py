@@ -81,12 +81,12 @@ class SymmetryGroup:
         if laid is not None:
             moves = np.array([self._piece_images(member) for member in range(len(self))])
         seen: set[bytes] = set()
-        firsts = []
+        firsts, sources = [], self.cells.astype(np.intp)
         for index, field in enumerate(fields):
             own = field if laid is None else np.sort(self._slots_of(laid[index]))
             if own.tobytes() not in seen:
                 firsts.append(index)
-                images = permuted(field, self.cells) if laid is None else np.sort(moves[:, own])
+                images = permuted(field, sources) if laid is None else np.sort(moves[:, own])
                 seen.update(image.tobytes() for image in images)
         return firsts
 

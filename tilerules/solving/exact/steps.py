@@ -175,7 +175,7 @@ class _OptionMaker:
             piece,
             refused=frontier.mask(forbidden),
             cleared=frontier.mask(mismatched),
-            added=frontier.mask(filter(self._begins, matching)),
+            added=frontier.mask(p for p in matching if self._begins(p)),
             effects=[
                 *map(self._completion, present_if_set),
                 Effect(_real_edits(reviews), gain=int(frontier.gains[always_present].sum())),
@@ -247,7 +247,7 @@ class _OptionMaker:
         clashing += [Claim(cell, 0) for cell, value in needs.items() if value]
         claims = [Claim(cell, value) for cell, value in needs.items() if value or cell > variable]
         return option._replace(
-            refused=option.refused | frontier.mask(filter(self._has_its_bit, clashing)),
+            refused=option.refused | frontier.mask(c for c in clashing if self._has_its_bit(c)),
             added=option.added | frontier.mask(claims),
         )
 
