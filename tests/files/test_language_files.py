@@ -140,7 +140,7 @@ def test_text_can_name_no_file(key, tmp_path, monkeypatch):
             tr.loads(f'\n{key} = "{name}"{LAMP}')
         assert (error.value.line, error.value.source) == (2, None)
     with pytest.raises(tr.InputError, match="limit"):
-        tr.loads("#" * 2**21)
+        tr.loads("#" * 2**25)
 
 
 def test_a_schema_key_is_ignored():

@@ -24,7 +24,8 @@ TEXT_FORMATS = [suffix for suffix in FORMATS if suffix != ".npy"]
 @given(data=st.data())
 def test_every_field_comes_back(tmp_path, suffix, data):
     shapes = array_shapes(max_dims=FORMATS[suffix].dimensions, max_side=14)
-    field = data.draw(arrays(np.uint8, shapes, elements=st.integers(0, FORMATS[suffix].highest)))
+    highest = min(FORMATS[suffix].highest, data.draw(st.sampled_from([9, 9, 11, 255])))
+    field = data.draw(arrays(np.uint8, shapes, elements=st.integers(0, highest)))
     tr.save(field, tmp_path / f"p{suffix}")
     read = tr.load_pattern(tmp_path / f"p{suffix}")
     assert read.dtype == np.uint8
@@ -34,9 +35,18 @@ def test_every_field_comes_back(tmp_path, suffix, data):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-@pytest.mark.parametrize("shape", [(700, 900), (2, 2 * blocks.BLOCK + 3), (3 * blocks.BLOCK,)])
-def test_fields_of_several_blocks_come_back(tmp_path, suffix, shape):
-    field = np.random.default_rng(1).integers(0, FORMATS[suffix].highest + 1, shape, np.uint8)
+@pytest.mark.parametrize(
+    ("shape", "highest"),
+    [
+        ((700, 900), 9),
+        ((2, 2 * blocks.BLOCK + 3), 9),
+        ((3 * blocks.BLOCK,), 9),
+        ((2, blocks.BLOCK + 3), 255),
+    ],
+)
+def test_fields_of_several_blocks_come_back(tmp_path, suffix, shape, highest):
+    values = min(highest, FORMATS[suffix].highest) + 1
+    field = np.random.default_rng(1).integers(0, values, shape, np.uint8)
     field.ravel()[1000:150_000] = 1
     tr.save(field, tmp_path / f"p{suffix}")
     assert np.array_equal(tr.load_pattern(tmp_path / f"p{suffix}"), field)
@@ -78,7 +88,7 @@ def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, suffix, data):
     )
     path.write_bytes(content[:at] + junk + content[at + data.draw(st.integers(0, 30)) :])
     try:
-        outcome = tr.load_pattern(path).max() <= 9
+        outcome = tr.load_pattern(path).dtype == np.uint8
     except tr.InputError as error:
         outcome = error.source == str(path)
     assert outcome
@@ -130,7 +140,7 @@ def test_npy_agrees_with_numpy(tmp_path, dtype):
     [
         (np.array([{"a": 1}]), "holds object"),
         (np.array(["1"]), "holds str"),
-        (np.array([0, 10]), r"cell \[1\] holds 10"),
+        (np.array([0, 256]), r"cell \[1\] holds 256"),
         (np.array([0.5]), "holds 0.5"),
         (np.zeros((0, 3)), "no cells"),
         (np.zeros((1, 1, 1, 1)), "1D, 2D or 3D"),
@@ -174,12 +184,12 @@ def test_json_may_be_a_commands_output(tmp_path, rows):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"version": 3, "field": ["0"]}', "newer than this release"),
+        ('{"version": 4, "field": ["0"]}', "newer than this release"),
         ('{"version": "x", "field": ["0"]}', "must be a whole number"),
         ('{"format": "other", "field": ["0"]}', "its format is 'other'"),
         ('{"field": null}', 'no "field"'),
         ('{"field": 3}', "must be a list of rows"),
-        ('{"field": [[0, 10]]}', "holds 10"),
+        ('{"field": [[0, 256]]}', "holds 256"),
         ('{"field": ["00", "0"]}', "row 2: this row has 1 cells"),
         ('{"field": [["00"], ["0"]]}', "differ in size"),
         ('{"field": ["0"], "problem": 3}', "a name or a table"),

@@ -45,5 +45,7 @@ def inline(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, str) and not value.isprintable():
         return '"' + "".join(f"\\U{ord(character):08x}" for character in value) + '"'
-    # Numbers, Booleans, ASCII text and lists of those are written alike in JSON and TOML.
+    if type(value) in (int, float):
+        return repr(value)
+    # Booleans, ASCII text, and lists of text and numbers are written alike in JSON and TOML.
     return json.dumps(value)

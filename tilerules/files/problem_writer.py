@@ -213,7 +213,7 @@ def dumps(problem: Problem) -> str:
 def _on_one_line(tile: Tile, data: dict[str, Any], in_numbers: bool) -> dict[str, Any]:
     """A tile's data with the pixels first, and no default. `in_numbers` makes all tiles alike."""
     pixels = data["pixels"]
-    if in_numbers and min(tile.flat) >= 0:
+    if in_numbers and min(tile.flat) >= 0 and max(tile.flat) <= HIGHEST_DIGIT:
         pixels = tile.pixels.tolist()
     elif isinstance(pixels, str):
         pixels = " / ".join(pixels.split())

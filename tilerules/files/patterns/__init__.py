@@ -14,6 +14,7 @@ from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.patterns.rle_header import is_header
 from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
+from tilerules.model.values import HIGHEST_VALUE
 
 Reader = Callable[[PathLike], PatternFile]
 
@@ -25,7 +26,7 @@ class Format:
     read: Reader
     write: Callable[[PatternFile], Iterable[bytes]]
     dimensions: int = 3
-    highest: int = 9
+    highest: int = HIGHEST_VALUE
 
 
 def _text_reader(unmarked: Callable[[TextFile], PatternFile]) -> Reader:

@@ -1,6 +1,6 @@
 """Text in and out a block at a time, so that a huge field is never held as one string."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -68,6 +68,21 @@ def spelt_rows(
             if ends_row:
                 text[:, -1] = ord(row_end)
             yield text.tobytes()
+
+
+def spelt_words(
+    rows: Field, words: Sequence[bytes], row_end: bytes, between: bytes
+) -> Iterator[bytes]:
+    """Like `spelt_rows`, but a cell's word may have any length."""
+    # Numpy pads the words to one length with zero bytes, which are then taken out again.
+    within, at_end = (np.array([word + end for word in words]) for end in (between, row_end))
+    width, cells = rows.shape[1], rows.reshape(-1)
+    for start in range(0, len(cells), BLOCK):
+        block = cells[start : start + BLOCK]
+        text = within[block]
+        last_in_row = slice((width - 1 - start) % width, None, width)
+        text[last_in_row] = at_end[block[last_in_row]]
+        yield text.tobytes().replace(b"\0", b"")
 
 
 def check_cells(count: int) -> None:

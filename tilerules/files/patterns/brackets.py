@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tilerules.base.checks import quote
 from tilerules.base.errors import InputError
 from tilerules.files.patterns.blocks import NumberedLine
-from tilerules.files.patterns.rows import digit_of, is_comment, refuse_abridged, refuse_cell
+from tilerules.files.patterns.rows import Row, is_comment, refuse_abridged, values_of
 
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _SCALAR = re.compile(r"\b(?:np|numpy)\.(?:\w+\(([-+.\w]+)\)|(True|False)_)")
@@ -29,7 +29,7 @@ def opens_array(line: str) -> bool:
     return bool(_OPENING.fullmatch(_bare(line)))
 
 
-def unbracketed(lines: Iterable[NumberedLine], opening: str) -> Iterator[NumberedLine]:
+def unbracketed(lines: Iterable[NumberedLine], opening: str) -> Iterator[Row]:
     """Plain rows, with blank lines between layers, from the lines that start with `opening`."""
     if _R_VECTOR.match(opening):
         return _joined(lines)
@@ -45,20 +45,20 @@ def _bare(line: str) -> str:
     return _TRIMMINGS.sub("", _SCALAR.sub(lambda match: match[1] or match[2], line))
 
 
-def _joined(lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
+def _joined(lines: Iterable[NumberedLine]) -> Iterator[Row]:
     """R starts each line of a vector with the place of its first item."""
-    digits, first = "", 0
+    values, first = b"", 0
     for number, line in lines:
         if line.strip() and not is_comment(line):
-            if line.split()[0] != f"[{len(digits) + 1}]":
+            if line.split()[0] != f"[{len(values) + 1}]":
                 raise InputError("this line does not go on with R's vector above", line=number)
-            digits += _digits(line.split()[1:], number)
+            values += _values(line.split()[1:], number)
             first = first or number
-    yield first, digits
+    yield first, values
 
 
-def _digits(items: list[str], number: int) -> str:
-    return "".join(digit_of(item.strip("'\"")) or refuse_cell(item, number) for item in items)
+def _values(items: list[str], number: int) -> bytes:
+    return values_of((item.strip("'\"") or item for item in items), number)
 
 
 @dataclass
@@ -79,7 +79,7 @@ class _Nesting:
         self._stretches: list[_Stretch] = []
         self._semicolons = False
 
-    def rows(self, lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
+    def rows(self, lines: Iterable[NumberedLine]) -> Iterator[Row]:
         marks = re.compile(f"([{re.escape(self._opener + self._closer)};])")
         number = 0
         for number, line in lines:
@@ -93,7 +93,7 @@ class _Nesting:
             cause = f"the closing {self._closer} is missing; is the file whole?"
             raise InputError(cause, line=number)
 
-    def _take(self, part: str, number: int, line: str) -> Iterator[NumberedLine]:
+    def _take(self, part: str, number: int, line: str) -> Iterator[Row]:
         if part == self._opener:
             self._depth += 1
             if self._depth > 3 or self._stretches:
@@ -116,7 +116,7 @@ class _Nesting:
                 raise InputError(_UNEVEN, line=number)
             self._stretches.append(_Stretch(number, items, line))
 
-    def _finish_rows(self) -> Iterator[NumberedLine]:
+    def _finish_rows(self) -> Iterator[Row]:
         stretches, self._stretches = self._stretches, []
         if not stretches:
             return
@@ -124,9 +124,9 @@ class _Nesting:
             yield from ((each.number, item) for each in stretches for item in each.items)
             yield from [(stretches[-1].number, "")] * 2
             return
-        rows = [(each.number, _digits(each.items, each.number)) for each in stretches]
+        rows = [(each.number, _values(each.items, each.number)) for each in stretches]
         if self._depth > 1 or (not self._semicolons and _is_wrapped(stretches)):
-            rows = [(rows[0][0], "".join(digits for _, digits in rows))]
+            rows = [(rows[0][0], b"".join(values for _, values in rows))]
         yield from rows
 
 

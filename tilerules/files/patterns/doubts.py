@@ -9,6 +9,7 @@ import numpy as np
 from tilerules.base.errors import InputWarning
 from tilerules.files.patterns.pattern_file import Doubt, PatternFile
 from tilerules.model.fields.grid import Field
+from tilerules.model.values import HIGHEST_VALUE
 
 NO_HEADINGS = "# no headings"
 
@@ -44,7 +45,7 @@ def looks_numbered(field: Field) -> bool:
 
 
 def _starts_with_count(rows: Field, shortest: int) -> bool:
-    if rows.ndim != 2 or len(rows) < 2 or not shortest <= rows.shape[1] <= 10:
+    if rows.ndim != 2 or len(rows) < 2 or not shortest <= rows.shape[1] <= HIGHEST_VALUE + 1:
         return False
     first: list[int] = rows[0].tolist()
     return first[0] <= 1 and first == list(range(first[0], first[0] + len(first)))

@@ -101,23 +101,23 @@ def _under_heading(heading: Line, rows: Sequence[Line]) -> Frame | None:
     names, entries = heading.cells[rows[0].margin :], _first_entries(rows)
     if width < 2 or not rows[0].is_named_row or heading.margin < rows[0].margin:
         return None
-    if len(names) > 2 and _is_word(names[-1]) and _are_numbered(names[1:]):
+    if len(names) > 2 and is_word(names[-1]) and are_numbered(names[1:]):
         open_ended = [line.text.rstrip().endswith((",", ";")) for line in (heading, rows[0])]
         if open_ended == [False, True]:
             raise InputError("a cell is empty; write 0 in it", line=first)
     cells = [cell for row in rows for cell in row.filled]
-    numbered = len(names) == width and _are_numbered(names)
+    numbered = len(names) == width and are_numbered(names)
     if numbered and (_is_no_row(names) or _stand_out(names, cells)):
         return Frame(first, named_rows=_are_named(rows))
     if len(names) == width:
         corner, columns = names[0], names[1:]
         named = _is_corner(corner, columns) and _are_row_names(entries)
-        named = named or (not corner and all(map(_is_word, columns)))
+        named = named or (not corner and all(map(is_word, columns)))
     elif len(names) == width - 1:
         # R leaves the corner out, and so does any table that is aligned with spaces.
-        quoted = heading.text.lstrip().startswith('"') and all(map(_is_word, names))
-        evident = _count_up(entries) or not all(map(digit_of, entries))
-        named = (quoted or (evident and _are_numbered(names))) and _are_row_names(entries)
+        quoted = heading.text.lstrip().startswith('"') and all(map(is_word, names))
+        evident = count_up(entries) or not all(map(digit_of, entries))
+        named = (quoted or (evident and are_numbered(names))) and _are_row_names(entries)
         if (heading.is_row or len(names) == 1) and not (quoted or heading.text[0].isspace()):
             # A title, or a first row that lacks a cell, is as likely unless both counts are long.
             named = named and len(names) > 2 and len(entries) > 1
@@ -128,17 +128,17 @@ def _under_heading(heading: Line, rows: Sequence[Line]) -> Frame | None:
 
 def _is_no_row(names: list[str]) -> bool:
     """Whether numbered names cannot be cells, even with a slip among them."""
-    if all(map(_is_word, names)):
+    if all(map(is_word, names)):
         return True
-    return len(names) > 2 and _count_up(names) and not all(map(digit_of, names))
+    return len(names) > 2 and count_up(names) and not all(map(digit_of, names))
 
 
 def _is_corner(corner: str, columns: list[str]) -> bool:
     if not corner:
-        return _are_numbered(columns)
+        return are_numbered(columns)
     if corner.lower() in _INDEX_NAMES:
-        return _are_numbered(columns) or all(map(_is_word, columns))
-    return _is_word(corner) and len(columns) > 1 and _are_numbered(columns)
+        return are_numbered(columns) or all(map(is_word, columns))
+    return is_word(corner) and len(columns) > 1 and are_numbered(columns)
 
 
 def _first_entries(rows: Sequence[Line]) -> list[str]:
@@ -149,7 +149,7 @@ def _are_row_names(entries: list[str]) -> bool:
     """Whether a first column suits the heading that suggests row names."""
     if len(set(entries)) < len(entries):
         return False
-    return len(entries) > 2 or _count_up(entries) or not any(map(digit_of, entries))
+    return len(entries) > 2 or count_up(entries) or not any(map(digit_of, entries))
 
 
 def _stand_out(names: list[str], cells: list[str]) -> bool:
@@ -165,12 +165,12 @@ def _are_named(rows: Sequence[Line]) -> bool:
         return True
     if len(set(entries)) < len(entries) or all(map(digit_of, entries)):
         return False
-    if all(map(_is_word, entries)):
+    if all(map(is_word, entries)):
         return len(entries) > 1
-    return len(entries) == _TELLING_ROWS or (len(entries) > 2 and _count_up(entries))
+    return len(entries) == _TELLING_ROWS or (len(entries) > 2 and count_up(entries))
 
 
-def _count_up(entries: list[str]) -> bool:
+def count_up(entries: list[str]) -> bool:
     if not all(map(_NUMBER.fullmatch, entries)):
         return False
     return all(_amount(b) == _amount(a) + 1 for a, b in itertools.pairwise(entries))
@@ -180,7 +180,7 @@ def _amount(number: str) -> float:
     return float(number.replace(",", "."))
 
 
-def _are_numbered(names: list[str]) -> bool:
+def are_numbered(names: list[str]) -> bool:
     """As 0, 1, 2 are, or V1, V2, V3, or A, B, C."""
     letters = [name.lower() for name in names[:26]]
     if len(names) > 1 and letters == list(string.ascii_lowercase[: len(names)]):
@@ -194,7 +194,7 @@ def _are_numbered(names: list[str]) -> bool:
     return rising and len(found) == len(names)
 
 
-def _is_word(cell: str) -> bool:
+def is_word(cell: str) -> bool:
     return any(map(str.isalpha, cell)) and not _is_value(cell)
 
 
@@ -205,7 +205,7 @@ def _is_value(cell: str) -> bool:
 def _check_titles(lines: Sequence[Line], row: Line) -> None:
     """Refuse to pass over a line that may be a row with a slip in it."""
     for line in lines:
-        if not _is_title(line.text, row):
+        if not is_title(line.text, row):
             odd = next((cell for cell in line.filled if not digit_of(cell)), line.text)
             cause = f"cannot read {quote(odd)}" if odd else "a cell is empty"
             raise InputError(
@@ -214,12 +214,12 @@ def _check_titles(lines: Sequence[Line], row: Line) -> None:
             )
 
 
-def _is_title(text: str, row: Line) -> bool:
+def is_title(text: str, row: Line) -> bool:
     cells = [cell for cell in split_cells(_DATE_OR_SIZE.sub("date", text)) if cell]
     if not cells:
         return True
-    worded = any(re.search(r"[^\W\d]{2}", cell) and _is_word(cell) for cell in cells)
-    if not worded and any(not _is_word(cell) and re.search("[0-9]", cell) for cell in cells):
+    worded = any(re.search(r"[^\W\d]{2}", cell) and is_word(cell) for cell in cells)
+    if not worded and any(not is_word(cell) and re.search("[0-9]", cell) for cell in cells):
         return False
     if all(map(_is_value, cells)):
         return False
@@ -231,4 +231,4 @@ def _is_title(text: str, row: Line) -> bool:
     if len(cells) == len(row.filled):
         signs = all(re.fullmatch(r"[.#*?OoXx-]", cell) or _is_value(cell) for cell in cells)
         return not signs and 2 * values < len(cells)
-    return 2 * values <= len(row.filled) or (len(row.filled) == 1 and _is_word(cells[0]))
+    return 2 * values <= len(row.filled) or (len(row.filled) == 1 and is_word(cells[0]))

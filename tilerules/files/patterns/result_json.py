@@ -15,10 +15,12 @@ from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.patterns.rows import field_from_lines
 from tilerules.files.text import read_text
 from tilerules.model.fields.grid import Field
+from tilerules.model.pixels import fits_digits
 from tilerules.model.problem import Boundary
+from tilerules.model.values import HIGHEST_VALUE
 
 FORMAT = "tilerules-pattern"
-VERSION = 2
+VERSION = 3
 
 
 def read(path: PathLike) -> PatternFile:
@@ -87,18 +89,23 @@ def _layer(rows: list[Any]) -> Field:
     return field_from_lines(enumerate(map(_line, rows), 1), unit="row")
 
 
-def _line(row: str | list[float]) -> str:
+def _line(row: str | list[float]) -> str | bytes:
     if isinstance(row, str):
         return row
-    if strange := [cell for cell in row if cell not in range(10)]:
-        raise InputError(f'"field" holds {quote(strange[0])}; use the digits 0 to 9')
-    return "".join(str(int(cell)) for cell in row)
+    if strange := [cell for cell in row if cell not in range(HIGHEST_VALUE + 1)]:
+        raise InputError(f'"field" holds {quote(strange[0])}; use the values 0 to {HIGHEST_VALUE}')
+    return bytes(map(int, row))
+
+
+def _lowest_version(pattern: PatternFile) -> int:
+    """So that an older release refuses the file at once, and never drops a part of it."""
+    of_problem = pattern.problem.get("version", 1) if isinstance(pattern.problem, dict) else 1
+    if of_problem not in (1, 2) or not fits_digits(pattern.field):
+        return 3
+    return 2 if of_problem == 2 or pattern.pieces is not None else 1
 
 
 def write(pattern: PatternFile) -> Iterator[bytes]:
-    # A release that reads only version 1 would drop the pieces, or refuse the problem later on.
-    wider = isinstance(pattern.problem, dict) and pattern.problem.get("version", 1) != 1
-    version = 2 if wider or pattern.pieces is not None else 1
-    own = {"format": FORMAT, "version": version, "problem": pattern.problem}
+    own = {"format": FORMAT, "version": _lowest_version(pattern), "problem": pattern.problem}
     details = {key: value for key, value in pattern.details.items() if key not in own}
     return map(str.encode, json_chunks(own | details | {"field": pattern.field}))

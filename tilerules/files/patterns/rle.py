@@ -1,4 +1,4 @@
-"""Golly's run-length encoding (.rle), with up to ten states and a torus or plane as its grid."""
+"""Golly's run-length encoding (.rle), with up to 256 states and a torus or plane as its grid."""
 
 import itertools
 import re
@@ -9,12 +9,10 @@ import numpy as np
 
 from tilerules.base.checks import quote
 from tilerules.base.errors import InputError, InputWarning
-from tilerules.files.patterns.blocks import BLOCK, TextFile, spelt_rows
+from tilerules.files.patterns.blocks import BLOCK, TextFile
 from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.files.patterns.rle_header import format_header, is_header, parse_header
 from tilerules.files.patterns.rle_runs import (
-    TEN_STATES,
-    TWO_STATES,
     Pen,
     RunError,
     encode_runs,
@@ -106,8 +104,11 @@ def _lines_before(text: str, position: int) -> int:
 
 def write(pattern: PatternFile) -> Iterator[bytes]:
     rows = np.atleast_2d(pattern.field)
-    colours = bool(rows.max() > 1)
-    yield format_header(rows.shape, pattern.boundary, colours).encode()
-    blocks = spelt_rows(rows, TEN_STATES if colours else TWO_STATES, b"$")
-    for block, following in itertools.pairwise(itertools.chain(blocks, [b""])):
-        yield encode_runs(block if following else block[:-1] + b"!")
+    highest = int(rows.max())
+    yield format_header(rows.shape, pattern.boundary, highest).encode()
+    height, width = max(1, BLOCK // rows.shape[1]), rows.shape[1]
+    for top, left in itertools.product(range(0, len(rows), height), range(0, width, BLOCK)):
+        cells = rows[top : top + height, left : left + BLOCK]
+        ends_row = left + BLOCK >= width
+        ends_field = ends_row and top + height >= len(rows)
+        yield encode_runs(cells, highest, ends_row=ends_row, ends_field=ends_field)

@@ -13,6 +13,7 @@ from tilerules.files.patterns.pattern_file import PatternFile
 from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Boundary
+from tilerules.model.values import HIGHEST_DIGIT
 
 _NUMBER = r"\s*([0-9]{1,30})\s*"
 _HEADER = re.compile(rf"x\s*={_NUMBER}[,;]?\s*y\s*={_NUMBER}[,;]?\s*(?:rule\s*=(.*))?", re.I)
@@ -86,10 +87,10 @@ def _parse_grid(suffix: str) -> tuple[str, Offset]:
     raise InputError(f"the grid {quote(':' + suffix)} {cause}; {fix}")
 
 
-def format_header(shape: Offset, boundary: tuple[Boundary, ...] | None, colours: bool) -> str:
+def format_header(shape: Offset, boundary: tuple[Boundary, ...] | None, highest: int) -> str:
     """Golly needs a rule with enough states; under these, no cell is born and no 1 dies."""
     height, width = shape
-    rule = "012345678//10" if colours else "B/S012345678"
+    rule = f"012345678//{max(highest, HIGHEST_DIGIT) + 1}" if highest > 1 else "B/S012345678"
     if boundary and "cyclic" in boundary:
         # Golly's tube, with one side unbounded, is the nearest thing to mixed edges.
         rule += f":T{width * (boundary[-1] == 'cyclic')},{height * (boundary[0] == 'cyclic')}"

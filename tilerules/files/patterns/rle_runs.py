@@ -1,7 +1,7 @@
 """The runs of an RLE file, coded and decoded a block at a time with numpy."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +10,18 @@ from tilerules.base import limits
 from tilerules.base.errors import InputError
 from tilerules.files.patterns.blocks import DIGITS
 from tilerules.model.fields.grid import Field
+from tilerules.model.values import HIGHEST_VALUE
 
-TWO_STATES = b"bo"
-TEN_STATES = b".ABCDEFGHI"
+_TWO_STATES = b"bo"
+# A to X are the states 1 to 24. A prefix adds 24 (p), 48 (q) and so on, so yO is 255.
+_LETTERS = b".ABCDEFGHIJKLMNOPQRSTUVWX"
+_PREFIXES = b"pqrstuvwxy"
+_PER_PREFIX = len(_LETTERS) - 1
 
 _LINE = 64  # The run that crosses this column still ends within the format's 70.
 _COUNT_DIGITS = len(str(limits.FIELD_CELLS))
-_KNOWN = DIGITS + TWO_STATES + TEN_STATES + b"$"
-_STATES = bytes.maketrans(TWO_STATES + TEN_STATES + b"$", bytes([0, 1, *range(10), 0]))
+_KNOWN = DIGITS + _TWO_STATES + _LETTERS + b"$"
+_STATES = bytes.maketrans(_TWO_STATES + _LETTERS + b"$", bytes([0, 1, *range(len(_LETTERS)), 0]))
 
 Numbers = NDArray[np.integer[Any]]
 
@@ -30,25 +34,47 @@ class RunError(InputError):
         self.position = position
 
 
-def encode_runs(symbols: bytes) -> bytes:
-    """Lines in which each run of equal symbols is written once, after its length."""
-    cells = np.frombuffer(symbols, dtype=np.uint8)
-    lasts = np.flatnonzero(np.append(cells[1:] != cells[:-1], True))
-    lengths = np.diff(lasts, prepend=-1)
-    widths = np.ones(len(lasts), dtype=np.uint8) + (lengths > 1)
+def encode_runs(cells: Field, highest: int, *, ends_row: bool, ends_field: bool) -> bytes:
+    """Lines in which each run of equal cells is written once, after its length.
+
+    `cells` are rows, or a part of one row, of a field whose highest value is `highest`.
+    """
+    # Where the values leave room for the two marks, the runs are found faster among bytes.
+    codes = np.empty((len(cells), cells.shape[1] + ends_row), np.min_scalar_type(highest + 2))
+    codes[:, -1] = highest + 1
+    codes[:, : cells.shape[1]] = cells
+    if ends_field:
+        codes[-1, -1] = highest + 2
+    flat = codes.ravel()
+    lasts = np.flatnonzero(np.append(flat[1:] != flat[:-1], True))
+    return _lines_of_runs(_symbols(highest).take(flat[lasts]), np.diff(lasts, prepend=-1))
+
+
+def _symbols(highest: int) -> NDArray[np.uint16]:
+    """For each value and then for $ and !, the letter in the low byte and any prefix above it."""
+    coloured = [prefix << 8 | letter for prefix in b"\0" + _PREFIXES for letter in _LETTERS[1:]]
+    states = [*_TWO_STATES] if highest <= 1 else [_LETTERS[0], *coloured]
+    return np.array([*states[: highest + 1], *b"$!"], dtype=np.uint16)
+
+
+def _lines_of_runs(runs: NDArray[np.uint16], lengths: Numbers) -> bytes:
+    prefixed = runs > 0xFF
+    widths = np.ones(len(runs), dtype=np.uint8) + (lengths > 1) + prefixed
     for power in range(1, len(str(lengths.max()))):
         widths += lengths >= 10**power
     ends = np.cumsum(widths, dtype=np.intp)
     text = np.empty(ends[-1], dtype=np.uint8)
-    text[ends - 1] = cells[lasts]
+    text[ends - 1] = runs.astype(np.uint8)
+    text[ends[prefixed] - 2] = runs[prefixed] >> 8
     counted = np.flatnonzero(lengths > 1)
-    places, rest = ends[counted] - 2, lengths[counted]
+    places, rest = ends[counted] - 2 - prefixed[counted], lengths[counted]
     while len(rest):
         higher = rest // 10
         text[places] = rest - 10 * higher + ord("0")
         more = np.flatnonzero(higher)
         places, rest = places[more] - 1, higher[more]
-    breaks = ends[np.searchsorted(ends, np.arange(_LINE, len(text) - 6, _LINE))]
+    line = _LINE - int(prefixed.any())
+    breaks = ends[np.searchsorted(ends, np.arange(line, len(text) - 6, line))]
     return np.insert(text, breaks, ord("\n")).tobytes() + b"\n"
 
 
@@ -65,8 +91,7 @@ class Pen:
 
     def feed(self, runs: str) -> None:
         text = np.frombuffer(_checked(runs), dtype=np.uint8)
-        places = np.flatnonzero((text < ord("0")) | (text > ord("9")))
-        symbols, counts = text[places], _counts(text, places)
+        places, symbols, counts, states = _runs_in(text)
         new_row = symbols == ord("$")
         # The row and the column that each run leaves the pen at.
         rows = self.row + np.cumsum(counts * new_row)
@@ -83,7 +108,6 @@ class Pen:
                 raise RunError(cause, int(places[outside.argmax()]))
             start = min(self.row * width + self._column, self._cells.size)
             ends = np.minimum(np.minimum(rows, height) * width + columns, self._cells.size)
-            states = np.frombuffer(symbols.tobytes().translate(_STATES), dtype=np.uint8)
             self._cells.ravel()[start : ends[-1]] = np.repeat(states, np.diff(ends, prepend=start))
         self.row, self._column = int(rows[-1]), int(columns[-1])
 
@@ -94,19 +118,40 @@ def _checked(runs: str) -> bytes:
         return text
     # Old files draw a 1 with x or y, and Golly takes any such letter that starts no state.
     text = re.sub(rb"[p-y](?![A-X])", b"o", text)
-    if not (strange := text.translate(None, _KNOWN)):
+    if not (strange := text.translate(None, _KNOWN + _PREFIXES)):
         return text
     position = text.index(strange[0])
-    if match := re.match("([p-y]?)([A-X])", runs[position : position + 2]):
-        state = 24 * (ord(match[1] or "o") - ord("o")) + ord(match[2]) - ord("A") + 1
-        cause = f"state {state} ({match[0]}) cannot be represented; use the states 0 to 9 (. A-I)"
-        raise RunError(cause, position)
-    raise RunError(f"{runs[position]!r} is not RLE; write b or . for 0, o for 1, A-I", position)
+    fix = "write b or . for 0, o for 1, and A to X or pA to yO for colours"
+    raise RunError(f"{runs[position]!r} is not RLE; {fix}", position)
 
 
-def _counts(text: NDArray[np.uint8], places: Numbers) -> Numbers:
-    """The number before the symbol at each place, or 1."""
-    digits = np.diff(places, prepend=-1) - 1
+class _Runs(NamedTuple):
+    """For each run: where its symbol starts in the text, its last letter, its length and state."""
+
+    places: Numbers
+    symbols: NDArray[np.uint8]
+    counts: Numbers
+    states: NDArray[np.uint8]
+
+
+def _runs_in(text: NDArray[np.uint8]) -> _Runs:
+    is_prefix = text >= _PREFIXES[0]
+    lasts = np.flatnonzero(((text < ord("0")) | (text > ord("9"))) & ~is_prefix)
+    symbols, digits = text[lasts], np.diff(lasts, prepend=-1) - 1
+    states = np.frombuffer(symbols.tobytes().translate(_STATES), dtype=np.uint8)
+    if not is_prefix.any():
+        return _Runs(lasts, symbols, _counts(text, lasts, digits), states)
+    prefixed = is_prefix[lasts - 1]
+    places = lasts - prefixed
+    high = states + prefixed * _PER_PREFIX * (text[places].astype(np.intp) - _PREFIXES[0] + 1)
+    if high.max() > HIGHEST_VALUE:
+        cause = f"state {high.max()} cannot be represented; use 0 to {HIGHEST_VALUE} (. to yO)"
+        raise RunError(cause, int(places[high.argmax()]))
+    return _Runs(places, symbols, _counts(text, places, digits - prefixed), high.astype(np.uint8))
+
+
+def _counts(text: NDArray[np.uint8], places: Numbers, digits: Numbers) -> Numbers:
+    """The number, of that many digits, before the symbol at each place; 1 if there is none."""
     if digits.max() > _COUNT_DIGITS:
         cause = f"a run is longer than the limit of {limits.FIELD_CELLS:,} cells; shorten it"
         raise RunError(cause, int(places[digits.argmax()]))

@@ -1,5 +1,6 @@
-"""Rows of digits as people and programs write them, and the field that they make."""
+"""Rows of cells as people and programs write them, and the field that they make."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -11,12 +12,18 @@ from tilerules.base.checks import quote
 from tilerules.base.errors import InputError
 from tilerules.files.patterns.blocks import DIGITS, NumberedLine, check_cells
 from tilerules.model.fields.grid import Field
+from tilerules.model.values import HIGHEST_VALUE
+
+Row = tuple[int, str | bytes]
+"""The number of a line, and its text or the values that have been read from it."""
 
 NO_CELLS = "the file holds no cells; write rows of digits, such as 010"
 
 _PADDING = " \t\u00a0\u200b\"'"
 _VALUES = bytes.maketrans(DIGITS, bytes(range(10)))
 _DIGIT = re.compile(r"(?:\+|-(?=0))?([0-9])(?:[.,]0*)?(?:[eE][+-]?0+)?")
+# No leading zero, since "010" is three cells.
+_NUMBER = re.compile(r"\+?([1-9][0-9]{0,2}(?:[.,][0-9]{0,30})?(?:[eE][+-]?[0-9]{1,2})?)")
 _TRUTHS = {"false": "0", "true": "1"}
 _ELLIPSIS = re.compile(r"[0-9e.][\s,]+(\.\.\.|\u2026)[\s,]+[0-9TF]|^\s*\.\.\.?(,|\s+\.\.\.?)*\s*$")
 _NEXT_PART = re.compile(r"\s*(Columns? [0-9]+( (through|and|to) [0-9]+)?:?\s*$|\[,[0-9])|.*\s\\$")
@@ -45,13 +52,40 @@ def digit_of(cell: str) -> str | None:
     return match[1] if match else _TRUTHS.get(cell.lower())
 
 
+@lru_cache(maxsize=1024)
+def number_of(cell: str) -> int | None:
+    """The value that a digit, or a number such as "12" or "1.2e+01", stands for."""
+    if digit := digit_of(cell):
+        return int(digit)
+    match = _NUMBER.fullmatch(cell)
+    number = float(match[1].replace(",", ".")) if match else math.inf
+    return int(number) if number <= HIGHEST_VALUE and number.is_integer() else None
+
+
+def values_of(cells: Iterable[str], line: int | None = None) -> bytes:
+    """The values of cells that are written as numbers."""
+    return bytes(refuse_cell(c, line) if (n := number_of(c)) is None else n for c in cells)
+
+
 def is_packed(cells: list[str]) -> bool:
     """Whether this is a row of digits with nothing between them."""
     return len(cells) == 1 and cells[0].isascii() and cells[0].isdigit()
 
 
-def _parse_row(line: str, named: bool) -> tuple[int, bytes]:
-    """How many empty cells come first, and the digits after them and after the row's name."""
+def _parse_row(row: str | bytes, *, named: bool, numbers: bool) -> tuple[int, bytes]:
+    """How many empty cells come first, and the values after them and after the row's name."""
+    if isinstance(row, bytes):
+        return 0, row
+    if numbers:
+        refuse_abridged(row)
+        cells = split_cells(row)
+        margin = next((index for index, cell in enumerate(cells) if cell), 0)
+        return margin, values_of(cells[margin + named :])
+    margin, digits = _parse_digits(row, named)
+    return margin, digits.translate(_VALUES)
+
+
+def _parse_digits(line: str, named: bool) -> tuple[int, bytes]:
     plain = line.strip().encode(errors="replace")
     if not named:
         if plain.isdigit():
@@ -74,7 +108,10 @@ def _parse_row(line: str, named: bool) -> tuple[int, bytes]:
 def refuse_cell(cell: str, line: int | None = None) -> NoReturn:
     if not cell:
         raise InputError("a cell is empty; write 0 in it", line=line)
-    fix = "write each cell as a digit: 0 (hull) or 1-9 (kernel colours)"
+    fix = (
+        "write each cell as a digit: 0 (hull) or 1-9 (kernel colours), "
+        f"or as a number up to {HIGHEST_VALUE} between separators"
+    )
     raise InputError(f"cannot read {quote(cell)}; {fix}", line=line)
 
 
@@ -105,12 +142,12 @@ def rows_in(line: str) -> list[str]:
     return [row for row in rows if row.strip(_PADDING + ",;")] or [""]
 
 
-def _row_texts(
-    lines: Iterable[NumberedLine], numeric: list[NumberedLine]
-) -> Iterator[NumberedLine]:
+def _row_texts(lines: Iterable[Row], numeric: list[NumberedLine]) -> Iterator[Row]:
     """One for each row. Comments are left out, and those of lone digits are added to `numeric`."""
     for number, line in lines:
-        if not is_comment(line):
+        if isinstance(line, bytes):
+            yield number, line
+        elif not is_comment(line):
             for row in rows_in(line):
                 yield number, row
         elif re.fullmatch(r"\s*#(\s+[0-9])+\s*", line):
@@ -127,9 +164,12 @@ def _check_numeric_comments(comments: list[NumberedLine], shape: tuple[int, ...]
 
 
 def field_from_lines(
-    lines: Iterable[NumberedLine], unit: str = "line", *, named_rows: bool = False
+    lines: Iterable[Row], unit: str = "line", *, named_rows: bool = False, numbers: bool = False
 ) -> Field:
-    """One row is 1D. A slash ends a row, and blank lines divide a 3D field into layers."""
+    """One row is 1D. A slash ends a row, and blank lines divide a 3D field into layers.
+
+    Each cell of a text is one digit or, with `numbers`, all that stands between two separators.
+    """
     values = bytearray()
     layers: list[list[int]] = []  # The first line and the number of rows of each.
     first = (0, 0, 0)
@@ -137,22 +177,22 @@ def field_from_lines(
     numeric_comments: list[NumberedLine] = []
     for number, line in _row_texts(lines, numeric_comments):
         try:
-            margin, digits = _parse_row(line, named_rows)
-            if digits and layers:
-                _check_alike(margin, len(digits), first, unit)
+            margin, row = _parse_row(line, named=named_rows, numbers=numbers)
+            if row and layers:
+                _check_alike(margin, len(row), first, unit)
         except InputError as error:
             raise _placed(error.message, number, unit) from None
-        if not digits:
+        if not row:
             blanks += 1
             continue
         if not layers:
-            first, blanks = (number, margin, len(digits)), 0
+            first, blanks = (number, margin, len(row)), 0
         if blanks or not layers:
             layers.append([number, 0])
         widest_gap, blanks = max(widest_gap, blanks), 0
         layers[-1][1] += 1
-        check_cells(len(values) + len(digits))
-        values += digits.translate(_VALUES)
+        check_cells(len(values) + len(row))
+        values += row
     shape = (*_outer_shape(layers, widest_gap, unit), first[2])
     _check_numeric_comments(numeric_comments, shape)
     return np.frombuffer(values, dtype=np.uint8).reshape(shape)
