@@ -1,6 +1,9 @@
 """The colours of cells, under the names that a legend gives them."""
 
+import colorsys
 from dataclasses import dataclass
+
+from tilerules.model.values import HIGHEST_VALUE
 
 Colour = tuple[int, int, int]
 
@@ -10,10 +13,12 @@ FAINT_INK: Colour = (95, 102, 112)
 PALE: Colour = (236, 238, 241)
 SLATE: Colour = (72, 78, 90)
 
+_GOLDEN_SECTION = (5**0.5 - 1) / 2
+
 
 @dataclass(frozen=True)
 class Palette:
-    """`kernels` has the values 1 to 9; the last of `levels` stands for all higher ones too.
+    """`kernels` has the values from 1; the last of `levels` stands for all higher ones too.
 
     `pieces` tells a solid problem's tiles apart, and `prices` runs from the lowest to the highest.
     """
@@ -30,13 +35,24 @@ def _colours(codes: str) -> tuple[Colour, ...]:
     return tuple((r, g, b) for r, g, b in map(bytes.fromhex, codes.split()))
 
 
+def _kernels(codes: str) -> tuple[Colour, ...]:
+    """The chosen colours, then one for each further value, each far in hue from the last."""
+    chosen = list(_colours(codes))
+    for value in range(len(chosen), HIGHEST_VALUE):
+        hue, lightness = value * _GOLDEN_SECTION % 1, (0.45, 0.7, 0.3)[value % 3]
+        parts = colorsys.hls_to_rgb(hue, lightness, (0.75, 0.45)[value % 2])
+        red, green, blue = (round(255 * part) for part in parts)
+        chosen.append((red, green, blue))
+    return tuple(chosen)
+
+
 # Ever darker, so it serves both palettes.
 _HEAT = _colours("ffffff fde9c9 fbc58a f79562 e8635a c43c6b 8f2a7a 55207a")
 
 PALETTES = {
     # Levels 0 to 4 are the paper's; above them, the green sinks through teal and plum to black.
     "paper": Palette(
-        kernels=_colours("1f4fd8 f28a1e b03fc4 2cc3e6 8a5a2b ff9ccb 15182b 8c93a0 a99cff"),
+        kernels=_kernels("1f4fd8 f28a1e b03fc4 2cc3e6 8a5a2b ff9ccb 15182b 8c93a0 a99cff"),
         levels=_colours(
             "ffffff ffe94d b5e887 55bd55 1f7f3a 136a5c 1b555f 37435c 4a3352 48253b 361a26 1d1216"
         ),
@@ -49,7 +65,7 @@ PALETTES = {
     ),
     # Hulls differ by lightness alone, and lie on the other side of blue-yellow from the kernel.
     "colour-blind": Palette(
-        kernels=_colours("0062b2 7cc7f2 cc79a7 009e73 332288 b8b8c8 882255 5c6470 c9b8ff"),
+        kernels=_kernels("0062b2 7cc7f2 cc79a7 009e73 332288 b8b8c8 882255 5c6470 c9b8ff"),
         levels=_colours(
             "ffffff fff3b8 fdd367 f5a52e d9760f b55708 944208 78340a 60290b 4b200b 39190a 291208"
         ),

@@ -4,18 +4,21 @@ import io
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from tilerules.base.errors import InputError
+from tilerules.base.errors import InputError, blaming
 from tilerules.drawing.content import sheets
 from tilerules.drawing.content.arrangement import Sheet
 from tilerules.drawing.content.evolution import Progress
 from tilerules.drawing.content.exhibit import Exhibit, exhibit_of
 from tilerules.drawing.content.kinds import Listing
 from tilerules.drawing.content.tile_sheets import problem_sheet, template_sheet
+from tilerules.drawing.formats.bare import bare_cell_size
 from tilerules.drawing.formats.writers import SVG_SIDE, WRITERS
 from tilerules.drawing.style import Style, parse_style
 from tilerules.files.atomic import PathLike, atomic_writer, check_writable
+from tilerules.files.examples.writing import check_picture_size, is_text_for, text_of
 from tilerules.files.library import ProblemSource, load
 from tilerules.files.patterns import FORMATS, check_holds, suffix_of
+from tilerules.model.fields.grid import Size, parse_size
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import Templates
 
@@ -33,6 +36,17 @@ def check_destination(
         check_holds(path, problem.dimensions, max(problem.values))
 
 
+def check_room(path: PathLike, problem: Problem, size: Size | None, **style: Any) -> None:
+    """Refuse, before long work, a bare picture that would have too many pixels."""
+    chosen = parse_style(style)
+    if Path(path).suffix.lower() == ".png" and (side := bare_cell_size(problem, chosen)):
+        drawn = problem.map.shape if problem.map else problem.size
+        with blaming(path):
+            check_picture_size(
+                parse_size(size or drawn or 1, problem.dimensions) + chosen.repeat, side
+            )
+
+
 def save(
     thing: Any,
     path: PathLike,
@@ -46,6 +60,8 @@ def save(
     A result gives its best pattern, or else its last state; GIF and HTML show its evolution. An
     array needs `problem` for a picture. A problem or its templates give a sheet of templates, and
     an enumeration a gallery. A density gives its pattern repeated, with one period outlined.
+    With a palette, a pattern is written in its example's terms: a PNG is the bare picture, .txt has
+    the same characters and .csv the same tile numbers.
     `style` takes `palette`, `kernels_only`, `levels`, `numbers`,
     `repeat`, `micro_steps`, `cell_size` and `bare`.
     """
@@ -72,6 +88,10 @@ def _write(
     content: Exhibit | Sheet, suffix: str, style: Style, stream: BinaryIO, progress: Progress
 ) -> None:
     if isinstance(content, Exhibit):
+        palette = content.problem.palette if content.problem else None
+        if palette and is_text_for(palette, suffix):
+            stream.writelines(text_of(content.field, palette, suffix))
+            return
         if suffix in FORMATS:
             stream.writelines(
                 FORMATS[suffix].write(content.to_file(with_details=suffix == ".json"))

@@ -44,6 +44,16 @@ def is_image(path: PathLike) -> bool:
     return Path(path).suffix.lower() in IMAGE_SUFFIXES
 
 
+def is_pillow_image(thing: object) -> bool:
+    """By one of its methods, since importing Pillow takes time."""
+    return hasattr(thing, "getbands")
+
+
+def is_sheet(image: "Image") -> bool:
+    """Whether we drew it to be looked at, with outlines or a legend."""
+    return str(image.info.get("Software")).startswith("tilerules")
+
+
 def open_image(
     path: PathLike,
     *,

@@ -9,9 +9,10 @@ from tilerules.base import limits
 from tilerules.base.checks import choose, fold, quote, unknown
 from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike, is_file
+from tilerules.files.examples.matching import map_through_palette
 from tilerules.files.examples.reading import EXAMPLE_SUFFIXES
 from tilerules.files.learn import learn
-from tilerules.files.problem_reader import map_from, mask_from, read_problem
+from tilerules.files.problem_reader import map_from, mask_from, names_file, read_problem
 from tilerules.files.shipped import shipped_examples
 from tilerules.files.shipped import shipped_problems as shipped_problems
 from tilerules.files.text import read_text
@@ -34,8 +35,9 @@ def load(
 
     An example (a picture, a text map, a CSV or a shipped one) is learnt as `learn` does by default.
     `mask` is "diamond", "disc", the path of a pattern file, or an array. `map` is a drawing or the
-    path of one, and replaces the problem's mask, size and pins. The problem's own rules pursue its
-    own goal, so with the other goal a derived rule becomes the default.
+    path of one, and replaces the problem's mask, size and pins. With a palette, it may be a
+    half-painted picture. The problem's own rules pursue its own goal, so with the other goal a
+    derived rule becomes the default.
 
     The other public calls pass their settings here at once, so that only the problem travels on.
     """
@@ -46,7 +48,7 @@ def load(
     changes: dict[str, Any] = {}
     if map is not None:
         changes |= {
-            "map": map_from(map, Path(), found.dimensions),
+            "map": _map_for(found, map),
             "mask": None,
             "size": None,
             "pins": (),
@@ -57,6 +59,12 @@ def load(
     changes |= {key: value for key, value in given.items() if value is not None}
     found = found.replace(**changes) if changes else found
     return found if goal is None else found.for_goal(goal)
+
+
+def _map_for(problem: Problem, source: Any) -> Any:
+    palette, dimensions = problem.palette, problem.dimensions
+    in_hand = None if names_file(source) else map_through_palette(source, palette, dimensions)
+    return in_hand or map_from(source, Path(), dimensions, palette)
 
 
 def load_example(source: ProblemSource, **settings: Any) -> Problem:

@@ -10,6 +10,7 @@ from tilerules.base.checks import fold, quote, unknown
 from tilerules.base.errors import InputError, blaming
 from tilerules.files import fast_toml, schema
 from tilerules.files.atomic import user_path
+from tilerules.files.examples.matching import map_through_palette
 from tilerules.files.locate import line_of
 from tilerules.files.patterns import READERS
 from tilerules.files.patterns.maps import read_map, read_mask_file
@@ -19,6 +20,7 @@ from tilerules.model.cover import parse_cover
 from tilerules.model.fields.maps import Map, parse_map
 from tilerules.model.fields.masks import OUTLINES
 from tilerules.model.numbers import Range
+from tilerules.model.palette import Palette, parse_palette
 from tilerules.model.problem import Problem
 from tilerules.model.program import program_of
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
@@ -98,9 +100,11 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
     """
     file = validate(data)
     tiles = [_tile(index, table) for index, table in enumerate(file.tiles)]
+    with at("palette"):
+        palette = None if file.palette is None else parse_palette(file.palette)
     with at("map"):
         axes = file.dimensions or max((len(tile.shape) for tile in tiles), default=1)
-        drawn = None if file.map is None else parse_map(map_from(file.map, folder, axes))
+        drawn = None if file.map is None else parse_map(map_from(file.map, folder, axes, palette))
     with at("cover"):
         cover = parse_cover(_plain(file.cover))
     with at("tiles" if file.dimensions is None else "dimensions"):
@@ -126,7 +130,7 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
         "gaps": {"gaps": file.gaps},
         "map": {"map": drawn},
         "sight": {"sight": file.sight},
-        "palette": {"palette": file.palette},
+        "palette": {"palette": palette},
         "mask": {"mask": mask},
         "pins": {"pins": [(tuple(pin.at), pin.value) for pin in file.pins]},
         "default-rule": {"rules": rules, "default_rule": file.default_rule},
@@ -186,17 +190,25 @@ def mask_from(mask: Any, folder: Path | None) -> Any:
     return read_mask_file(_beside(folder, mask)) if isinstance(mask, str | Path) else mask
 
 
-def map_from(source: Any, folder: Path | None, dimensions: int | None) -> Any:
+def names_file(source: Any) -> bool:
+    """Whether a map is given by its file's name. A drawing on one line has no word in it."""
+    if isinstance(source, str):
+        return "\n" not in source and re.search(r"[^\W\d]{2}", source) is not None
+    return isinstance(source, Path)
+
+
+def map_from(source: Any, folder: Path | None, dimensions: int, palette: Palette | None) -> Any:
     """The map in the file that `source` names; drawings and arrays pass through.
 
-    In 3D, blank lines part the layers.
+    In 3D, blank lines part the layers. A file in the terms of `palette` is read through that.
     """
-    has_word = isinstance(source, str) and "\n" not in source and re.search(r"[^\W\d]{2}", source)
-    if not has_word and not isinstance(source, Path):
+    if not names_file(source):
         return source
     path = _beside(folder, source)
-    text = read_map(path)
     with blaming(path):
+        if painted := map_through_palette(path, palette, dimensions):
+            return painted
+        text = read_map(path)
         limits.check_limit(len(text), 4 * limits.MAP_CELLS, "signs in a map", "draw a smaller one")
         layers = re.split(r"\n\s*\n", text.strip())
         return parse_map([f"{layer}\n" for layer in layers] if dimensions == 3 else text)

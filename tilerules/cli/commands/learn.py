@@ -28,21 +28,27 @@ def command(
         int | None, options.count("1, 2 or 3, where a text or array leaves that in doubt.")
     ] = None,
     out: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="The problem file to write; without it, its text is printed."),
+        list[Path] | None,
+        Option(metavar="FILE", help="A .toml problem file, or a picture of the tiles. Repeatable."),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Learn tiles from an example, and write them as a problem file."""
-    from tilerules.files.atomic import check_writable, write_text
+    """Learn tiles from an example, and write them as a problem file.
+
+    Without --out, the file's text is printed.
+    """
+    from tilerules.drawing.formats.writers import WRITERS
+    from tilerules.drawing.save import save
+    from tilerules.files.atomic import check_writable, user_path, write_text
     from tilerules.files.learn import learn
+    from tilerules.files.patterns import suffix_of
     from tilerules.files.problem_writer import dumps, problem_to_data
 
-    if out:
-        if out.suffix.lower() != ".toml":
-            fix = "name a .toml file, or use `tilerules run` to grow a pattern"
-            raise InputError(f"learn writes a problem; {fix}", source=str(out))
-        check_writable(out)
+    out = out or []
+    for path in out:
+        suffix_of(path, [".toml", *WRITERS])
+        if check_writable(path).resolve() == user_path(example).resolve():
+            raise InputError("this is the example itself; choose another name", source=str(path))
     problem = learn(example, window, symmetry, wrap, cell, dimensions=dimensions)
     assert problem.palette is not None
     counts = {
@@ -50,21 +56,25 @@ def command(
         "orientations": len(problem.tileset.orientations),
         "values": len(problem.palette.entries),
     }
+    files = [path for path in out if path.suffix.lower() == ".toml"]
     text = dumps(problem)
-    if out:
+    if files:
         fix = "use a smaller --window or --cell, or give the example itself to `tilerules run`"
         size = len(text.encode())
         limits.check_limit(size, limits.PROBLEM_FILE_BYTES, "bytes in the problem file", fix)
-        write_text(out, text)
+    for path in out:
+        write_text(path, text) if path in files else save(problem, path)
     summary = (
         f"Learnt {counted(counts['tiles'], 'tile')} in "
         f"{counted(counts['orientations'], 'orientation')}, "
         f"with {counted(counts['values'], problem.palette.kind)}."
     )
     if as_json:
-        print_json(counts | {"path": out and str(out), "problem": problem_to_data(problem)})
+        print_json(counts | {"problem": problem_to_data(problem)})
     elif out:
-        say(f"{summary}\nWrote {out}\nNext: {shlex.join(['tilerules', 'run', str(out)])}")
+        say("\n".join([summary, *(f"Wrote {path}" for path in out)]))
+        if files:
+            say(f"Next: {shlex.join(['tilerules', 'run', str(files[0])])} --size 100")
     else:
         print(text, end="")
         warn(summary)

@@ -45,17 +45,23 @@ def command(
     as_json: options.Json = False,
     style: StyleOptions,
 ) -> None:
-    """Evolve a pattern until it is stable or out of steps."""
+    """Evolve a pattern until it is stable or out of steps.
+
+    Given an example, such as a small picture, learn its tiles and grow a pattern like it.
+    """
     from tilerules.cli.run_report import advice, describe, save_outputs, shown
-    from tilerules.drawing.save import check_destination
+    from tilerules.drawing.save import check_destination, check_room
     from tilerules.drawing.terminal import watch as animation
     from tilerules.drawing.terminal.printing import print_pattern
+    from tilerules.learning.dead_ends import warn_of_dead_ends
     from tilerules.running.run import run
     from tilerules.running.simulation import Simulation
 
     opened = changes.open(problem)
     for path in out or []:
         check_destination(path, opened)
+        check_room(path, opened, size, **style)
+    warn_of_dead_ends(opened)
     print_notes(opened.notes)
     arguments: dict[str, Any] = {
         "rule": rule,

@@ -1,6 +1,5 @@
 """`tilerules show`: draw a saved pattern."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -46,7 +45,8 @@ def command(
         raise InputError("too many names; write show PATTERN, or show PROBLEM PATTERN")
     for destination in out or []:
         check_destination(destination)
-    pattern = read_pattern(path, load(stated[0]) if stated else None)
+    named = changes.open(stated[0]) if stated else None
+    pattern = read_pattern(path, named)
     unjudged = not stated and pattern.problem is None
     if unjudged and out and all(each.suffix.lower() in FORMATS for each in out):
         if changes.words():
@@ -55,9 +55,8 @@ def command(
             write_pattern(pattern, destination)
             say(f"Wrote {destination}")
         return
-    source = stated[0] if stated else _own_problem(pattern, path)
-    edges = changes.boundary or ",".join(pattern.boundary or ()) or None
-    analysis = _analyse(replace(changes, boundary=edges).open(source), pattern, path)
+    opened = named or changes.open(_own_problem(pattern, path))
+    analysis = _analyse(load(opened, boundary=changes.boundary or pattern.boundary), pattern, path)
     _describe(analysis, None if out else style)
     for destination in out or []:
         save(analysis, destination, **style)

@@ -15,15 +15,18 @@ from tilerules.drawing.cells.panel import (
     PERIOD,
     PIECE,
     PINNED,
+    UNFINISHED,
     Indices,
     Look,
+    Mark,
     Painted,
     Panel,
     indexed,
     outlined,
     refined,
 )
-from tilerules.drawing.palette import PALE, SLATE, WHITE
+from tilerules.drawing.cells.values import value_looks
+from tilerules.drawing.palette import PALE, SLATE, WHITE, mix
 from tilerules.drawing.style import Style
 from tilerules.drawing.words import tile_name
 from tilerules.model.fields.grid import Field
@@ -34,6 +37,8 @@ FIRST_HULL_RANK = 1000
 _MARKS = (None, OPTIONAL, PINNED, INVALID, CHANGED)
 WALL = Look(SLATE, "wall", 2 * FIRST_HULL_RANK)
 _FAINTEST_SURCHARGE = 0.025
+# Enough to set invalid cells apart from any palette, while their own colour can still be told.
+_INVALID_FADE = 0.7
 _WALL_KEY, _FIRST_CELL_KEY = 1, 2
 
 
@@ -83,21 +88,34 @@ def cell_looks(
     marks = np.zeros(values.shape, dtype=np.uint8)
     if grid.optional is not None:
         marks[grid.optional[region] & (values == 0)] = _MARKS.index(OPTIONAL)
-    for cell in grid.pins:
-        if all(part.start <= x < part.stop for x, part in zip(cell, region, strict=True)):
-            place = tuple(x - part.start for x, part in zip(cell, region, strict=True))
-            marks[place] = _MARKS.index(PINNED)
+    if grid.pins:
+        pins = np.array(list(grid.pins)) - [part.start for part in region]
+        shown = pins[((pins >= 0) & (pins < values.shape)).all(axis=1)]
+        marks[tuple(shown.T)] = _MARKS.index(PINNED)
     if before is None:
         np.putmask(marks, slab.offending, _MARKS.index(INVALID))
     else:
         marks[before[region] != values] = _MARKS.index(CHANGED)
-    keys = (slab.levels.astype(np.int32) * 10 + values) * len(_MARKS) + marks + _FIRST_CELL_KEY
+    by_value, base = value_looks(analysis.problem, style), int(values.max()) + 1
+    # Where a level is not shown, it must not multiply the looks.
+    shows_level = np.array([style.numbers or not (v or v in by_value) for v in range(base)])
+    levels = slab.levels.astype(np.int32) * shows_level[values]
+    keys = (levels * base + values) * len(_MARKS) + marks + _FIRST_CELL_KEY
     if grid.mask is not None:
         keys *= grid.mask[region] | slab.offending
     if grid.walls is not None:
         keys[grid.walls[region] & ~slab.offending] = _WALL_KEY
     coloured = len(analysis.problem.values) > 2
-    return indexed(keys, lambda key: _cell_look(key, style, coloured))
+
+    def look_of(key: int) -> Look:
+        if key == _WALL_KEY:
+            return WALL
+        content, mark = divmod(key - _FIRST_CELL_KEY, len(_MARKS))
+        level, value = divmod(content, base)
+        usual = kernel_look(value, style, coloured) if value else _hull_look(level, style)
+        return _marked(by_value.get(value, usual), _MARKS[mark], level, style)
+
+    return indexed(keys, look_of)
 
 
 def price_looks(
@@ -129,16 +147,16 @@ def is_kernel(look: Look) -> bool:
     return look.meaning.startswith("kernel")
 
 
-def _cell_look(key: int, style: Style, coloured: bool) -> Look:
-    if key == _WALL_KEY:
-        return WALL
-    content, mark_index = divmod(key - _FIRST_CELL_KEY, len(_MARKS))
-    level, value = divmod(content, 10)
-    look = kernel_look(value, style, coloured) if value else _hull_look(level, style)
-    mark = _MARKS[mark_index]
+def _marked(look: Look, mark: Mark | None, level: int, style: Style) -> Look:
+    if mark is INVALID and look.plain:
+        pale = mix(look.colour, WHITE, _INVALID_FADE)
+        return Look(pale, mark=UNFINISHED._replace(colour=style.palette.alert), plain=True)
     if mark is INVALID:
         return look._replace(mark=INVALID._replace(colour=style.palette.alert))
-    if style.numbers and (value or look.meaning):
+    if mark is PINNED and look.plain:
+        # A painted part may be large, and must keep its colours.
+        mark = PINNED._replace(weight=0.04, tint=0.1)
+    if style.numbers and (look.meaning or look.plain):
         # The ring of an optional cell would lie on its number.
         return look._replace(mark=None if mark is OPTIONAL else mark, label=str(level))
     return look._replace(mark=mark)

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.drawing.palette import INK, WHITE, Colour, ink_on, mix
+from tilerules.drawing.palette import INK, WHITE, Colour, edge_of, ink_on, mix
 
 Point = tuple[float, float]
 Indices = NDArray[np.integer[Any]]
 
 ABSENT = 0
+
+_MOST_LEGEND_COLOURS = 40
 
 
 class Mark(NamedTuple):
@@ -41,6 +43,8 @@ def _loop(corners: int, radius: float) -> tuple[tuple[Point, ...], ...]:
 _CROSS = (((-0.24, -0.24), (0.24, 0.24)), ((-0.24, 0.24), (0.24, -0.24)))
 
 INVALID = Mark("invalid", "><", _CROSS, weight=0.13)
+# For cells that show their value. Until a run ends, most of them may be invalid.
+UNFINISHED = Mark("invalid", "><", _loop(8, 0.03), weight=0.1, tint=0.15)
 PINNED = Mark("pinned", "[]", _loop(4, 0.44))
 OPTIONAL = Mark("optional", " ?", _loop(12, 0.12), weight=0.05, tint=0.15)
 KERNEL = Mark("kernel", "##", _loop(12, 0.07), weight=0.15, tint=0.25)
@@ -69,7 +73,11 @@ FORBIDDEN = Rim("forbidden", INK, 0.09)
 
 
 class Look(NamedTuple):
-    """How a cell is drawn. A legend lists each colour's `meaning`, in the order of `rank`."""
+    """How a cell is drawn. A legend lists each colour's `meaning`, in the order of `rank`.
+
+    A `plain` cell has no edge. `pixels` is a square picture that fills the cell, as the red, green
+    and blue of each pixel, row by row.
+    """
 
     colour: Colour
     meaning: str = ""
@@ -77,6 +85,18 @@ class Look(NamedTuple):
     mark: Mark | None = None
     label: str = ""
     rims: tuple[Rim, ...] = ()
+    plain: bool = False
+    pixels: bytes = b""
+
+    @property
+    def block(self) -> NDArray[np.uint8]:
+        """`pixels` as an array of rows."""
+        side = math.isqrt(len(self.pixels) // 3)
+        return np.frombuffer(self.pixels, dtype=np.uint8).reshape(side, side, 3)
+
+    @property
+    def edge_colour(self) -> Colour:
+        return self.colour if self.plain else edge_of(self.colour)
 
     @property
     def mark_colour(self) -> Colour:
@@ -162,8 +182,11 @@ def legend(looks: Collection[Look]) -> list[Look]:
     colours = {Look(look.colour, look.meaning, look.rank) for look in looks if look.meaning}
     marks = sorted({look.mark for look in looks if look.mark})
     rims = {Rim(*rim[:-1]) for look in looks for rim in look.rims if rim.meaning}
+    ranked = sorted(colours, key=lambda look: look.rank)
+    if (more := len(ranked) - _MOST_LEGEND_COLOURS) > 1:
+        ranked[-more:] = [Look(WHITE, f"and {more} more", plain=True)]
     return [
-        *sorted(colours, key=lambda look: look.rank),
+        *ranked,
         *(Look(WHITE, mark.meaning, mark=mark) for mark in marks),
         *(Look(WHITE, rim.meaning, rims=(rim,)) for rim in sorted(rims)),
     ]

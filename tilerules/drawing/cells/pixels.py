@@ -1,9 +1,8 @@
 """Gives each pixel of a tile or template its look."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tilerules.drawing.cells.outlines import rim_sides
 from tilerules.drawing.cells.painting import FIRST_HULL_RANK, kernel_look
@@ -19,6 +18,7 @@ from tilerules.drawing.cells.panel import (
 from tilerules.drawing.palette import PALE
 from tilerules.drawing.style import Style
 from tilerules.model.pixels import DONT_CARE, REACH
+from tilerules.model.values import Signs
 
 _LOWEST = min(DONT_CARE, REACH)
 
@@ -34,19 +34,25 @@ def pixel_look(value: int, style: Style, coloured: bool) -> Look:
 
 
 def pixel_panel(
-    pixels: NDArray[Any],
+    pixels: Signs,
     style: Style,
     *,
     hexagonal: bool,
     coloured: bool,
     reference: bool = False,
     forbidden: bool = False,
+    by_value: Mapping[int, Look] | None = None,
 ) -> Panel:
-    """A tile or, with its `reference` pixel in the centre, a template."""
+    """A tile or, with its `reference` pixel in the centre, a template.
+
+    `by_value` has looks to use in place of the usual ones.
+    """
 
     def look_of(key: int) -> Look:
         shifted, marked = divmod(key - 1, 2)
-        look = pixel_look(shifted + _LOWEST, style, coloured)
+        value = shifted + _LOWEST
+        look = (by_value or {}).get(value) or pixel_look(value, style, coloured)
+        look = look._replace(plain=False)
         return look._replace(mark=REFERENCE) if marked else look
 
     keys = (pixels.astype(np.int32) - _LOWEST) * 2 + 1

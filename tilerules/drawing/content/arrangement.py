@@ -108,6 +108,10 @@ def _cell_shape(panels: Sequence[Panel], columns: int, style: Style, usual_side:
     least = NUMBERED_CELL if style.numbers else min(_MARKED_CELL, int(longest / across))
     wanted = style.cell_size or max(least, min(_USUAL_CELL, int(usual_side / across)))
     size = max(1, min(wanted, int(LARGEST_SIDE / across)))
+    block = max((len(look.block) for panel in panels for look in panel.looks), default=0)
+    if not style.cell_size and size > block > 0:
+        # A block stays sharp only at a whole multiple of its size.
+        size -= size % block
     hexagonal = panels[0].hexagonal
     # Rows of hexagons shift by half a cell, which must be whole pixels.
     return CellShape(size + (hexagonal and size > 1 and size % 2), hexagonal)

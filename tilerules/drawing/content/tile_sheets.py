@@ -7,6 +7,7 @@ from tilerules.base.words import counted
 from tilerules.drawing.cells.painting import coloured_by_tile, is_kernel, piece_look
 from tilerules.drawing.cells.panel import Look
 from tilerules.drawing.cells.pixels import pixel_panel
+from tilerules.drawing.cells.values import value_looks
 from tilerules.drawing.content.arrangement import Sheet
 from tilerules.drawing.content.sheets import first_note, layers_note, room_for
 from tilerules.drawing.palette import WHITE
@@ -19,24 +20,29 @@ from tilerules.model.tiles.tileset import Orientation
 
 def problem_sheet(problem: Problem, style: Style) -> Sheet:
     """The templates or, if they would not tell the whole of it, the tiles."""
-    if problem.cell_stage_obstacle or any(map(terms_of, problem.tiles)):
+    has_terms = any(map(terms_of, problem.tiles)) or problem.has_frequencies
+    if problem.cell_stage_obstacle or problem.palette or has_terms:
         return tile_sheet(problem, style)
     return template_sheet(problem.templates(), problem.name, style)
 
 
 def tile_sheet(problem: Problem, style: Style) -> Sheet:
-    """Every orientation of every tile, with its weight and count."""
-    orientations = problem.tileset.orientations
-    shown = room_for(max(math.prod(tile.shape) for tile in problem.tiles), len(orientations))
-    coloured = any(tile.pixels.max() > 1 for tile in problem.tiles)
-    panels = []
-    for each in orientations[:shown]:
+    """Every orientation of every tile, with its weight and count. Windows are shown unturned."""
+    orientations = listed = problem.tileset.orientations
+    if problem.windows:
+        firsts = {each.tiles[0]: each for each in reversed(orientations)}
+        listed = tuple(firsts[tile] for tile in sorted(firsts))
+    shown = room_for(max(math.prod(tile.shape) for tile in problem.tiles), len(listed))
+    coloured = any(max(tile.flat) > 1 for tile in problem.tiles)
+    by_value, panels = value_looks(problem, style), []
+    for each in listed[:shown]:
         panel = pixel_panel(
             each.variant.to_array(),
             style,
             hexagonal=problem.lattice == "hex",
             coloured=coloured,
             forbidden=each.forbidden,
+            by_value=by_value,
         )
         looks = panel.looks
         if each.piece and coloured_by_tile(problem):
@@ -48,15 +54,20 @@ def tile_sheet(problem: Problem, style: Style) -> Sheet:
         counted(len(problem.tiles), "tile"),
         counted(len(orientations), "orientation"),
         layers_note(problem.dimensions),
-        first_note(shown, len(orientations)),
+        first_note(shown, len(listed)),
+        "each under its frequency" if problem.windows else "",
     )
     return Sheet(problem.name, [problem.description, counts], panels)
 
 
 def _caption(orientation: Orientation, problem: Problem) -> str:
     index = orientation.tiles[0]
+    if problem.windows:
+        tile = problem.tiles[index]
+        return "\n".join([f"{tile.frequency:g}", *terms_of(tile)])
     name = [tile_name(index, problem)] if len(problem.tiles) > 1 else []
-    return "\n".join([*name, *terms_of(problem.tiles[index])])
+    share = [f"frequency {problem.tiles[index].frequency:g}"] if problem.has_frequencies else []
+    return "\n".join([*name, *terms_of(problem.tiles[index]), *share])
 
 
 def template_sheet(templates: Templates, name: str, style: Style) -> Sheet:

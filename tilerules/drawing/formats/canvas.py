@@ -13,7 +13,7 @@ from tilerules.drawing.cells.excerpt import Excerpt
 from tilerules.drawing.cells.painting import layer_panels
 from tilerules.drawing.cells.panel import Indices, Look, Painted, legend
 from tilerules.drawing.content.arrangement import Sheet, arrange
-from tilerules.drawing.palette import css, edge_of, ink_on
+from tilerules.drawing.palette import css, ink_on
 from tilerules.drawing.style import Style
 from tilerules.model.lattice import Offset
 
@@ -116,7 +116,8 @@ def _look_data(look: Look, shape: CellShape) -> dict[str, Any]:
     return {
         "meaning": look.meaning,
         "fill": css(look.colour if shape.detailed else look.flat_colour),
-        "edge": css(edge_of(look.colour)),
+        "edge": None if look.plain else css(look.edge_colour),
+        "pixels": [] if shape.hexagonal else look.block.tolist(),
         "rims": [(css(rim.colour), shape.strips(rim)) for rim in look.rims],
         "lines": look.mark.lines if look.mark else [],
         "pens": [(css(colour), width) for colour, width in shape.strokes(look)],

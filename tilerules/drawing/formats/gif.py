@@ -1,6 +1,7 @@
 """Sheets as the frames of an animated GIF."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import BinaryIO
 
@@ -16,6 +17,7 @@ MOST_FRAMES = 120
 SIDE = 512
 
 _USUAL_SIDE = 520
+_TABLE_SIZE = 256
 _MOST_PIXELS = 2**27
 _FRAME_MS, _FIRST_MS, _LAST_MS = 120, 800, 2500
 
@@ -47,9 +49,18 @@ def animate(sheets: Sequence[Sheet], style: Style, stream: BinaryIO) -> None:
 
 def _colour_table(looks: Collection[Look]) -> list[Colour]:
     """The cells' own colours, then the blends that edges, marks and letters bring."""
+    unmarked = {look.colour for look in looks if not look.mark}
+    in_blocks = Counter(
+        (r, g, b) for look in looks for r, g, b in look.block.reshape(-1, 3).tolist()
+    )
     cells = sorted({colour for look in looks for colour in (look.colour, look.flat_colour)})
     rims = {rim.colour for look in looks for rim in look.rims}
     marks = sorted({look.mark_colour for look in looks if look.mark} | rims | {INK})
     fades = [mix(WHITE, colour, step / 8) for colour in marks for step in range(9)]
     blends = [mix(colour, other, 0.5) for colour in cells for other in (WHITE, *marks)]
-    return list(dict.fromkeys([*cells, *fades, *map(edge_of, cells), *blends]))[:256]
+    wanted = [*cells, *fades, *map(edge_of, cells), *blends]
+    if in_blocks or len(cells) > _TABLE_SIZE // 2:
+        # Not all will fit, and the finished pattern matters most.
+        common = [colour for colour, _ in in_blocks.most_common(_TABLE_SIZE // 2)]
+        wanted = [WHITE, *common, *sorted(unmarked), INK, *wanted]
+    return list(dict.fromkeys(wanted))[:_TABLE_SIZE]

@@ -32,7 +32,6 @@ from tilerules.drawing.words import (
     title_of,
     verdict,
 )
-from tilerules.model.pixels import to_rows
 from tilerules.model.problem import PLACE_RULE
 from tilerules.model.tiles.templates import Templates, reach
 
@@ -92,6 +91,7 @@ class _Recording:
             "notes": [self._problem.description, settings],
             "measure": measure_of(self._problem),
             "grid": {"shape": analysis.grid.shape, "cyclic": analysis.grid.cyclic},
+            "windows": self._problem.windows,
             "margin": self._margin,
             "picture": canvas.picture(),
             "looks": canvas.new_looks(),
@@ -104,7 +104,10 @@ class _Recording:
         }
 
     def _frame(self, moment: Moment) -> dict[str, Any]:
-        """The values have a margin, in which the page can match templates."""
+        """The values have a margin, in which the page can match templates.
+
+        Windows are not listed, since one lies at every cell.
+        """
         analysis, region = moment.analysis, self._excerpt.region
         painted = pattern_looks(analysis, region, self._style)
         self._looks.update(painted[1])
@@ -115,9 +118,9 @@ class _Recording:
             "score": analysis.score,
             "valid": analysis.valid,
             "looks": self._canvas.letters(painted),
-            "values": to_rows(values.ravel())[0],
+            "values": to_letters(values),
             "levels": to_letters(analysis.view(region).levels),
-            "placements": list(self._placements(analysis).items()),
+            "placements": [] if self._problem.windows else list(self._placements(analysis).items()),
         }
         if moment.prices is not None:
             painted = price_looks(analysis, moment.prices, region, self._style)

@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from tilerules.drawing.cells.cell_shape import CellShape
 from tilerules.drawing.cells.panel import Look, Point
 from tilerules.drawing.content.arrangement import Arrangement, PlacedPanel
-from tilerules.drawing.palette import WHITE, edge_of, ink_on
+from tilerules.drawing.palette import WHITE, ink_on
 
 # Pillow draws hard edges and spaces small letters unevenly, so both are drawn large and reduced.
 _OVERSIZE = 4
@@ -46,18 +46,33 @@ def _paste(image: Image.Image, placed: PlacedPanel) -> None:
 
 @lru_cache(maxsize=512)
 def _sprite(look: Look, shape: CellShape) -> NDArray[np.uint8]:
+    size = (shape.width, shape.height)
+    # A plain square is filled to its very edge, so that no seam shows between its neighbours.
+    filled = not shape.hexagonal and (look.plain or look.pixels)
+    ground = Image.new("RGBA", size, look.colour if shape.detailed else look.flat_colour)
+    if filled and look.pixels:
+        shrinks = shape.width < len(look.block)
+        method = Image.Resampling.BOX if shrinks else Image.Resampling.NEAREST
+        ground.paste(Image.fromarray(look.block).resize(size, method))
     if not shape.detailed:
-        return np.full((shape.height, shape.width, 4), (*look.flat_colour, 255), dtype=np.uint8)
-    large = Image.new("RGBA", (shape.width * _OVERSIZE, shape.height * _OVERSIZE))
+        return np.asarray(ground)
+    large_size = (shape.width * _OVERSIZE, shape.height * _OVERSIZE)
+    large = (
+        ground.resize(large_size, Image.Resampling.NEAREST)
+        if filled
+        else Image.new("RGBA", large_size)
+    )
     draw = ImageDraw.Draw(large)
 
     def scaled(points: list[Point] | tuple[Point, ...], factor: float) -> list[Point]:
         x, y, factor = (large.width - 1) / 2, (large.height - 1) / 2, factor * _OVERSIZE
         return [(round(x + dx * factor), round(y + dy * factor)) for dx, dy in points]
 
-    edge = 1 if shape.width >= 14 else 0.5
-    draw.polygon(scaled(shape.corners, 1 + 0.5 / shape.width), edge_of(look.colour))
-    draw.polygon(scaled(shape.corners, 1 - (2 * edge + 1 / _OVERSIZE) / shape.width), look.colour)
+    if not filled:
+        edge = 1 if shape.width >= 14 else 0.5
+        within = 1 - (2 * edge + 1 / _OVERSIZE) / shape.width
+        draw.polygon(scaled(shape.corners, 1 + 0.5 / shape.width), look.edge_colour)
+        draw.polygon(scaled(shape.corners, within), look.colour)
     for rim in look.rims:
         for strip in shape.strips(rim):
             draw.polygon(scaled(strip, 1), rim.colour)
@@ -66,7 +81,7 @@ def _sprite(look: Look, shape: CellShape) -> NDArray[np.uint8]:
             for line in mark.lines:
                 draw.line(scaled(line, shape.width), colour, round(thickness * _OVERSIZE), "curve")
     if look.label:
-        font = _font(round(shape.font_size(look.label) * _OVERSIZE), True)
+        font = _font(round(shape.font_size(look.label) * _OVERSIZE), look.label.isascii())
         middle = (large.width / 2, large.height / 2)
         draw.text(middle, look.label, ink_on(look.colour), font, anchor="mm")
     return np.asarray(large.reduce(_OVERSIZE))

@@ -1,14 +1,17 @@
 """Arrangements as SVG."""
 
+import base64
+import io
 from collections.abc import Iterable, Iterator
 from html import escape
 
 import numpy as np
+from PIL import Image
 
 from tilerules.drawing.cells.cell_shape import CellShape
 from tilerules.drawing.cells.panel import Look, Point
 from tilerules.drawing.content.arrangement import Arrangement, PlacedPanel
-from tilerules.drawing.palette import WHITE, css, edge_of, ink_on
+from tilerules.drawing.palette import WHITE, css, ink_on
 from tilerules.drawing.words import one_line
 
 # Inkscape 1.2 follows only the older form of a link, `xlink:href`.
@@ -54,10 +57,15 @@ def _uses(placed: PlacedPanel, names: dict[tuple[Look, CellShape], str]) -> Iter
 
 def _cell(look: Look, shape: CellShape) -> Iterator[str]:
     outline = f'points="{_points(shape.corners, 1)}"'
+    if look.pixels and not shape.hexagonal:
+        yield _block(look, shape)
+    elif look.plain or not shape.detailed:
+        colour = look.colour if shape.detailed else look.flat_colour
+        yield f'<polygon {outline} fill="{css(colour)}" shape-rendering="crispEdges"/>'
+    else:
+        yield f'<polygon {outline} fill="{css(look.colour)}" stroke="{css(look.edge_colour)}"/>'
     if not shape.detailed:
-        yield f'<polygon {outline} fill="{css(look.flat_colour)}" shape-rendering="crispEdges"/>'
         return
-    yield f'<polygon {outline} fill="{css(look.colour)}" stroke="{css(edge_of(look.colour))}"/>'
     for rim in look.rims:
         path = "".join(f"M{_points(strip, 1)}Z" for strip in shape.strips(rim))
         # The stroke hides the cell's own edge, which would otherwise run through the outline.
@@ -70,7 +78,16 @@ def _cell(look: Look, shape: CellShape) -> Iterator[str]:
             yield f'<path d="{path}" fill="none" {pen}/>'
     if look.label:
         font = f'font-size="{shape.font_size(look.label):.3g}" fill="{css(ink_on(look.colour))}"'
-        yield f'<text dy="0.35em" text-anchor="middle" {font}>{look.label}</text>'
+        yield f'<text dy="0.35em" text-anchor="middle" {font}>{escape(look.label)}</text>'
+
+
+def _block(look: Look, shape: CellShape) -> str:
+    stream = io.BytesIO()
+    Image.fromarray(look.block).save(stream, "PNG")
+    source = f"data:image/png;base64,{base64.b64encode(stream.getvalue()).decode()}"
+    corner, side = -shape.width / 2, shape.width
+    box = f'x="{corner:g}" y="{corner:g}" width="{side}" height="{side}"'
+    return f'<image {box} style="image-rendering:pixelated" xlink:href="{source}"/>'
 
 
 def _points(points: Iterable[Point], factor: float) -> str:

@@ -9,6 +9,7 @@ from tilerules.drawing.content.arrangement import Sheet, arrange
 from tilerules.drawing.content.evolution import Progress, moments
 from tilerules.drawing.content.exhibit import Exhibit
 from tilerules.drawing.formats import gif
+from tilerules.drawing.formats.bare import bare_cell_size, write_bare
 from tilerules.drawing.formats.page import player_page, still_page
 from tilerules.drawing.formats.raster import render
 from tilerules.drawing.formats.svg import to_svg
@@ -20,6 +21,9 @@ Content = Exhibit | Sheet
 
 
 def write_png(content: Content, style: Style, stream: BinaryIO, report: Progress) -> None:
+    if isinstance(content, Exhibit) and (side := bare_cell_size(content.problem, style)):
+        write_bare(content.analysis, side, style, stream)
+        return
     sheet = content if isinstance(content, Sheet) else sheets.whole_pattern_sheet(content, style)
     # By this, the reader of patterns tells a picture from a PNG with one pixel for each cell.
     credit = PngInfo()

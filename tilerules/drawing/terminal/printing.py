@@ -7,6 +7,7 @@ import shutil
 import string
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, TextIO
 
 import numpy as np
@@ -17,6 +18,8 @@ from tilerules.drawing.cells.outlines import piece_cells
 from tilerules.drawing.cells.panel import Indices, Panel
 from tilerules.drawing.content.exhibit import exhibit_of
 from tilerules.drawing.style import Style, parse_style
+from tilerules.files.examples.symbols import is_pictorial
+from tilerules.files.examples.writing import spelling
 from tilerules.model.lattice import Offset, box
 from tilerules.periodic.result import Density
 
@@ -48,7 +51,10 @@ def _has_blocks(stream: TextIO) -> bool:
 
 def pattern_lines(analysis: Analysis, style: Style, room: Room, colour: bool) -> list[str]:
     """The pattern within `room` lines and columns, then its legend and what was left out."""
-    excerpt, lines = (_coloured if colour else _digits)(analysis, style, room)
+    palette = analysis.problem.palette
+    # A text map is its own picture, unless there are faults to mark.
+    is_text = palette is not None and palette.kind == "character" and analysis.valid
+    excerpt, lines = (_coloured if colour and not is_text else _digits)(analysis, style, room)
     hint = "; save a PNG to see more" if excerpt.cropped else ""
     return [*lines, f"({excerpt.note}{hint})"] if excerpt.note else lines
 
@@ -75,18 +81,29 @@ def _abreast(width: int, columns: int) -> int:
 
 def _digits(analysis: Analysis, style: Style, room: Room) -> tuple[Excerpt, list[str]]:
     hexagonal = analysis.problem.lattice == "hex"
-    excerpt = _fit(analysis, style, room, 1 + hexagonal, abreast=False)
-    cells = analysis.field[excerpt.region] + 1
+    signs = _signs(analysis)
+    excerpt = _fit(analysis, style, room, len(signs[0]) + hexagonal, abreast=False)
+    cells = analysis.field[excerpt.region].astype(np.int16) + 1
     if analysis.grid.mask is not None:
         cells *= analysis.grid.mask[excerpt.region] | (cells > 1)
-    lines = _text(excerpt.layers(cells), " " + string.digits, hexagonal)
+    lines = _text(excerpt.layers(cells), signs, hexagonal)
     if analysis.problem.solid:
         letters = _lettered(piece_cells(analysis).numbers[excerpt.region]) + (cells > 0)
         lines += ["", "pieces:", *_text(excerpt.layers(letters), " ." + _LETTERS, hexagonal)]
     return excerpt, lines
 
 
-def _text(layers: list[Indices], signs: str, hexagonal: bool) -> list[str]:
+def _signs(analysis: Analysis) -> list[str]:
+    """The text for no cell, and then for each value from 0, all equally wide."""
+    palette, highest = analysis.problem.palette, int(analysis.field.max())
+    own = {} if palette is None or is_pictorial(palette) else spelling(palette)
+    texts = [own.get(value, str(value)) for value in range(highest + 1)]
+    texts = ["", *(text if text.isprintable() else "?" for text in texts)]
+    width = max(map(len, texts))
+    return [text.rjust(width + (width > 1)) for text in texts]
+
+
+def _text(layers: list[Indices], signs: Sequence[str], hexagonal: bool) -> list[str]:
     symbols = np.array(list(signs))
     lines: list[str] = []
     for layer in layers:

@@ -59,7 +59,7 @@ def array_pixels(array: UserArray) -> Pixels:
 
 def array_symbols(array: UserArray) -> Symbols:
     """An array with one item for each cell."""
-    if array.dtype.kind == "U" and (np.strings.str_len(array) == 1).all():
+    if array.dtype.kind == "U" and (np.strings.str_len(array.astype(np.str_)) == 1).all():
         return Symbols("character", np.ascontiguousarray(array, dtype="<U1").view("<u4"))
     if array.dtype.kind not in "biuf":
         raise InputError("an example's array must hold whole numbers, or single characters")

@@ -63,10 +63,10 @@ def text_symbols(text: str, dimensions: int | None) -> Symbols:
 def _symbols(source: Any, cell: int, dimensions: int | None) -> Symbols:
     if isinstance(source, os.PathLike):
         return _file_symbols(source, cell, dimensions)
-    if hasattr(source, "getbands"):
+    if images.is_pillow_image(source):
         _check_size(cell, source.height, source.width)
         return from_pixels(images.pixels_of(images.upright(source)), cell)
-    if (text := _as_text(source)) is not None:
+    if (text := as_text(source)) is not None:
         return text_symbols(decode(text.encode(errors="replace")), dimensions)
     try:
         array = np.asarray(source)
@@ -79,7 +79,7 @@ def _symbols(source: Any, cell: int, dimensions: int | None) -> Symbols:
         cell, *(array.shape[:-1] if array.ndim > 2 and array.shape[-1] < 5 else array.shape)
     )
     if arrays.holds_colours(array, dimensions):
-        return from_pixels(np.atleast_3d(arrays.array_pixels(array)), cell)
+        return from_pixels(arrays.array_pixels(array), cell)
     return arrays.array_symbols(array)
 
 
@@ -94,7 +94,7 @@ def _file_symbols(path: PathLike, cell: int, dimensions: int | None) -> Symbols:
     return (read_numbers if suffix in TABLE_SUFFIXES else text_symbols)(text, dimensions)
 
 
-def _as_text(source: Any) -> str | None:
+def as_text(source: Any) -> str | None:
     """A string, a list of rows, or a list of layers that are either, as one text."""
     if isinstance(source, str):
         return source
@@ -104,8 +104,8 @@ def _as_text(source: Any) -> str | None:
         if all(len(row) == 1 for row in source):
             return "".join(source)
         return ("\n\n" if any("\n" in row for row in source) else "\n").join(source)
-    parts = [_as_text(part) for part in source]
-    return None if None in parts else _as_text(parts)
+    parts = [as_text(part) for part in source]
+    return None if None in parts else as_text(parts)
 
 
 def _check_size(cell: int, *shape: int) -> None:

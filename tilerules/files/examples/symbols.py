@@ -37,7 +37,7 @@ def from_pixels(pixels: Pixels, side: int) -> Symbols:
     """A picture, or layers of pictures, with each square of `side` pixels as one cell."""
     if side == 1:
         return from_blocks(pixels[..., None, None, :])
-    *layers, height, width, _ = pixels.shape
+    *layers, height, width, _ = (1,) * (3 - pixels.ndim) + pixels.shape
     if height % side or width % side:
         raise InputError(
             f"the picture is {width} pixels wide and {height} high, which is not a whole number of "

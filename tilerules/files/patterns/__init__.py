@@ -7,6 +7,7 @@ from pathlib import Path
 from tilerules.base.checks import quote
 from tilerules.base.errors import InputError, blaming
 from tilerules.files.atomic import PathLike, atomic_writer
+from tilerules.files.examples.matching import pattern_through_palette
 from tilerules.files.patterns import cells, life, npy, png, result_json, rle, table
 from tilerules.files.patterns.blocks import TextFile
 from tilerules.files.patterns.doubts import settle
@@ -76,8 +77,10 @@ def read_cells(path: PathLike) -> PatternFile:
 
 def read_pattern(path: PathLike, problem: Problem | None = None) -> PatternFile:
     """The field in a pattern file, and what the file says of it. `problem` settles any doubt."""
-    pattern = read_cells(path)
     with blaming(path):
+        if problem is not None and (field := pattern_through_palette(path, problem)) is not None:
+            return PatternFile(field)
+        pattern = read_cells(path)
         if problem is None:
             return settle(pattern, str(path))
         return settle(pattern, str(path), problem.values, problem.dimensions)

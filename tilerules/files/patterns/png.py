@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike
-from tilerules.files.images import open_image
+from tilerules.files.images import is_sheet, open_image
 from tilerules.files.patterns.pattern_file import PatternFile
 
 if TYPE_CHECKING:
@@ -34,11 +34,6 @@ def dark_pixels(path: PathLike) -> NDArray[np.bool]:
         side = "dark" if lightest < _MID_GREY else "light"
         raise InputError(f"its shades differ, but all are {side}; draw in black and white")
     return levels < _MID_GREY * (white // 255)
-
-
-def is_sheet(image: "Image") -> bool:
-    """Whether we drew it to be looked at, with outlines or a legend."""
-    return str(image.info.get("Software")).startswith("tilerules")
 
 
 def _grey_levels(image: "Image") -> tuple[NDArray[np.uint8 | np.uint16], int]:

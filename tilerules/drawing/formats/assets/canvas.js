@@ -44,6 +44,15 @@ function fill(pen, colour, polygons) {
   pen.fill();
 }
 
+// A canvas with rows of pixels, each [red, green, blue].
+function block(rows) {
+  const canvas = document.createElement("canvas");
+  canvas.width = canvas.height = rows.length;
+  const parts = new Uint8ClampedArray(rows.flat().flatMap((pixel) => [...pixel, 255]));
+  canvas.getContext("2d").putImageData(new ImageData(parts, rows.length), 0, 0);
+  return canvas;
+}
+
 // A canvas that holds one cell of that shape.
 export function sprite(look, { width, height, corners, detailed }) {
   const canvas = document.createElement("canvas");
@@ -51,7 +60,11 @@ export function sprite(look, { width, height, corners, detailed }) {
   pen.translate(width / 2, height / 2);
   fill(pen, look.fill, [corners]);
   if (!detailed) return canvas;
-  stroke(pen, look.edge, 1.2);
+  if (look.edge) stroke(pen, look.edge, 1.2);
+  if (look.pixels.length) {
+    pen.imageSmoothingEnabled = look.pixels.length > width * SHARPNESS;
+    pen.drawImage(block(look.pixels), -width / 2, -height / 2, width, height);
+  }
   for (const [colour, strips] of look.rims) fill(pen, colour, strips);
   pen.beginPath();
   for (const line of look.lines) trace(pen, line, 0, 0, width);

@@ -26,7 +26,8 @@ function describe(frame) {
   byId("value").textContent = valueAt(frame, cell);
   byId("hits").textContent = hitsAt(frame, cell);
   byId("cover").textContent = numberAt(frame.levels, pointed[0]);
-  const names = placements.size ? [...placements.keys()] : ["No tile covers it"];
+  const names = [...placements.keys()];
+  if (!names.length && !data.windows) names.push("No tile covers it");
   byId("tiles").replaceChildren(...names.map((name) => element("li", name)));
   const covered = [...placements.values()].flat().map((each) => canvas.placeOf(each));
   return placements.size ? new Set(covered) : null;

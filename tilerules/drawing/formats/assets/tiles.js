@@ -11,7 +11,7 @@ function valueAt(frame, cell) {
     picture: { start, shown },
   } = data;
   const step = (at, index, axis) => at * (shown[axis] + 2 * margin[axis]) + index + margin[axis];
-  return Number(frame.values[moved(cell, start, -1).reduce(step, 0)]);
+  return numberAt(frame.values, moved(cell, start, -1).reduce(step, 0));
 }
 
 function hitsAt(frame, cell) {

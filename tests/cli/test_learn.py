@@ -1,0 +1,61 @@
+"""`learn`, and examples in the place of a problem."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import tilerules as tr
+from tilerules.files.shipped import shipped_examples
+
+
+@pytest.fixture
+def mine(cli):
+    return shutil.copy(shipped_examples()["rooms"].path, "mine.png")
+
+
+def test_learn_writes_or_prints_the_problem(cli, mine):
+    settings = "--window 2 --symmetry all --wrap".split()
+    wanted = tr.learn(mine, 2, "all", wrap=True)
+    outcome = cli("learn", mine, *settings, "--out", "a.toml", "--out", "tiles.svg")
+    assert f"{len(wanted.tileset.orientations)} orientations, with 5 colours" in outcome.out
+    assert tr.load("a.toml") == tr.loads(cli("learn", mine, *settings).out) == wanted
+    assert cli("learn", mine, *settings, "--json").json["tiles"] == len(wanted.tiles)
+    assert "#c4562f" in Path("tiles.svg").read_text()
+
+
+def test_a_picture_reads_back_for_verify_and_show(cli, mine):
+    with Image.open(mine) as image:
+        turned = np.rot90(np.asarray(image))
+    Image.fromarray(turned).save("turned.png")
+    assert cli("verify", mine, "turned.png").status == 1
+    assert cli("verify", mine, "turned.png", "--symmetry", "all").status == 0
+    assert "valid" in cli("show", "rooms", "turned.png", "--out", "again.png").out
+    with Image.open("again.png") as image:
+        assert np.array_equal(image, turned)
+
+
+def test_list_names_the_examples(cli):
+    assert [each["name"] for each in cli("list", "--json").json["examples"]] == [
+        *shipped_examples()
+    ]
+    assert "\ncave " in cli("list").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("learn mine.png --out mine.png", "the example itself"),
+        ("learn mine.png --out a.csv", "use one of .toml"),
+        ("run point --window 2", "this is a problem already"),
+        ("run caev", "did you mean 'cave'"),
+        ("run gone.png", "no such file"),
+        ("run pipes --size 2000 --out big.png", "pixels to draw"),
+    ],
+)
+def test_bad_input(cli, mine, arguments, message):
+    outcome = cli(*arguments.split())
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1)
+    assert message in outcome.err
