@@ -1,9 +1,15 @@
-"""Constraints on one layout, as explicit tables. What the layout makes equal is listed once."""
+"""Constraints on one layout, as explicit tables.
+
+Where a layout gives several cells one variable, some placements or demands become identical. Each
+is then listed once, and counts as often as it occurs.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.layout import Layout, cell_numbers
 from tilerules.constraints.lowering import Constraints, Demand
@@ -13,42 +19,44 @@ from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import NumberSet
 
-# How a placement comes to be present. A piece has its own number, from 0.
+# The kinds of placement. A piece has a number from 0 instead, so that pieces are not merged.
 _MATCHED, _FORBIDDEN = -1, -2
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Variables, placements and demands.
+    """Variables, placements, counts and demands, each numbered from 0.
 
-    By placement: `needs` gives the value of each of its variables. It is present when all hold,
-    or may be if it is `chosen`; a `forbidden` one must not be. It adds `scores` to the score,
-    and `tiles` to the number of tiles.
-
-    By count, or by region of a count that has regions: `counts` gives what each placement adds to
-    the total, which must be one of `allowed_totals`.
-
-    By demand: its level is the sum of the amounts of the present placements among its `covers`.
-    `subjects` is the label of the cell whose value decides which levels `terms` allows. It stands
-    for so many `copies` of a cell.
-
-    `placed[shape, *cell]` is the placement that is anchored on a cell of the box, or -1.
+    A placement is present when all its needs hold. A count that goes by region is listed once for
+    each region. A demand's level is the sum of the amounts of the present placements that cover it.
     """
 
     constraints: Constraints
     variables: int
     needs: Ragged
-    chosen: Integers
-    forbidden: Integers
-    scores: Integers
-    tiles: Integers
+    """By placement: its variables, each with the value that it needs as the amount."""
+    chosen: NDArray[np.bool]
+    """By placement: whether it is a piece, which may be left out although its needs hold."""
+    forbidden: NDArray[np.bool]
+    """By placement: whether it must not be present."""
+    scores: NDArray[np.int64]
+    """By placement: what it adds to the score."""
+    tiles: NDArray[np.int64]
+    """By placement: what it adds to the number of tiles."""
     counts: Ragged
+    """By count: the placements that add to its total, and how much."""
     allowed_totals: list[NumberSet]
+    """By count."""
     covers: Ragged
-    subjects: Integers
+    """By demand: the placements that raise its level, and by how much."""
+    subjects: NDArray[np.int32]
+    """By demand: the label of its cell."""
     terms: list[Demand]
-    copies: Integers
-    placed: Integers
+    """By demand: the levels that it allows, for each value of its cell."""
+    copies: NDArray[np.int64]
+    """By demand: how many cells of the field it stands for."""
+    placed: NDArray[np.int32]
+    """At `[shape, *cell]`, the placement that is anchored on that cell of the box, or -1."""
 
     @property
     def placements(self) -> int:
@@ -69,12 +77,13 @@ class Instance:
         levels, subject = self.terms[demand].levels, int(self.subjects[demand])
         return dict(levels) if subject >= 0 else {~subject: levels[~subject]}
 
-    def matching(self, values: Field) -> Integers:
+    def matching(self, values: Field) -> NDArray[np.bool]:
         """For each placement, whether its needs hold."""
-        found: Integers = self.needs.sums(values[self.needs.items] != self.needs.amounts) == 0
+        unmet = values[self.needs.items] != self.needs.amounts
+        found: NDArray[np.bool] = self.needs.sums(unmet) == 0
         return found
 
-    def laid(self, present: Integers) -> Integers | None:
+    def laid(self, present: NDArray[np.bool]) -> NDArray[np.intp] | None:
         """The present pieces as rows of (shape, flat cell of the box); None if there are none."""
         if not self.constraints.has_pieces:
             return None
@@ -86,16 +95,17 @@ class Instance:
         """Whether some demand, count or forbidden placement rules out every pattern by itself."""
         certain = (self.needs.lengths == 0) & ~self.chosen
         most = self.covers.sums(self.covers.amounts)
-        short = (
+        cannot_be_covered = (
             all(levels.least > most[demand] for levels in self.allowed(demand).values())
-            for demand in np.flatnonzero(most < _highest_least(self.constraints)).tolist()
+            for demand in np.flatnonzero(most < _highest_level_needed(self.constraints)).tolist()
         )
         totals = zip(self.allowed_totals, self.counts.sums(self.counts.amounts), strict=True)
         too_few = (count.least > total for count, total in totals)
-        return bool((certain & self.forbidden).any()) or any(short) or any(too_few)
+        return bool((certain & self.forbidden).any()) or any(cannot_be_covered) or any(too_few)
 
 
-def _highest_least(constraints: Constraints) -> int:
+def _highest_level_needed(constraints: Constraints) -> int:
+    """No demand needs a higher level than this."""
     demands = (demand for layer in constraints.demands for demand in layer)
     return max(levels.least for demand in demands for levels in demand.levels.values())
 
@@ -103,26 +113,27 @@ def _highest_least(constraints: Constraints) -> int:
 def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = None) -> Instance:
     """The instance of `constraints` on `layout`.
 
-    Pieces with equal `twins[shape, *cell]` are laid and lifted together, as a symmetry that the
-    labels express requires. Without `twins`, each stands alone.
+    Pieces with equal `twins[shape, *cell]` are laid and lifted together. If the labels express a
+    symmetry, these are the pieces that it maps onto each other. Without `twins`, none are joined.
     """
-    spread = [Placements(shape, layout) for shape in constraints.shapes]
+    by_shape = [Placements(shape, layout) for shape in constraints.shapes]
     if twins is None and constraints.has_pieces:
-        twins = cell_numbers((len(spread), *layout.shape))
-    rows, numbers = _distinct_placements(spread, twins, constraints.value_limit)
+        twins = cell_numbers((len(by_shape), *layout.shape))
+    rows, numbers = _distinct_placements(by_shape, twins, constraints.value_limit)
 
-    def total(amounts: list[int]) -> Integers:
+    def total(amounts: list[int]) -> NDArray[np.int64]:
+        """By placement, its shape's amount times its copies. The extra entry is for number -1."""
         sums = np.zeros(len(rows) + 1, dtype=np.int64)
-        for each, number, amount in zip(spread, numbers, amounts, strict=True):
+        for each, number, amount in zip(by_shape, numbers, amounts, strict=True):
             if amount:
                 np.add.at(sums, number.ravel(), amount * each.copies.ravel())
         return sums[:-1]
 
     shapes, origin = constraints.shapes, (0,) * constraints.dimensions
-    counts, allowed_totals = _counts(constraints, layout, spread, numbers)
+    counts, allowed_totals = _counts(constraints, layout, by_shape, numbers)
     owners, columns = np.nonzero(rows[:, 1:] >= 0)
     variables, values = np.divmod(rows[:, 1:][owners, columns], constraints.value_limit)
-    covers, subjects, terms, copies = _demands(constraints, layout, spread, numbers)
+    demands = _demands(constraints, layout, by_shape, numbers)
     return Instance(
         constraints,
         variables=max(0, int(layout.labels.max()) + 1),
@@ -133,25 +144,25 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
         tiles=total([shape.counted for shape in shapes]),
         counts=counts,
         allowed_totals=allowed_totals,
-        covers=covers,
-        subjects=subjects,
-        terms=terms,
-        copies=copies,
-        placed=np.stack([each.over(n, origin) for each, n in zip(spread, numbers, strict=True)]),
+        covers=demands.covers,
+        subjects=demands.subjects,
+        terms=demands.terms,
+        copies=demands.copies,
+        placed=np.stack([each.over(n, origin) for each, n in zip(by_shape, numbers, strict=True)]),
     )
 
 
 def _distinct_placements(
-    spread: list[Placements], twins: Integers | None, value_limit: int
-) -> tuple[Integers, list[Integers]]:
+    by_shape: list[Placements], twins: Integers | None, value_limit: int
+) -> tuple[Integers, list[NDArray[np.int32]]]:
     """A row for each distinct placement, and for each shape the number of its row by anchor."""
-    width = max(len(each.shape.needs) for each in spread)
+    width = max(len(each.shape.needs) for each in by_shape)
     found = [
         _rows(each, width, None if twins is None else twins[index], value_limit)
-        for index, each in enumerate(spread)
+        for index, each in enumerate(by_shape)
     ]
     distinct, which = distinct_rows(np.concatenate([rows for rows, _ in found]))
-    numbers = []
+    numbers: list[NDArray[np.int32]] = []
     for rows, possible in found:
         numbers.append(np.full(possible.shape, -1, dtype=np.int32))
         numbers[-1][possible], which = which[: len(rows)], which[len(rows) :]
@@ -160,10 +171,11 @@ def _distinct_placements(
 
 def _rows(
     each: Placements, width: int, twins: Integers | None, value_limit: int
-) -> tuple[Integers, Integers]:
-    """How each placement of a shape comes to be present, then its needs; and their anchors.
+) -> tuple[Integers, NDArray[np.bool]]:
+    """A row for each possible placement of a shape; and, by anchor, which placements those are.
 
-    So that rows can be compared, a need is one number: `value_limit * variable + value`.
+    A row has the kind of placement and then its needs, padded with -1. So that rows can be
+    compared, a need is one number: `value_limit * variable + value`.
     """
     shape, layout = each.shape, each.layout
     possible = each.possible.copy()
@@ -177,25 +189,29 @@ def _rows(
         needs[free, column] = value_limit * labels[free] + value
     needs = as_sets(needs)
     variables = needs // value_limit
-    torn = ((variables[:, 1:] == variables[:, :-1]) & (variables[:, 1:] >= 0)).any(axis=1)
-    manner = np.full(len(needs), _FORBIDDEN if shape.forbidden else _MATCHED, dtype=np.int32)
+    # Two of its pixels may need different values of one variable.
+    contradictory = ((variables[:, 1:] == variables[:, :-1]) & (variables[:, 1:] >= 0)).any(axis=1)
+    kinds = np.full(len(needs), _FORBIDDEN if shape.forbidden else _MATCHED, dtype=np.int32)
     if shape.chosen:
         assert twins is not None
         assert layout.homes is not None, "pieces need a layout with homes"
-        manner[:] = twins.ravel()[each.under(layout.homes, shape.kernel[0][0])[possible]]
-    possible[possible] = ~torn
-    return np.column_stack([manner, needs])[~torn], possible
+        kinds[:] = twins.ravel()[each.under(layout.homes, shape.kernel[0][0])[possible]]
+    possible[possible] = ~contradictory
+    return np.column_stack([kinds, needs])[~contradictory], possible
 
 
 def _counts(
-    constraints: Constraints, layout: Layout, spread: list[Placements], numbers: list[Integers]
+    constraints: Constraints,
+    layout: Layout,
+    by_shape: list[Placements],
+    numbers: list[NDArray[np.int32]],
 ) -> tuple[Ragged, list[NumberSet]]:
     """A row over the placements for each region of each count, and the totals that it allows."""
     allowed: list[NumberSet] = []
     entries = [np.zeros((0, 3), dtype=np.int64)]
     for index, count in enumerate(constraints.counts):
         regions = layout.regions[index] if count.regions else np.zeros(layout.shape, np.int32)
-        for each, number in zip(spread, numbers, strict=True):
+        for each, number in zip(by_shape, numbers, strict=True):
             if index in each.shape.counts:
                 region = each.at_first_cell(regions, beyond=-1)
                 adds = (number >= 0) & (region >= 0) & (each.copies > 0)
@@ -209,21 +225,34 @@ def _counts(
     return Ragged.of(pairs[:, 0], pairs[:, 1], amounts, len(allowed)), allowed
 
 
+class _Demands(NamedTuple):
+    """The fields of an `Instance` that are by demand."""
+
+    covers: Ragged
+    subjects: NDArray[np.int32]
+    terms: list[Demand]
+    copies: NDArray[np.int64]
+
+
 def _demands(
-    constraints: Constraints, layout: Layout, spread: list[Placements], numbers: list[Integers]
-) -> tuple[Ragged, Integers, list[Demand], Integers]:
-    """The covers, subject, terms and copies of each distinct demand that can fail."""
+    constraints: Constraints,
+    layout: Layout,
+    by_shape: list[Placements],
+    numbers: list[NDArray[np.int32]],
+) -> _Demands:
+    """The distinct demands that can fail."""
     cells = layout.copies > 0
     subjects = layout.labels[layout.box][cells]
     classes, class_count = layout.classes[cells], len(constraints.demands[0])
     layers = [
         [
             each.over(np.where(each.exists(offset), number, -1), offset)[cells]
-            for each, number in zip(spread, numbers, strict=True)
+            for each, number in zip(by_shape, numbers, strict=True)
             for offset in each.shape.covers[layer]
         ]
         for layer in range(len(constraints.demands))
     ]
+    # A row for each layer and cell: which terms apply, the label, and the covering placements.
     table = np.full((len(layers), len(subjects), 2 + max(map(len, layers))), -1, dtype=np.int32)
     for layer, columns in enumerate(layers):
         table[layer, :, 0], table[layer, :, 1] = class_count * layer + classes, subjects
@@ -234,16 +263,16 @@ def _demands(
     copies = np.bincount(which, np.tile(layout.copies[cells], len(layers)), len(rows))
 
     terms = [demand for layer in constraints.demands for demand in layer]
-    # The last column stands for a cell that is free to hold any value.
+    # By terms and value, whether some level is ruled out. The last column is for a free cell.
     binding = np.zeros((len(terms), constraints.value_limit + 1), dtype=np.bool)
-    for index, form in enumerate(terms):
-        binding[index, list(form.levels)] = [each != ANY_LEVEL for each in form.levels.values()]
+    for index, demand in enumerate(terms):
+        binding[index, list(demand.levels)] = [each != ANY_LEVEL for each in demand.levels.values()]
         binding[index, -1] = binding[index].any()
     kept = binding[rows[:, 0], np.where(rows[:, 1] < 0, ~rows[:, 1], -1)]
     rows = rows[kept]
-    return (
-        Ragged.counting(rows[:, 2:]),
-        rows[:, 1].copy(),
-        [terms[index] for index in rows[:, 0].tolist()],
-        copies[kept].astype(np.int64),
+    return _Demands(
+        covers=Ragged.counting(rows[:, 2:]),
+        subjects=rows[:, 1].copy(),
+        terms=[terms[index] for index in rows[:, 0].tolist()],
+        copies=copies[kept].astype(np.int64),
     )

@@ -1,11 +1,13 @@
 """Layouts: which cells a search may choose, and which of them must be equal.
 
-Symmetry, repetition, growth and windows all shrink a problem by laying it out differently.
+A search can make a problem smaller by its choice of layout. It may give symmetric cells one
+variable, or take a small part of the field and hold the cells around it at their present values.
 """
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,22 +18,28 @@ from tilerules.constraints.ragged import Integers
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
-from tilerules.model.values import Sign
+from tilerules.model.values import Sign, Signs
 
 HELD_AT_ZERO = ~0
+"""The label of a cell that must hold 0."""
+
+_Entry = TypeVar("_Entry", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     """A box of cells, and the constraints' margin around it.
 
-    `labels` number the variables from 0; a cell held at a value has `~value`. `terrain` has a map's
-    code for each cell. `homes` give the flat index of the cell of the box that each cell is, or -1;
-    only pieces need them. These three include the margin.
+    Three arrays include the margin:
+    - `labels`: a cell's variable, numbered from 0. A cell that is held at a value has `~value`.
+    - `terrain`: the kind of cell, as a code of `model.fields.maps`.
+    - `homes`: the flat index in the box of the same cell, or -1. A cell of the margin has one if
+      the field wraps round. Only a problem with pieces needs them.
 
-    The others are for the box alone. `copies` say how many cells of the field each cell stands for,
-    and `classes` which demands it makes. `regions` has, for each count that goes by region, the
-    region of each cell.
+    The others are for the box alone:
+    - `copies`: how many cells of the field a cell stands for.
+    - `classes`: which demands it makes.
+    - `regions`: for each count that goes by region, the region of each cell.
     """
 
     labels: Integers
@@ -80,11 +88,13 @@ def pixel_count(constraints: Constraints, shape: Iterable[int]) -> int:
     return math.prod(map(sum, zip(shape, constraints.margin, strict=True))) * constraints.pixels
 
 
-def cell_numbers(shape: Offset) -> Integers:
+def cell_numbers(shape: Offset) -> NDArray[np.int32]:
+    """The flat index of each cell."""
     return np.arange(math.prod(shape), dtype=np.int32).reshape(shape)
 
 
-def existing(grid: Grid) -> Integers:
+def existing(grid: Grid) -> NDArray[np.bool]:
+    """True on the cells that belong to the field."""
     return np.ones(grid.shape, dtype=np.bool) if grid.mask is None else grid.mask
 
 
@@ -111,7 +121,8 @@ def box_fits(grid: Grid, box: Offset) -> NDArray[np.bool]:
     return fits
 
 
-def terrain_of(grid: Grid) -> Integers:
+def terrain_of(grid: Grid) -> NDArray[np.int8]:
+    """The kind of each cell: ordinary, optional, outside or wall. It never holds a value."""
     terrain = np.where(existing(grid), np.int8(maps.ORDINARY), np.int8(maps.OUTSIDE))
     for cells, code in ((grid.optional, maps.OPTIONAL), (grid.walls, maps.WALL)):
         if cells is not None:
@@ -123,7 +134,9 @@ def widened(spans: Sequence[range], margin: Offset) -> list[range]:
     return [range(s.start - extra, s.stop + extra) for s, extra in zip(spans, margin, strict=True)]
 
 
-def excerpt(array: Integers, grid: Grid, spans: Sequence[range], beyond: int) -> Integers:
+def excerpt(
+    array: NDArray[_Entry], grid: Grid, spans: Sequence[range], beyond: int
+) -> NDArray[_Entry]:
     """A copy of a box of `array`, wrapped at cyclic edges and `beyond` past fixed ones."""
     for axis, (span, side) in enumerate(zip(spans, grid.shape, strict=True)):
         places = np.arange(span.start, span.stop)
@@ -133,7 +146,7 @@ def excerpt(array: Integers, grid: Grid, spans: Sequence[range], beyond: int) ->
     return array
 
 
-def free_cells(grid: Grid) -> Integers:
+def free_cells(grid: Grid) -> NDArray[np.bool]:
     """True where a search may choose the value."""
     free = existing(grid).copy()
     for cell in grid.pins:
@@ -141,16 +154,17 @@ def free_cells(grid: Grid) -> Integers:
     return free
 
 
-def held_labels(grid: Grid) -> Integers:
+def held_labels(grid: Grid) -> Signs:
     """The labels of the cells that are not free, and 0 for all that are."""
     held = ~grid.constrain(np.zeros(grid.shape, dtype=np.uint8)).astype(Sign)
     return np.where(free_cells(grid), Sign(0), held)
 
 
-def orbit_labels(grid: Grid, symmetries: Iterable[Integers] = ()) -> Integers:
-    """One variable for each set of free cells that the permutations map onto one another.
+def orbit_labels(grid: Grid, symmetries: Iterable[Integers] = ()) -> NDArray[np.int32]:
+    """Labels with one variable for each orbit of free cells under these permutations of the cells.
 
-    They are numbered along the longest axis last, which keeps the frontier of a sweep short.
+    The numbers run across the short axes first. A sweep takes the variables in that order, and so
+    has few cells on its frontier.
     """
     order = np.argsort([-side for side in grid.shape], kind="stable")
     place = cell_numbers(tuple(grid.shape[axis] for axis in order))
@@ -166,7 +180,7 @@ def orbit_labels(grid: Grid, symmetries: Iterable[Integers] = ()) -> Integers:
 
 def paint(labels: Integers, values: Field) -> Field:
     """The cells that `values` of the variables stand for; a stack of values gives a stack."""
-    # A held cell's label is negative, so it counts from the end of the row, where these stand.
+    # The label `~value` counts from the end of an array, so the held values go there, 0 last.
     highest = ~int(labels.min(initial=HELD_AT_ZERO))
     falling = np.arange(highest, -1, -1, dtype=np.uint8)
     held = np.broadcast_to(falling, (*values.shape[:-1], len(falling)))

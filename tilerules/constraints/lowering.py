@@ -44,7 +44,7 @@ class Demand:
         return dict(self.by_value)
 
     def minds(self, pixel: int) -> bool:
-        """Whether cover from such a pixel can make a difference."""
+        """Whether cover from a pixel with this value, or from REACH, can decide if it is met."""
         values = self.levels if pixel == REACH else [pixel]
         return any(self.levels[value] != ANY_LEVEL for value in values)
 
@@ -63,27 +63,29 @@ class Count:
 
 @dataclass(frozen=True, kw_only=True)
 class Shape:
-    """One orientation of a tile, as offsets from its anchor.
-
-    `covers` has, for each layer, the offsets whose level it raises, less those where that cannot
-    matter. `counts` are indices into `Constraints.counts`. The offsets `within` must lie in the
-    field. If it is `shaded`, a wall can hide any pixel but the kernel. An `idle` shape has no
-    effect, or needs a colour that no cell can hold; it has no placements. `frequency` has no say
-    in validity: it tells a run how often the shape is wanted, relative to the others.
-    """
+    """One orientation of a tile, as offsets from its anchor."""
 
     offsets: tuple[Offset, ...]
+    """Those of all its pixels."""
     needs: tuple[Pixel, ...]
     covers: tuple[tuple[Offset, ...], ...]
+    """By layer: the offsets whose level it raises, without those where that cannot matter."""
     weight: int = 0
     counted: bool = False
+    """Whether its placements add to the number of tiles."""
     chosen: bool = False
+    """Whether it is a piece, which may be left out where its needs hold."""
     forbidden: bool = False
     counts: tuple[int, ...] = ()
+    """Indices into `Constraints.counts`."""
     within: tuple[Offset, ...] = ()
+    """The offsets that must lie in the field."""
     shaded: bool = False
+    """Whether a wall can hide its pixels, other than the kernel."""
     idle: bool = False
+    """Whether it has no effect, or needs a colour that no cell can hold. It is never placed."""
     frequency: float = 0
+    """How often a run should lay it, relative to the others. This has no say in validity."""
 
     @cached_property
     def kernel(self) -> tuple[Pixel, ...]:
@@ -130,6 +132,7 @@ class Constraints:
 
     @cached_property
     def pixels(self) -> int:
+        """The number of pixels in all shapes."""
         return sum(len(shape.offsets) for shape in self.shapes)
 
     @cached_property
@@ -181,17 +184,23 @@ def _demands(problem: Problem) -> list[tuple[Demand, ...]]:
 
 
 def _shape(
-    each: Orientation, demands: list[tuple[Demand, ...]], limited: list[int], problem: Problem
+    each: Orientation,
+    demands: list[tuple[Demand, ...]],
+    tiles_with_counts: list[int],
+    problem: Problem,
 ) -> Shape:
     variant = each.variant
     offsets = tuple(offset for offset, _ in variant.pixels)
     covered = variant.pixels[:1] if problem.windows else variant.pixels
+    # The pixels that raise the level of cover, and those that raise the level of pieces.
     covering = (() if each.forbidden else covered, variant.kernel if each.piece else ())
     covers = tuple(
         tuple(offset for offset, pixel in pixels if any(demand.minds(pixel) for demand in layer))
         for layer, pixels in zip(demands, covering, strict=False)
     )
-    counts = tuple(limited.index(tile) for tile in each.tiles if tile in limited)
+    counts = tuple(
+        tiles_with_counts.index(tile) for tile in each.tiles if tile in tiles_with_counts
+    )
     matters = each.counted or each.forbidden or counts or any(covers)
     return Shape(
         offsets=offsets,

@@ -1,6 +1,7 @@
 """Where a shape can lie on a layout, and which of its pixels exist there."""
 
 from functools import cached_property, reduce
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,15 @@ from tilerules.model.fields import maps
 from tilerules.model.fields.sight import obstacles
 from tilerules.model.lattice import Offset, add, box, subtract
 
+_Entry = TypeVar("_Entry", bound=np.generic)
+
 
 class Placements:
-    """One shape at every anchor from which it meets a layout's box. Arrays are by anchor."""
+    """One shape at every anchor from which it can touch a layout's box.
+
+    Those anchors form a larger box, whose size is `anchors`. An array *by anchor* has that shape.
+    A pixel is named by its offset.
+    """
 
     def __init__(self, shape: Shape, layout: Layout) -> None:
         self.shape, self.layout = shape, layout
@@ -23,26 +30,27 @@ class Placements:
         self._corner = subtract(layout.margin, self._high)
         self._in_field = (layout.terrain != maps.WALL) & (layout.terrain != maps.OUTSIDE)
         self._walls = layout.terrain == maps.WALL
+        # The pixels that a wall could hide from the kernel.
         self._hideable = set(shape.offsets) - {offset for offset, _ in shape.kernel}
         if not (shape.shaded and self._walls.any()):
             self._hideable.clear()
-        self._seen: dict[Offset, Integers] = {}
+        self._seen: dict[Offset, NDArray[np.bool]] = {}
 
-    def under(self, array: Integers, offset: Offset) -> Integers:
-        """What lies beneath a pixel, from an array of the layout that includes the margin."""
+    def under(self, array: NDArray[_Entry], offset: Offset) -> NDArray[_Entry]:
+        """By anchor, the entry of `array` under a pixel. `array` includes the layout's margin."""
         return array[box(add(self._corner, offset), self.anchors)]
 
-    def over(self, array: Integers, offset: Offset) -> Integers:
-        """For each cell of the box, the entry of the anchor that puts this pixel on it."""
+    def over(self, array: NDArray[_Entry], offset: Offset) -> NDArray[_Entry]:
+        """For each cell of the box, what `array` has for the anchor that puts this pixel there."""
         return array[box(subtract(self._high, offset), self.layout.shape)]
 
-    def exists(self, offset: Offset) -> Integers:
-        """False where the pixel lies outside the field, or a wall hides it."""
+    def exists(self, offset: Offset) -> NDArray[np.bool]:
+        """By anchor: False where the pixel lies outside the field, or a wall hides it."""
         there = self.under(self._in_field, offset)
         if offset not in self._hideable:
             return there
         if offset not in self._seen:
-            hidden = (self._hidden(offset, eye) for eye, _ in self.shape.kernel)
+            hidden = (self._hidden(offset, source) for source, _ in self.shape.kernel)
             self._seen[offset] = there & ~reduce(np.logical_and, hidden)
         return self._seen[offset]
 
@@ -55,17 +63,18 @@ class Placements:
         """An array by anchor, with -1 where a wall hides the pixel."""
         return np.where(self.exists(offset), array, -1) if offset in self._hideable else array
 
-    def _hidden(self, offset: Offset, eye: Offset) -> Integers:
+    def _hidden(self, offset: Offset, source: Offset) -> NDArray[np.bool]:
+        """By anchor, whether walls block the line from the kernel pixel `source` to this pixel."""
         hidden = np.zeros(self.anchors, dtype=np.bool)
-        for group in obstacles(subtract(offset, eye)):
+        for group in obstacles(subtract(offset, source)):
             hidden |= reduce(
-                np.logical_and, (self.under(self._walls, add(eye, at)) for at in group)
+                np.logical_and, (self.under(self._walls, add(source, at)) for at in group)
             )
         return hidden
 
     @cached_property
-    def possible(self) -> Integers:
-        """Where it agrees with the edges and the held cells, and has a pixel in the field.
+    def possible(self) -> NDArray[np.bool]:
+        """By anchor, whether it agrees with the edges and held cells, and touches the field.
 
         Its pixels may still disagree with each other, where several lie on one variable.
         """
@@ -83,14 +92,15 @@ class Placements:
         return possible
 
     @cached_property
-    def copies(self) -> Integers:
-        """How many placements of the field each stands for: the copies of its first cell."""
+    def copies(self) -> NDArray[np.int64]:
+        """By anchor, how many placements of the field it stands for: its first cell's copies."""
         return self.at_first_cell(self.layout.copies, beyond=0) * self.possible
 
     def at_first_cell(self, array: Integers, beyond: int) -> NDArray[np.int64]:
         """What an array of the box has under each placement's first kernel pixel.
 
-        A shape with no kernel uses its first pixel that lies in the field.
+        A shape with no kernel uses its first pixel that lies in the field. A pixel in the margin
+        gives `beyond`.
         """
         sides = [(side, side) for side in self.layout.margin]
         around = np.pad(array, sides, constant_values=beyond)
