@@ -1,0 +1,171 @@
+"""Unknown features, counts by region, windows, the goal "any" and high colours."""
+
+import dataclasses
+import math
+from collections import Counter
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+import tilerules as tr
+from tests.language import pieces_key, tiny_case
+from tests.solving.published import CROSSES, DOMINOES
+from tests.solving.test_enumeration import keys
+from tests.solving.test_proofs import pieces_of, prove, score_of, start
+from tilerules.constraints import features
+from tilerules.constraints.lowering import Count, lower
+from tilerules.model.numbers import number_set
+from tilerules.solving import portfolio
+from tilerules.solving.race import DeclinedError, Race
+
+EXACT = ("breadth first", "depth first", "cp-sat")
+
+
+@pytest.fixture
+def unknown_feature(monkeypatch):
+    monkeypatch.setitem(features._PROBLEM_KEYS, "name", lambda _: [features.Feature("rivers")])
+
+
+@pytest.mark.usefixtures("unknown_feature")
+@pytest.mark.parametrize(
+    "problem",
+    [
+        tr.load("point", goal="min", gaps=True),  # Counting would call the empty field optimal,
+        DOMINOES.replace(size=3),  # and would call this infeasible.
+    ],
+)
+def test_with_an_unknown_feature_solve_claims_nothing(problem):
+    solution = tr.solve(problem, time=600)
+    reasons = dict.fromkeys(["counting", *portfolio.METHODS], "it does not support rivers")
+    assert solution.declined == solution.to_data()["declined"] == reasons
+    assert (solution.bound, solution.proof) == (None, None)
+    assert (solution.optimal, solution.infeasible, solution.unfinished) == (False, False, False)
+
+
+@pytest.mark.usefixtures("unknown_feature")
+def test_with_an_unknown_feature_enumerate_refuses():
+    with pytest.raises(tr.InputError, match=r"enumerate cannot take .* does not support rivers"):
+        tr.enumerate_patterns("point", 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "reason"),
+    [
+        ("winding", tr.load("domino"), "it does not support fixed edges"),
+        ("winding", tr.load("point", goal="min"), 'it needs the goal "max"'),
+        ("swaps", tr.load("point", goal="min"), "a cell and its reach"),
+        ("swaps", CROSSES.replace(size=400), "up to 500,000 pixels"),
+        ("density", CROSSES, "it does not support fixed edges"),
+    ],
+)
+def test_a_named_method_says_why_it_declines(name, problem, reason):
+    declined = tr.solve(problem, methods=name, time=600).declined
+    assert list(declined) == [name]
+    assert reason in declined[name]
+
+
+def by_region(seed, **fixed):
+    """A race with a count over all tiles in each of some regions, and the patterns that meet it."""
+    case, random = tiny_case(seed, count=False, **fixed), np.random.default_rng(seed)
+    regions = random.integers(-(seed % 2), 2, size=case.shape, dtype=np.int32)
+    allowed = number_set("count", [1, {"max": 1}, {"min": 1}, [0, 2], {"max": 2}][seed % 5])
+    plain = lower(case.problem)
+    constraints = dataclasses.replace(
+        plain,
+        shapes=tuple(dataclasses.replace(s, counts=(0,) * s.counted) for s in plain.shapes),
+        counts=(Count(allowed, lambda shape: regions),),
+        features=plain.features | {features.COUNTS, features.REGIONS},
+    )
+
+    def meets_the_count(pattern):
+        numbers = Counter(regions.flat[each.kernel[0]] for each in pattern.places if each.kernel)
+        return all(numbers[region] in allowed for region in range(regions.max() + 1))
+
+    patterns = list(filter(meets_the_count, case.patterns))
+    return lambda: Race(case.problem, case.problem.grid(), math.inf, constraints), patterns
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_proof_keeps_to_a_count_by_region(seed):
+    new_race, patterns = by_region(seed)
+    scores = [pattern.score for pattern in patterns]
+    for name in EXACT:
+        race = prove(name, new_race())
+        assert not race.wanted, name
+        assert score_of(race) == (max if race.maximising else min)(scores, default=None), name
+        assert not patterns or race.best.field.tobytes() in {each.key[0] for each in patterns}
+    race = prove("lp", new_race())
+    assert all(race.least <= score <= race.most for score in scores)
+
+
+@pytest.mark.parametrize(("free_rows", "scores"), [(0, (5, 10)), (1, (4, 25))])
+def test_counting_adds_up_the_regions(free_rows, scores):
+    problem = tr.Problem(tr.Tile("1", count=[1, 2]), dimensions=2, gaps=True)
+    plain, rows = lower(problem), np.indices((5, 5), dtype=np.int32)[0] - free_rows
+    counts = (Count(plain.counts[0].allowed, lambda shape: rows),)
+    race = Race(problem, problem.grid(5), math.inf, dataclasses.replace(plain, counts=counts))
+    assert (race.least, race.most) == scores
+
+
+@pytest.mark.parametrize("name", ["winding", "swaps"])
+def test_the_searches_that_know_no_count_decline_regions(name):
+    assert features.REGIONS not in portfolio.METHODS[name].supported
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_windows_and_high_colours_agree_with_brute_force(seed):
+    case = tiny_case(seed, windows=seed % 3 > 0, high_colours=seed % 3 < 2)
+    found = tr.enumerate_patterns(case.problem, listing="patterns")
+    assert sorted(keys(found)) == sorted(pattern.key for pattern in case.patterns)
+    assert found.classes == len(tr.enumerate_patterns(case.problem, listing="classes").fields)
+    for name in EXACT:
+        race = prove(name, start(case.problem))
+        assert (score_of(race), bool(race.wanted)) == (case.optimum, False), name
+    race = prove("lp", start(case.problem))
+    assert all(race.least <= pattern.score <= race.most for pattern in case.patterns)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_goal_any_agrees_with_brute_force(seed):
+    case = tiny_case(seed, goal="any", windows=seed % 2 == 0)
+    solution = tr.solve(case.problem, seed=seed, workers=1, time=120)
+    assert (solution.optimal, solution.infeasible) == (bool(case.patterns), not case.patterns)
+    if case.patterns:
+        key = solution.field.tobytes(), pieces_key(solution.pieces)
+        assert key in {each.key for each in case.patterns}
+    assert tr.enumerate_patterns(case.problem).patterns == len(case.patterns)
+    for name in (*EXACT, "lp"):
+        race = start(case.problem)
+        with suppress(DeclinedError):
+            prove(name, race)
+        assert all(race.least <= pattern.score <= race.most for pattern in case.patterns), name
+        assert name == "lp" or (bool(race.best), bool(race.wanted)) == (bool(case.patterns), False)
+
+
+@pytest.mark.parametrize("name", [*EXACT, "lp"])
+def test_each_proof_shows_that_there_is_not_any_pattern(name):
+    # Both missing corners of the board have the same colour.
+    race = start(tr.load(DOMINOES, map="-... / .... / .... / ...-", goal="any"))
+    assert race.wanted
+    assert (bool(prove(name, race).wanted), race.best) == (False, None)
+
+
+def test_the_empty_field_is_the_last_resort_for_the_goal_any():
+    problem = tr.load("point", goal="any", gaps=True)
+    assert tr.solve(problem, 6, methods="sweep").tiles > 0
+    assert tr.solve(problem, 600, methods="sweep").method == "inspection"
+
+
+def test_the_density_ends_at_a_pattern_of_the_plane_if_any_will_do():
+    race = start(tr.load("wealth", goal="any").replace(size=300))
+    assert sum(1 for _ in zip(range(5000), pieces_of("density", race), strict=False)) < 5000
+
+
+def test_255_colours_are_solved_and_counted():
+    tiles = [tr.Tile([[colour]], weight=colour) for colour in range(1, 256)]
+    problem = tr.Problem([*tiles, tr.Tile([[255, 255]], count=0)], size="1x3", boundary="fixed")
+    for name in ("breadth first", "cp-sat"):
+        assert prove(name, start(problem)).best.field.tolist() == [[255, 254, 255]]
+    assert prove("lp", start(problem)).bound == 764
+    assert tr.enumerate_patterns(problem).patterns == 255**3 - (2 * 255 - 1)
