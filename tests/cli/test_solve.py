@@ -95,7 +95,7 @@ def test_more_time_is_advised_only_if_something_was_cut_short(cli, monkeypatch):
 
 def test_it_shows_the_reasons_that_explain_the_result(cli):
     assert "Declined" not in cli("solve", "domino", "--size", 4).out
-    named = cli("solve", "domino", "--size", 4, "--methods", "winding,density,sweep")
+    named = cli("solve", "domino", "--size", 4, "--methods", "winding,sweep")
     assert "Optimal" in named.out
     assert "winding: it does not support fixed edges." in named.out
     found = cli("solve", "knights", "--size", 500, "--methods", "sweep", "--json").json

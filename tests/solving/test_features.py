@@ -35,10 +35,11 @@ def unknown_feature(monkeypatch):
         DOMINOES.replace(size=3),  # and would call this infeasible.
     ],
 )
-def test_with_an_unknown_feature_solve_claims_nothing(problem):
+def test_with_an_unknown_feature_solve_claims_nothing(monkeypatch, problem):
+    monkeypatch.setattr(portfolio, "load_rule", lambda: pytest.fail("no method needs it"))
     solution = tr.solve(problem, time=600)
-    reasons = dict.fromkeys(["counting", *portfolio.METHODS], "it does not support rivers")
-    assert solution.declined == solution.to_data()["declined"] == reasons
+    assert set(solution.declined) == {"counting", *portfolio.METHODS}
+    assert all("rivers" in reason for reason in solution.to_data()["declined"].values())
     assert (solution.bound, solution.proof) == (None, None)
     assert (solution.optimal, solution.infeasible, solution.unfinished) == (False, False, False)
 
@@ -56,7 +57,7 @@ def test_with_an_unknown_feature_enumerate_refuses():
         ("winding", tr.load("point", goal="min"), 'it needs the goal "max"'),
         ("swaps", tr.load("point", goal="min"), "a cell and its reach"),
         ("swaps", CROSSES.replace(size=400), "up to 500,000 pixels"),
-        ("density", CROSSES, "it does not support fixed edges"),
+        ("density", CROSSES, "it needs a torus"),
     ],
 )
 def test_a_named_method_says_why_it_declines(name, problem, reason):
@@ -164,8 +165,8 @@ def test_the_density_ends_at_a_pattern_of_the_plane_if_any_will_do():
 
 def test_255_colours_are_solved_and_counted():
     tiles = [tr.Tile([[colour]], weight=colour) for colour in range(1, 256)]
-    problem = tr.Problem([*tiles, tr.Tile([[255, 255]], count=0)], size="1x3", boundary="fixed")
+    problem = tr.Problem([*tiles, tr.Tile([[255, 255]], count=0)], size=3, boundary="fixed")
     for name in ("breadth first", "cp-sat"):
-        assert prove(name, start(problem)).best.field.tolist() == [[255, 254, 255]]
+        assert prove(name, start(problem)).best.field.tolist() == [255, 254, 255]
     assert prove("lp", start(problem)).bound == 764
     assert tr.enumerate_patterns(problem).patterns == 255**3 - (2 * 255 - 1)

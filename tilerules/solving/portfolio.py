@@ -83,6 +83,9 @@ def run_methods(
 
     `poll` is told whether a kernel is being compiled.
     """
+    for name in names:
+        if reason := reason_to_decline(METHODS[name].supported, race.constraints.features):
+            race.declined[name] = reason
     streams = np.random.default_rng(seed).spawn(workers)
     teams = [_team(race, names, worker, workers, streams[worker]) for worker in range(workers)]
     compiling = Compiling(race)
@@ -106,7 +109,7 @@ def run_methods(
             jobs = [pool.submit(guarded, _do_openings, race, teams)]
             await_jobs(jobs)
             if not race.over.is_set():
-                needed = any(METHODS[name].walks for name in names)
+                needed = any(METHODS[name].walks for name in names if name not in race.declined)
                 loading = pool.submit(guarded, load_rule if needed else lambda: None)
                 jobs += [
                     pool.submit(guarded, _work, race, team, loading, workers) for team in teams
@@ -144,11 +147,10 @@ def _team(
 
 def _unless_declined(race: Race, name: str, random: np.random.Generator) -> Work[None]:
     """A method's work. If it cannot take the problem, the race notes why."""
-    entry = METHODS[name]
+    if name in race.declined:
+        return
     try:
-        if reason := reason_to_decline(entry.supported, race.constraints.features):
-            raise DeclinedError(reason)
-        yield from entry.method(race, random)
+        yield from METHODS[name].method(race, random)
     except DeclinedError as declined:
         race.declined[name] = str(declined)
 

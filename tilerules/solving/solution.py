@@ -26,7 +26,7 @@ class Solution(Displayable):
 
     `analysis` is the independent check of the pattern, and `start` that of the one to start from.
     `unfinished` says that a longer search had something left to try. `declined` has, by name, the
-    reason of each method that got a turn and could not take the problem.
+    reason of each method that was found unable to take the problem.
     """
 
     problem: Problem

@@ -114,8 +114,10 @@ def _grid(
     )
     fix = "choose a smaller size"
     check_limit(math.prod(shape), limits.SOLVED_CELLS, "cells to solve", fix)
-    pixels = pixel_count(constraints, shape)
-    check_limit(pixels, limits.SOLVED_PIXELS, "pixels of placements", fix)
+    # Windows are counted and judged at a cost for each cell, however many tiles there are.
+    if not constraints.window:
+        pixels = pixel_count(constraints, shape)
+        check_limit(pixels, limits.SOLVED_PIXELS, "pixels of placements", fix)
     if start:
         start.check_size(shape)
     return problem.grid(shape)

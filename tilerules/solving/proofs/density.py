@@ -10,21 +10,22 @@ from tilerules.base.work import Work, interleave
 from tilerules.constraints import features
 from tilerules.constraints.layout import cell_classes
 from tilerules.constraints.lowering import ORDINARY_CELL
+from tilerules.periodic import support
 from tilerules.periodic.discharging.search import tighten
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
 from tilerules.periodic.tori.search import search_tori
 from tilerules.solving.race import DeclinedError, Race, decline_past
 
-SUPPORTED = frozenset(
-    {
-        *(features.WEIGHTS, features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
-        # The plane ignores these. They only take patterns away, so its bound still holds.
-        *(features.PINS, features.COUNTS, features.REGIONS),
-        # These change nothing on a torus with no walls.
-        *(features.INSIDE, features.SIGHT, features.ANY_GOAL),
-    }
-)
+SUPPORTED = support.SUPPORTED & {
+    *(features.WEIGHTS, features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
+    # The plane ignores these. They only take patterns away, so its bound still holds.
+    *(features.PINS, features.COUNTS, features.REGIONS),
+    # These change nothing on a torus with no walls.
+    *(features.INSIDE, features.SIGHT, features.ANY_GOAL),
+    # `density` sees for itself whether these change the field.
+    *(features.FIXED_EDGES, features.MASK, features.OPTIONAL_CELLS),
+}
 
 _HEAD_START = 0.3
 """For the searches. Longer spares more easy races the plane's tables, and delays others' bound."""
@@ -35,6 +36,7 @@ _BOUND_SHARE = 2
 def density(race: Race, random: np.random.Generator) -> Work[None]:
     """Tighten the plane's bound, until a periodic pattern shows that it cannot beat the race's."""
     grid = race.grid
+    support.check_support(race.constraints)
     if not all(grid.cyclic) or grid.cell_count < math.prod(grid.shape):
         raise DeclinedError("it needs a torus with no cell left out")
     if (cell_classes(race.constraints, grid) != ORDINARY_CELL).any():
