@@ -42,6 +42,9 @@ class KernelEqualsReference(Property):
         # Tiny sizes test the wrapping, and the first sampled ones give whole tiles room.
         tiny = subject.exhausted[:: -max(1, len(subject.exhausted) // 4)][::-1]
         larger = [sized for sized in subject.sampled if sized.solvable] or subject.sampled
+        if window := subject.constraints.window:
+            # On a field that is no larger than a window, no two windows need overlap.
+            larger = [each for each in larger if min(each.shape) > max(window)] or larger
         for sizes, examples in (
             (tiny, subject.tries(5, 2)),
             (larger[:4], subject.tries(5, 1)),

@@ -94,7 +94,9 @@ def _larger(problem: Problem) -> Iterator[Offset]:
     yield from ((side,) * problem.dimensions for side in large_enough)
     for side in large_enough[:2]:
         yield (side,) * (problem.dimensions - 1) + (side + 1,)
-    yield problem.size or problem.replace(pins=()).grid().shape
+    # Windows come by the hundred, and on a whole picture each run would take many seconds.
+    if not problem.windows:
+        yield problem.size or problem.replace(pins=()).grid().shape
 
 
 def _fitting(problem: Problem, shapes: Iterable[Offset]) -> list[Offset]:
