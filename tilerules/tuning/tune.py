@@ -55,7 +55,7 @@ def tune(
     budget, seed = seconds("the time", time), seed_or_fresh(seed)
     chosen = load(problem, boundary=boundary, mask=mask, pins=pins, gaps=gaps, goal=goal, map=map)
     plan = make_plan(chosen, size, rule, parameters, order, init, engine=engine)
-    knobs, picked = Knobs.of(plan), choose_engine(engine, plan.setup, runs=LANES**2)
+    picked, knobs = choose_engine(engine, plan.setup, runs=LANES**2), Knobs.of(plan)
     compile_kernels([Ensemble(plan.setup, plan.start, picked, 0)])
     started = clock.monotonic()
     with local_workers(worker_count(workers)) as pool, deferred_interrupt() as interrupt:
