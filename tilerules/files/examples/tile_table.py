@@ -1,5 +1,6 @@
 """Tables of tile numbers, such as the CSV that Tiled writes: a row on each line."""
 
+import itertools
 import re
 from fractions import Fraction
 
@@ -21,9 +22,12 @@ _FREE_SIGNS = ("", "?", ".")
 
 def is_table(text: str) -> bool:
     """Whether a text holds only numbers, equally many on each line and more than one."""
-    if not re.fullmatch(r"[-+.eE0-9,;\s]*", text):
+    lines = [line for line in text.split("\n") if line.strip()]
+    # Only at the top, where numpy writes a comment. Further down, "# #" is a row of a text map.
+    lines = list(itertools.dropwhile(_is_remark, lines))
+    if not all(re.fullmatch(r"[-+.eE0-9,;\s]*", line) for line in lines):
         return False
-    rows = [re.split(r"[,;\s]+", line.strip(", ;\t")) for line in text.split("\n") if line.strip()]
+    rows = [re.split(r"[,;\s]+", line.strip(", ;\t")) for line in lines]
     entries = {entry for row in rows for entry in row}
     widths = set(map(len, rows))
     return len(widths) == 1 and widths != {1} and all(map(_NUMBER.fullmatch, entries))
@@ -51,8 +55,11 @@ def read_numbers(text: str, dimensions: int | None, *, with_free: bool = False) 
 
 
 def _is_remark(line: str) -> bool:
-    """A comment, or the line by which Excel names the separator."""
-    return line.lstrip().lower().startswith(("#", "sep="))
+    """A comment, a Markdown fence, or the line by which Excel names the separator.
+
+    A comment's # has a space after it, unlike that of a spreadsheet's #DIV/0!.
+    """
+    return f"{line.strip().lower()} ".startswith(("# ", "```", "sep="))
 
 
 def _entries(line: str, separator: str | None) -> list[str]:
