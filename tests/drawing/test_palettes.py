@@ -13,6 +13,7 @@ import tilerules as tr
 from tilerules.drawing.save import to_bytes
 from tilerules.drawing.style import Style
 from tilerules.drawing.terminal.printing import pattern_lines
+from tilerules.files.examples.reading import read_example
 from tilerules.files.shipped import shipped_examples
 
 pytestmark = pytest.mark.filterwarnings("ignore::tilerules.InputWarning")
@@ -141,6 +142,15 @@ def test_other_pictures_have_the_examples_colours_and_no_outlines(name):
     for block in re.findall(r"base64,([^\"]*)", svg):
         found |= colours(base64.b64decode(block))
     assert (found, "stroke" in svg) == (own, False)
+
+
+def test_a_gif_tells_apart_many_close_colours():
+    picture = np.stack([EVERY_VALUE % 16, EVERY_VALUE // 16, 0 * EVERY_VALUE], axis=-1)[:, :15]
+    example = Image.fromarray(picture)
+    problem = tr.learn(example, 1)
+    analysis = tr.verify(problem, read_example(example, None, None).field)
+    shown = pixels(to_bytes(analysis, ".gif", bare=True, cell_size=1))
+    assert np.array_equal(shown[..., :3], picture)
 
 
 def test_a_palettes_characters_stay_text():

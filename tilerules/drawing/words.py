@@ -27,6 +27,9 @@ def title_of(analysis: Analysis) -> str:
 
 def verdict(analysis: Analysis, heading: str = "") -> str:
     judged = f"{worth(analysis)}, {faults(analysis) or 'valid'}"
+    if analysis.problem.windows and analysis.problem.goal == "any":
+        # A window lies at every cell, so their number says nothing.
+        judged = faults(analysis) or f"valid, at distance {analysis.distance:.2f}"
     if analysis.undecided:
         judged = f"undecided; this attempt at a split has {judged}"
     return f"{heading}: {judged}" if heading else judged
@@ -47,8 +50,12 @@ def faults(analysis: Analysis) -> str:
     return joined(*(counted(number, what) for what, number in numbers.items() if number))
 
 
-def measure_of(problem: Problem) -> str:
-    return "Score" if problem.tileset.weighted else "Tiles"
+def measure_of(analysis: Analysis) -> tuple[str, int]:
+    """The name and the amount of what a chart of a run shows."""
+    problem = analysis.problem
+    if problem.windows and problem.goal == "any":
+        return "Valid cells", analysis.grid.cell_count - analysis.offending_count
+    return "Score" if problem.tileset.weighted else "Tiles", analysis.score
 
 
 def tile_name(index: int, problem: Problem) -> str:

@@ -56,7 +56,8 @@ def _keys(field: Field, size: Offset) -> NDArray[np.int64]:
     base, bound = int(field.max()) + 1, 1
     for offset in np.ndindex(size):
         if bound * base > _HIGHEST_KEY:
-            ranked = np.unique(keys)
+            # Asked for counts, numpy sorts. Its hashing is far slower if most keys differ.
+            ranked, _ = np.unique(keys, return_counts=True)
             _check_room(len(ranked), size)
             keys, bound = np.searchsorted(ranked, keys).astype(np.int64), len(ranked)
         keys *= base

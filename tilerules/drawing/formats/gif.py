@@ -2,9 +2,10 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import BinaryIO
 
+import numpy as np
 from PIL import Image
 
 from tilerules.drawing.cells.panel import Look, legend, looks_in
@@ -34,17 +35,31 @@ def animate(sheets: Sequence[Sheet], style: Style, stream: BinaryIO) -> None:
     # Pillow keeps every frame until the end, so a large picture gets fewer.
     stride = -(-len(pictures) * width * height // _MOST_PIXELS)
     pictures = [*pictures[:-1:stride], pictures[-1]]
-    table = Image.new("P", (1, 1))
-    table.putpalette([part for colour in _colour_table(looks) for part in colour])
-    frames = (
-        render(dataclasses.replace(each, width=width, height=height)).quantize(
-            palette=table, dither=Image.Dither.NONE
-        )
-        for each in pictures
+    frames = _in_colours(
+        (render(dataclasses.replace(each, width=width, height=height)) for each in pictures),
+        _colour_table(looks),
+        exactly=any(look.plain for look in looks),
     )
     pauses = [_FRAME_MS] * len(pictures)
     pauses[0], pauses[-1] = _FIRST_MS, _LAST_MS
     next(frames).save(stream, "GIF", save_all=True, append_images=frames, duration=pauses, loop=0)
+
+
+def _in_colours(
+    images: Iterable[Image.Image], colours: list[Colour], *, exactly: bool
+) -> Iterator[Image.Image]:
+    """Pillow may take a colour of the table for one close to it. `exactly` undoes that."""
+    table = Image.new("P", (1, 1))
+    table.putpalette([part for colour in colours for part in colour])
+    # For each of the 2^24 colours, its place in the table counted from 1, or 0.
+    places = np.zeros(2**24, dtype=np.uint16)
+    places[np.array(colours) @ (1, 2**8, 2**16)] = range(1, len(colours) + 1)
+    for image in images:
+        frame = image.quantize(palette=table, dither=Image.Dither.NONE)
+        if exactly:
+            own = places[np.asarray(image.convert("RGBA")).view("<u4")[..., 0] % 2**24]
+            frame.frombytes(np.where(own, own - 1, frame).astype(np.uint8).tobytes())
+        yield frame
 
 
 def _colour_table(looks: Collection[Look]) -> list[Colour]:

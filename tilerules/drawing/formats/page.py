@@ -89,7 +89,7 @@ class _Recording:
         return {
             "title": title_of(analysis),
             "notes": [self._problem.description, settings],
-            "measure": measure_of(self._problem),
+            "measure": measure_of(analysis)[0],
             "grid": {"shape": analysis.grid.shape, "cyclic": analysis.grid.cyclic},
             "windows": self._problem.windows,
             "margin": self._margin,
@@ -115,7 +115,7 @@ class _Recording:
         frame = {
             "step": moment.step,
             "caption": verdict(analysis, moment.caption),
-            "score": analysis.score,
+            "score": measure_of(analysis)[1],
             "valid": analysis.valid,
             "looks": self._canvas.letters(painted),
             "values": to_letters(values),
