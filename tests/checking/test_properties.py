@@ -181,8 +181,14 @@ def test_the_cell_stages_of_a_mixed_rule_are_checked_too():
 
 
 def test_a_place_kernel_with_other_prices_is_caught(monkeypatch):
-    honest = CompiledPlaceMachine.weather
-    monkeypatch.setattr(CompiledPlaceMachine, "weather", lambda *given: honest(*given) * 1.01)
+    honest = CompiledPlaceMachine.schedule
+
+    def dearer(*given):
+        schedule = honest(*given)
+        schedule["surcharge_rise"] *= 1.01
+        return schedule
+
+    monkeypatch.setattr(CompiledPlaceMachine, "schedule", dearer)
     assert not verdict("kernel-equals-reference", "knights", 4).passed
 
 

@@ -37,13 +37,13 @@ def test_it_says_when_nothing_is_valid(cli):
 
 def test_it_says_when_the_bound_is_not_met(cli):
     Path("start.txt").write_text("1010\n0000\n" * 2)
-    arguments = ["--init", "start.txt", "--goal", "min", "--methods", "windows", "--time", 0.2]
+    arguments = ["--init", "start.txt", "--goal", "min", "--methods", "place", "--time", 0.2]
     outcome = cli("solve", "point", *arguments)
     assert "none has fewer than 3" in outcome.out
 
 
 def test_ctrl_c_reports_and_writes_the_best(cli, monkeypatch):
-    entry = portfolio.METHODS["windows"]
+    entry = portfolio.METHODS["place"]
 
     def interrupted_search(race, random):
         work = entry.method(race, random)
@@ -52,8 +52,8 @@ def test_ctrl_c_reports_and_writes_the_best(cli, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         yield from work
 
-    monkeypatch.setitem(portfolio.METHODS, "windows", entry._replace(method=interrupted_search))
-    arguments = ["--size", 99, "--methods", "windows", "--workers", 1, "--time", 600]
+    monkeypatch.setitem(portfolio.METHODS, "place", entry._replace(method=interrupted_search))
+    arguments = ["--size", 99, "--methods", "place", "--workers", 1, "--time", 600]
     outcome = cli("solve", "point", *arguments, "--json", "--out", "a.txt")
     assert (outcome.status, outcome.json["interrupted"]) == (130, True)
     assert cli("verify", "point", "a.txt").status == 0

@@ -15,20 +15,21 @@ from tilerules.constraints.instance import tabulate
 from tilerules.engine.place.traits import Traits
 from tilerules.solving.race import Race
 from tilerules.solving.search.growth import Fold, folded_field
+from tilerules.solving.search.regions import around, seams_of
 from tilerules.solving.search.symmetry import quotient
-from tilerules.solving.search.tournament import Entrant
+from tilerules.solving.search.tournament import Candidate
 from tilerules.solving.search.walk import Outcome, Walk
-from tilerules.solving.search.whole import WholeField, around, seams_of
+from tilerules.solving.search.whole import WholeField
 
 
 def race_of(problem, size=None):
     return Race(problem, problem.grid(size), math.inf)
 
 
-def entrant_of(race, version, **traits):
+def candidate_of(race, version, **traits):
     instance = tabulate(race.constraints, version.layout, version.twins)
     walls = race.grid.walls is not None
-    return Entrant(version, instance, Traits.of(race.constraints, walls=walls, **traits))
+    return Candidate(version, instance, Traits.of(race.constraints, walls=walls, **traits))
 
 
 def judged(race, pattern, outcome):
@@ -40,8 +41,8 @@ def judged(race, pattern, outcome):
     return analysis
 
 
-def walked(race, course, random, steps, start=None, sites=None):
-    walk = Walk(race, course, random, start, sites)
+def walked(race, space, random, steps, start=None, active=None):
+    walk = Walk(race, space, random, start, active)
     finish(walk.cycle(tr.Place(), steps))
     return walk.outcome()
 
@@ -58,11 +59,11 @@ def reaches_the_optimum(seed):
     members = np.argwhere(symmetries.allowed).tolist()
     valid = {pattern.key for pattern in case.patterns}
     for powers in ([(members[random.integers(len(members))], int(random.integers(1, 3)))], []):
-        entrant = entrant_of(race, quotient(race, symmetries, powers))
+        candidate = candidate_of(race, quotient(race, symmetries, powers))
         scores = []
-        for steps in () if entrant.instance.hopeless else (0, 1, 1, 3, 30, 300):
-            outcome = walked(race, entrant.course, random, steps)
-            analysis = judged(race, entrant.pattern, outcome)
+        for steps in () if candidate.instance.hopeless else (0, 1, 1, 3, 30, 300):
+            outcome = walked(race, candidate.space, random, steps)
+            analysis = judged(race, candidate.pattern, outcome)
             key = analysis.field.tobytes(), pieces_key(analysis.pieces)
             assert key in valid or not outcome.valid
             scores += [analysis.score] * outcome.valid
@@ -74,12 +75,12 @@ def test_every_field_is_judged_as_by_brute_force(seed):
     case, random = tiny_case(seed, solid=False), np.random.default_rng(seed)
     race = race_of(case.problem)
     version = quotient(race, Symmetries.of(race.problem, race.grid), [])
-    entrant = entrant_of(race, version, whole_tiles=False)
-    for _ in range(0 if entrant.instance.hopeless else 10):
-        values = random.choice(race.problem.values, entrant.instance.variables).astype(np.uint8)
+    candidate = candidate_of(race, version, may_be_disjoint=False)
+    for _ in range(0 if candidate.instance.hopeless else 10):
+        values = random.choice(race.problem.values, candidate.instance.variables).astype(np.uint8)
         start = Outcome(values, np.zeros(0, dtype=np.int32), 0, math.inf)
-        outcome = Walk(race, entrant.course, random, start).outcome()
-        truth = case.judge(entrant.pattern(outcome)[0])
+        outcome = Walk(race, candidate.space, random, start).outcome()
+        truth = case.judge(candidate.pattern(outcome)[0])
         assert (outcome.valid, race.constraints.sign * outcome.gain) == (truth.valid, truth.score)
 
 
@@ -98,8 +99,8 @@ def test_a_symmetric_field(random):
     race = race_of(with_marks(random, problem, random_shape(random, problem)))
     symmetries = Symmetries.of(race.problem, race.grid)
     drawn = random.choice(np.argwhere(symmetries.allowed), size=2).tolist()
-    entrant = entrant_of(race, quotient(race, symmetries, [(member, 1) for member in drawn]))
-    judged(race, entrant.pattern, walked(race, entrant.course, random, 20))
+    candidate = candidate_of(race, quotient(race, symmetries, [(member, 1) for member in drawn]))
+    judged(race, candidate.pattern, walked(race, candidate.space, random, 20))
 
 
 def test_a_grown_field(random):
@@ -109,8 +110,10 @@ def test_a_grown_field(random):
         Fold.of(side, int(random.integers(1, 5)), extent, *random.integers(4, size=2).tolist())
         for side, extent in zip(race.grid.shape, race.constraints.margin, strict=True)
     ]
-    entrant = entrant_of(race, folded_field(race.constraints, race.grid, folds), whole_tiles=False)
-    judged(race, entrant.pattern, walked(race, entrant.course, random, 20))
+    candidate = candidate_of(
+        race, folded_field(race.constraints, race.grid, folds), may_be_disjoint=False
+    )
+    judged(race, candidate.pattern, walked(race, candidate.space, random, 20))
 
 
 def test_a_window_leaves_the_rest_of_the_field_as_it_is():
@@ -119,7 +122,7 @@ def test_a_window_leaves_the_rest_of_the_field_as_it_is():
     field[::2, ::2] = 1
     window = np.zeros(field.shape, dtype=bool)
     window[10:22, 10:22] = True
-    outcome = walked(race, whole.course, random, 200, whole.start(field, None), whole.sites(window))
+    outcome = walked(race, whole.space, random, 200, whole.start(field, None), whole.active(window))
     after = judged(race, whole.pattern, outcome)
     assert after.valid
     assert after.tiles < field.sum() - 10

@@ -11,7 +11,7 @@ from tests.solving.published import CROSSES, DOMINOES, KNIGHTS, PENTOMINOES, SHO
 from tilerules.base.work import interleave
 from tilerules.solving.exact import sat
 from tilerules.solving.portfolio import METHODS
-from tilerules.solving.race import Race
+from tilerules.solving.race import DeclinedError, Race
 
 POINT_3D = tr.Problem(tr.Tile(np.pad([[[1]]], 1)))
 
@@ -48,8 +48,8 @@ def without_or_tools(monkeypatch):
         ("swaps", KNIGHTS, 20, 62),
         ("swaps", CROSSES.replace(boundary="cyclic"), 27, 155),
         ("swaps", CROSSES, 32, 227),
-        ("windows", tr.load("domino"), 10, known("domino", "max", "fixed")[10]),
-        ("windows", tr.load("point", goal="min"), 10, known("point", "min")[10]),
+        ("place", tr.load("domino"), 10, known("domino", "max", "fixed")[10]),
+        ("place", tr.load("point", goal="min"), 10, known("point", "min")[10]),
     ],
 )
 def test_each_search_reaches_an_optimum_without_or_tools(name, problem, size, tiles):
@@ -88,29 +88,30 @@ def test_swaps_reach_the_optimum_that_the_sweep_proves(changes):
     assert run_method("swaps", problem, budget=0.02).best.score == proved.best.score
 
 
-def test_windows_improve_a_valid_start_and_mend_an_invalid_one():
+def test_place_improves_a_valid_start_and_mends_an_invalid_one():
     problem, start = tr.load("point", gaps=True), np.zeros((40, 40), dtype=np.uint8)
     start[::2, ::2] = 1
     start[20:24, 20:24] = 0
-    assert run_method("windows", problem, 40, start=start).best.tiles == 20**2
+    assert run_method("place", problem, 40, start=start).best.tiles == 20**2
     start[20:24, 20:24] = 1
-    race = run_method("windows", problem, 40, start=start, budget=0.05)
+    race = run_method("place", problem, 40, start=start, budget=0.05)
     assert (race.best.field == start).mean() > 0.9
 
 
 @pytest.mark.parametrize(
-    ("name", "problem"),
+    ("name", "problem", "reason"),
     [
-        ("repetition", PENTOMINOES),
-        ("growth", tr.load("point", mask="disc").replace(size=40)),
-        ("symmetry", tr.load("domino", pins={(0, 1): 1}).replace(size="9x8")),
-        ("place", tr.Problem("010", map="0101", boundary="fixed")),
-        ("windows", tr.Problem("010", map="0101", boundary="fixed")),
+        ("repetition", PENTOMINOES, "limit of a count"),
+        ("growth", tr.load("point").replace(size=5), "too small"),
+        ("symmetry", tr.load("domino", pins={(0, 1): 1}).replace(size="9x8"), "no shift, turn"),
+        ("symmetry", tr.load("point").replace(size=300), "up to 500,000 pixels"),
+        ("place", tr.Problem("010", map="0101", boundary="fixed"), "no tile can be laid"),
     ],
 )
-def test_a_method_that_cannot_progress_ends_at_once(name, problem):
+def test_a_search_that_cannot_progress_declines_at_once(name, problem, reason):
     race = Race(problem, problem.grid(), math.inf)
-    assert next(METHODS[name].method(race, np.random.default_rng(1)), None) is None
+    with pytest.raises(DeclinedError, match=reason):
+        next(METHODS[name].method(race, np.random.default_rng(1)))
 
 
 def test_an_invalid_offer_is_never_kept():

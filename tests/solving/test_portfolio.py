@@ -91,4 +91,4 @@ def test_an_easy_race_ends_without_the_tile_rule(monkeypatch):
 
 def test_a_former_name_still_works():
     solution = tr.solve("point", 12, methods="exact-windows", seed=1, time=60)
-    assert (solution.tiles, solution.method) == (36, "windows")
+    assert (solution.tiles, solution.method) == (36, "place")

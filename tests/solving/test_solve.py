@@ -104,7 +104,7 @@ def test_out_of_time_it_gives_its_best_and_reports_progress():
     notes = []
     # No proof runs, so the bound cannot move after the last report.
     solution = tr.solve(
-        UNPROVABLE, time=0.3, methods="windows", progress=lambda done, note: notes.append(note)
+        UNPROVABLE, time=0.3, methods="place", progress=lambda done, note: notes.append(note)
     )
     assert not solution.optimal
     assert analyse(UNPROVABLE, solution.field).tiles == solution.tiles < solution.bound
@@ -126,7 +126,7 @@ def test_a_failing_method_is_not_hidden(monkeypatch):
     def broken(race, random):
         yield 1 / 0
 
-    monkeypatch.setitem(portfolio.METHODS, "windows", portfolio.Entry(broken, frozenset(), 1))
+    monkeypatch.setitem(portfolio.METHODS, "place", portfolio.Entry(broken, frozenset(), 1))
     with pytest.raises(ZeroDivisionError):
         tr.solve(UNPROVABLE, time=600)
 

@@ -16,6 +16,9 @@ for its turns. No cost decides whether a result is valid or proved, and time lim
 ELEMENT = 1e-9
 """One element in a pass over an array, in order: a comparison, a sum or a copy."""
 
+CACHED_LOOKUP = 2.5e-9
+"""One entry of a short row that a kernel reads again and again, so that it is in the cache."""
+
 LOOKUP = 4e-9
 """One table entry that is read or changed through an index, by numpy or in a compiled kernel."""
 

@@ -170,7 +170,7 @@ def machine_maker(
 
 
 def _place_maker(engine: Engine, setup: Setup, threads: int, laid: Integers | None) -> MachineMaker:
-    from tilerules.engine.place.machine import PlaceEngine
+    from tilerules.engine.place.engine import PlaceEngine
 
     if engine.backend == "reference":
         from tilerules.engine.place.reference import ReferencePlaceMachine
@@ -182,7 +182,7 @@ def _place_maker(engine: Engine, setup: Setup, threads: int, laid: Integers | No
 
 
 def _mixed_maker(engine: Engine, setup: Setup) -> MachineMaker:
-    from tilerules.engine.mixed.board import MixedEngine
+    from tilerules.engine.mixed.engine import MixedEngine
 
     if engine.backend == "reference":
         from tilerules.engine.mixed.reference import ReferenceMixedMachine

@@ -13,7 +13,7 @@ from tilerules.constraints.features import Feature, reason_to_decline
 from tilerules.solving.compiling import Compiling
 from tilerules.solving.proofs import cp_sat, density, linear, sweeping
 from tilerules.solving.race import DeclinedError, Method, Race
-from tilerules.solving.search import growth, place, repetition, swaps, symmetry, winding, windows
+from tilerules.solving.search import growth, place, repetition, swaps, symmetry, winding
 from tilerules.solving.search.walk import load_rule
 
 
@@ -45,15 +45,14 @@ METHODS = {
     "repetition": Entry(
         repetition.repetition, repetition.SUPPORTED, 2, worker=3, opening=0.025, walks=True
     ),
-    "place": Entry(place.place, place.SUPPORTED, 6, worker=0, walks=True),
+    "place": Entry(place.place, place.SUPPORTED, 7, worker=0, walks=True),
     "symmetry": Entry(symmetry.symmetry, symmetry.SUPPORTED, 2, walks=True),
     "growth": Entry(growth.growth, growth.SUPPORTED, 2, walks=True),
-    "windows": Entry(windows.windows, windows.SUPPORTED, 1, walks=True),
     "cp-sat": Entry(cp_sat.cp_sat, cp_sat.SUPPORTED, 1.5, worker=-1, proves=True),
     "lp": Entry(linear.linear, linear.SUPPORTED, 0.7, worker=2, proves=True),
     "density": Entry(density.density, density.SUPPORTED, 0.5, worker=4, proves=True),
 }
-FORMER_NAMES = {"exact-windows": "windows"}
+FORMER_NAMES = {"windows": "place", "exact-windows": "place"}
 
 _LOADING_SECONDS = 2
 """How long the workers wait for the tile rule's kernel before the other methods go ahead. Loading

@@ -7,7 +7,7 @@ import tilerules as tr
 from tests.language import cases
 from tilerules.analysis.cover import analyse
 from tilerules.engine.place.compiled import CompiledPlaceMachine
-from tilerules.engine.place.machine import PlaceEngine
+from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.reference import ReferencePlaceMachine
 from tilerules.running.plan import make_plan
 

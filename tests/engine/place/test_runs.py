@@ -8,7 +8,7 @@ import tilerules as tr
 from tests.known import known
 from tests.language import cases
 from tilerules.constraints.lowering import lower
-from tilerules.engine.place import climate, tours
+from tilerules.engine.place import schedule, visit_order
 from tilerules.engine.place.traits import Traits
 
 
@@ -77,8 +77,8 @@ def test_a_damaged_checkpoint_is_refused(array, tmp_path):
 
 @pytest.mark.parametrize("name", ["domino-min", "wealth"])
 def test_threads_and_the_definition_agree_on_a_field_in_bands(name, monkeypatch):
-    monkeypatch.setattr(tours, "_LARGE_FIELD", 0)
-    monkeypatch.setattr(tours, "_STRETCH", 16)
+    monkeypatch.setattr(visit_order, "_LARGE_FIELD", 0)
+    monkeypatch.setattr(visit_order, "_BLOCK", 16)
     runs = [
         tr.Simulation(name, (150, 4), rule="place", boundary="cyclic", seed=1, **settings)
         for settings in ({"workers": 1}, {"workers": 2}, {"engine": "reference"})
@@ -114,12 +114,12 @@ def test_a_long_settling_reports_its_progress():
 
 
 def test_cycles_end_where_the_manual_says():
-    shares = climate.progress(tr.Place(), np.arange(10_001))
+    shares = schedule.cycle_shares(tr.Place(), np.arange(10_001))
     assert (np.flatnonzero(shares == 1) + 1).tolist() == [250, 1000, 3250, 10_000]
 
 
 @pytest.mark.parametrize(
-    ("problem", "apart"),
+    ("problem", "disjoint"),
     [
         (tr.Problem(tr.Tile("0000/0110/0000", "rotate")), True),
         (tr.Problem("+1+"), True),
@@ -128,8 +128,8 @@ def test_cycles_end_where_the_manual_says():
         (tr.Problem(["+010+", tr.Tile("000", count=0)]), False),
     ],
 )
-def test_tiles_lie_apart_unless_they_overlap_or_strays_can_help(problem, apart):
-    assert Traits.of(lower(problem), walls=False).apart == apart
+def test_tiles_are_disjoint_unless_they_overlap_or_strays_can_help(problem, disjoint):
+    assert Traits.of(lower(problem), walls=False).disjoint == disjoint
 
 
 def test_a_large_tile_takes_the_place_of_several_small_ones():

@@ -1,55 +1,53 @@
 """Runs a mixed rule by the plain definitions of its two kinds of stage."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.machine import Snapshot
+from tilerules.engine.place.placements import Cell
 from tilerules.engine.place.reference import ReferencePlaceMachine
-from tilerules.engine.place.state import LAST_CHANGE, Floats
-from tilerules.engine.place.tables import Bytes, Indices
+from tilerules.engine.place.schedule import Settings
 from tilerules.engine.reference.cell import Site
-from tilerules.model.lattice import Offset
 from tilerules.model.rules.schedule import probability_at
 
 
 class ReferenceMixedMachine(ReferencePlaceMachine):
-    def begin(self, values: Bytes, tiles: Indices) -> None:
+    def begin(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
         super().begin(values, tiles)
-        grid = self.setup.grid
-        self._cell_dice = Dice(self.seed, len(self.setup.program.clauses))
-        self._cells = {int(self.engine.cells[cell]): cell for cell in grid.cells()}
-        self._stored = np.zeros(grid.shape, dtype=np.uint8)
-        for cell in grid.cells():
-            self._stored[cell] = self._view(cell).hits_to_store
+        self._clause_dice = Dice(self.seed, len(self.setup.program.clauses))
+        self._stored_hits = np.zeros(self.setup.grid.shape, dtype=np.uint8)
+        for cell in self.setup.grid.cells():
+            self._stored_hits[cell] = self._site(cell).hits_to_store
 
-    def _view(self, cell: Offset) -> Site:
-        field = self.state.values[self.engine.cells]
-        return Site(self.setup.program, self.setup.grid, field, self._stored, cell)
+    def _site(self, cell: Cell) -> Site:
+        """The cell as the clauses see it."""
+        setup = self.setup
+        return Site(setup.program, setup.grid, self.pattern.values, self._stored_hits, cell)
 
-    def visit(self, site: int, weather: Floats, tick: int) -> None:
-        program = self.setup.program
-        clauses = range(len(program.clauses) if self._settling is None else 0)
-        self._run_clauses(clauses[: program.before_place], site, tick)
-        super().visit(site, weather, tick)
-        self._run_clauses(clauses[program.before_place :], site, tick)
+    def visit(self, cell: Cell, settings: Settings, tick: int) -> None:
+        program, settling = self.setup.program, self._settling_shares is not None
+        clauses = range(0 if settling else len(program.clauses))
+        self._run_clauses(clauses[: program.before_place], cell, tick)
+        super().visit(cell, settings, tick)
+        self._run_clauses(clauses[program.before_place :], cell, tick)
 
-    def _run_clauses(self, chosen: range, site: int, tick: int) -> None:
+    def _run_clauses(self, chosen: range, cell: Cell, tick: int) -> None:
         if not chosen:
             return
-        view, step = self._view(self._cells[site]), np.array(tick // len(self._cells))
-        now = [
+        site, step = self._site(cell), np.array(tick // self._cell_count)
+        probabilities = [
             float(probability_at(clause.p, step)) if index in chosen else 0
             for index, clause in enumerate(self.setup.program.clauses)
         ]
-        value = view.update(now, self._cell_dice, tick)
-        self._stored[view.cell] = view.hits_to_store
-        if value != view.value:
-            self.show(self.pattern.painted({site: value}))
-            self.move.counters[LAST_CHANGE] = tick + 1
+        value = site.update(probabilities, self._clause_dice, tick)
+        self._stored_hits[cell] = site.hits_to_store
+        if value != site.value:
+            self.change_to(self.pattern.with_values({cell: value}), tick)
 
     def snapshot(self) -> Snapshot:
-        return {**super().snapshot(), "stored": self._stored}
+        return {**super().snapshot(), "stored": self._stored_hits}
 
     def restore(self, snapshot: Snapshot) -> None:
         super().restore(snapshot)
-        self._stored[...] = snapshot["stored"]
+        self._stored_hits[...] = snapshot["stored"]

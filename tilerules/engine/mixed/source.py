@@ -1,7 +1,8 @@
-"""The kernel's text."""
+"""The kernel's text, for those who want to read it."""
 
 from pathlib import Path
 
 
 def mixed_source() -> str:
-    return Path(__file__).with_name("driver.py").read_text(encoding="utf-8")
+    parts = (Path(__file__).with_name(name) for name in ("clauses.py", "driver.py"))
+    return "\n\n".join(path.read_text(encoding="utf-8") for path in parts)

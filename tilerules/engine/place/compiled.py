@@ -2,25 +2,18 @@
 
 import itertools
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from pathlib import Path
-from types import ModuleType
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tilerules.constraints.ragged import Integers
-from tilerules.engine.jit.cache import load_module
-from tilerules.engine.place.machine import PlaceEngine, PlaceMachine
-from tilerules.engine.place.state import FAULTS, GAIN, LAST_CHANGE, Floats, Move
+from tilerules.engine.machine import Laid
+from tilerules.engine.place.engine import PlaceEngine
+from tilerules.engine.place.kernel import driver
+from tilerules.engine.place.machine import PlaceMachine
+from tilerules.engine.place.schedule import Steps
+from tilerules.engine.place.state import LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN, Journal
 from tilerules.engine.place.streams import stream_keys
-from tilerules.engine.place.tables import Bytes, Indices
 from tilerules.model.fields.grid import Field
-
-
-@cache
-def place_kernel() -> ModuleType:
-    """The module of `driver.py`, whose compiled code is kept with the generated kernels."""
-    return load_module(Path(__file__).with_name("driver.py").read_text(encoding="utf-8"))
 
 
 class CompiledPlaceMachine(PlaceMachine):
@@ -29,52 +22,59 @@ class CompiledPlaceMachine(PlaceMachine):
         engine: PlaceEngine,
         start: Field,
         seed: int,
-        laid: Integers | None = None,
+        laid: Laid | None = None,
         threads: int = 1,
     ) -> None:
         super().__init__(engine, start, seed, laid)
         self._keys = np.array(stream_keys(seed), dtype=np.uint64)
         # A count is one number for the whole field, which threads cannot share.
-        shareable = engine.halves and not engine.setup.constraints.counts
-        self._threads = min(threads, len(engine.halves[0]) - 1) if shareable else 1
+        can_share = engine.band_borders and not engine.setup.constraints.counts
+        self._threads = min(threads, len(engine.band_borders[0]) - 1) if can_share else 1
 
-    def begin(self, values: Bytes, tiles: Indices) -> None:
-        tables, weather = self.engine.tables, self.weather(1)[0]
-        place_kernel().begin(tables, self.state, self.move, weather, values, tiles)
+    def begin(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
+        driver.begin(self.engine.tables, self.state, self.journal, self.schedule(1), values, tiles)
 
-    def visit_until(self, end: int, rows: Floats) -> None:
+    def visit_until(self, end: int, schedule: Steps) -> None:
+        start, cells = self.micro_steps, self._cell_count
         if self._threads == 1:
-            self._visit(self.move, rows, self.micro_steps, end, alone=True)
+            self._visit(self.journal, schedule, start, end, finishes_steps=True)
             return
-        sites, tick = len(self.tour.sites), self.micro_steps
-        moves = [Move.blank(self.engine.tables) for _ in range(self._threads)]
+        tables = self.engine.tables
+        journals = [Journal.blank(tables) for _ in range(self._threads)]
         with ThreadPoolExecutor(self._threads - 1) as pool:
-            for row, step in enumerate(range(tick // sites, -(-end // sites))):
-                for turns in self.engine.halves:
-                    ticks = np.clip(step * sites + np.array(turns), tick, end)
-                    self._share(pool, moves, rows[row:], np.unique(ticks).tolist())
-                if (step + 1) * sites <= end:
-                    place_kernel().end_step(
-                        self.engine.tables, self.state, self.move, rows[row], step + 1
+            for row, step in enumerate(range(start // cells, -(-end // cells))):
+                if self._finished:
+                    return
+                for borders in self.engine.band_borders:
+                    ticks = np.unique(np.clip(step * cells + np.array(borders), start, end))
+                    self._share_bands(pool, journals, schedule[row:], ticks.tolist())
+                if (step + 1) * cells <= end:
+                    driver.finish_shared_step(
+                        tables, self.state, self.journal, schedule[row:], step + 1
                     )
 
-    def _share(
-        self, pool: ThreadPoolExecutor, moves: list[Move], rows: Floats, ticks: list[int]
+    def _share_bands(
+        self, pool: ThreadPoolExecutor, journals: list[Journal], schedule: Steps, ticks: list[int]
     ) -> None:
         """Do the bands between `ticks`, an equal number on each thread, and add up their totals."""
-        cuts = [ticks[(len(ticks) - 1) * part // len(moves)] for part in range(len(moves) + 1)]
-        own, *others = zip(moves, itertools.pairwise(cuts), strict=True)
-        jobs = [pool.submit(self._visit, move, rows, *span, alone=False) for move, span in others]
-        self._visit(own[0], rows, *own[1], alone=False)
+        bands, threads = len(ticks) - 1, len(journals)
+        cuts = [ticks[bands * thread // threads] for thread in range(threads + 1)]
+        own_span, *other_spans = itertools.pairwise(cuts)
+        jobs = [
+            pool.submit(self._visit, journal, schedule, *span, finishes_steps=False)
+            for journal, span in zip(journals[1:], other_spans, strict=True)
+        ]
+        self._visit(journals[0], schedule, *own_span, finishes_steps=False)
         for job in jobs:
             job.result()
-        totals = self.move.counters
-        for move in moves:
-            totals[[GAIN, FAULTS]] += move.counters[[GAIN, FAULTS]]
-            totals[LAST_CHANGE] = max(totals[LAST_CHANGE], move.counters[LAST_CHANGE])
-            move.counters[[GAIN, FAULTS]] = 0
+        totals, sums = self.journal.counters, [TOTAL_GAIN, TOTAL_FAULTS]
+        for journal in journals:
+            totals[sums] += journal.counters[sums]
+            totals[LAST_CHANGE] = max(totals[LAST_CHANGE], journal.counters[LAST_CHANGE])
+            journal.counters[sums] = 0
 
-    def _visit(self, move: Move, rows: Floats, tick: int, end: int, *, alone: bool) -> None:
-        place_kernel().advance(
-            self.engine.tables, self.state, move, self.tour, rows, self._keys, tick, end, alone
-        )
+    def _visit(
+        self, journal: Journal, schedule: Steps, start: int, end: int, *, finishes_steps: bool
+    ) -> None:
+        tables, state, order, keys = self.engine.tables, self.state, self.order, self._keys
+        driver.advance(tables, state, journal, order, schedule, keys, start, end, finishes_steps)

@@ -1,131 +1,217 @@
-"""What the stage `place` does at one cell, in plain Python. The kernel equals it."""
+"""What the stage `place` does when a cell has its turn. The kernel equals this.
+
+A *placement* is one orientation of a tile at one position. A cell is *wrong* if the pattern breaks
+a demand there: most often it is not covered. Its *fault* says how wrong it is; 1 is one level of
+cover too few or too many.
+
+A *move* is given by a placement. If the placement is present, the move lifts it. If not, the move
+lays it and lifts the tiles in its way. A move's *cost* is the price of the faults that it adds,
+less the score that it gains. As in simulated annealing, a move is always accepted if its cost is 0
+or less, and otherwise with probability exp(-cost / temperature).
+
+The price of a fault is a base price plus the cell's own *surcharge*. The surcharge rises while the
+cell is wrong and fades while it is right. So a fault that stays in one place gets ever dearer,
+until it pays to mend it, even if that puts a fault somewhere else.
+
+For example, take solid dominoes on the row `. A A .`, where both ends are wrong. The left end has
+its turn and draws the placement on the first two cells. That move lifts A and gives `B B . .`. It
+mends the first cell and opens the third, so it costs the third's surcharge less the first's, and a
+small bias for its direction.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.place import streams
-from tilerules.engine.place.climate import (
-    AIMS,
-    BASE,
-    DRIFT,
-    EAGER,
-    FADE,
-    FEVER,
-    HEAT,
-    IDLE,
-    RISE,
-    STIR,
-    TILE,
-)
 from tilerules.engine.place.patterns import Pattern
-from tilerules.engine.place.state import Floats
-from tilerules.engine.place.tables import WRONG
+from tilerules.engine.place.placements import Board, Cell, Placement
+from tilerules.engine.place.schedule import BRING_CHANCE, BRING_CHANCE_AT_A_LOSS, Settings
+
+Option = TypeVar("Option")
 
 
 @dataclass(frozen=True)
 class Visit:
-    """One micro-step. `prices` are the sites' surcharges, and `count_prices` the counts'."""
+    """One cell's turn, which is the micro-step number `tick` of the run.
 
-    weather: Floats
-    prices: Floats
-    count_prices: Floats
+    `surcharges` are by cell, and the visit changes that of its own cell. A count, such as "three of
+    this tile", can be broken too, and has its surcharge in `count_surcharges`.
+
+    A random number is named by a stream, which says what it is for, and by `draw`, which numbers
+    the tries of the run. So the kernel gets the same numbers, in whatever order it asks for them.
+    """
+
+    board: Board
+    settings: Settings
+    surcharges: NDArray[np.float64]
+    count_surcharges: NDArray[np.float64]
     dice: Dice
     tick: int
 
-    def at(self, site: int, pattern: Pattern) -> Pattern:
-        """A wrong cell raises its price and tries several moves; another may try one."""
-        rows, weather, draw = pattern.rows, self.weather, self.tick * streams.DRAWS
-        if pattern.faults[site]:
-            self.prices[site] += weather[RISE]
-            heat = weather[STIR] + weather[FEVER] * self.prices[site]
-            remedies = rows.remedies(site)
-            for attempt in range(draw, draw + min(int(weather[AIMS]), len(remedies))):
-                remedy = self._choose(remedies, streams.CHOICE, attempt)
-                if after := self._try(pattern, remedy, attempt, heat, aimed=True):
-                    return after
-            return pattern
-        self.prices[site] *= weather[FADE]
-        placement = self._in_passing(site, pattern, draw)
-        if placement is None:
-            return pattern
-        heat = weather[HEAT] + weather[FEVER] * self.count_prices[pattern.count_faults > 0].sum()
-        return self._try(pattern, placement, draw, heat, aimed=False) or pattern
+    def at(self, cell: Cell, pattern: Pattern) -> Pattern:
+        """The pattern after the cell's turn."""
+        first_draw = self.tick * streams.DRAWS_PER_VISIT
+        if pattern.fault(cell):
+            self.surcharges[cell] += self.settings.surcharge_rise
+            return self._at_wrong_cell(cell, pattern, first_draw)
+        self.surcharges[cell] *= self.settings.surcharge_kept
+        return self._at_right_cell(cell, pattern, first_draw)
 
-    def _in_passing(self, site: int, pattern: Pattern, draw: int) -> int | None:
-        """What a cell that is right tries. Mostly it sleeps, unless it would gain."""
-        rows, options = pattern.rows, pattern.rows.anchored(site)
+    def _at_wrong_cell(self, cell: Cell, pattern: Pattern, first_draw: int) -> Pattern:
+        """Try random placements that bear on this cell, until one move is accepted."""
+        settings, repairs = self.settings, self.board.repairs[cell]
+        temperature = settings.wrong_cell_temperature
+        temperature += settings.temperature_per_surcharge * self.surcharges[cell]
+        tries = min(int(settings.wrong_cell_tries), len(repairs))
+        for draw in range(first_draw, first_draw + tries):
+            placement = self._choose(repairs, streams.PLACEMENT, draw)
+            if after := self._try(pattern, placement, temperature, draw, repairing=True):
+                return after
+        return pattern
+
+    def _at_right_cell(self, cell: Cell, pattern: Pattern, draw: int) -> Pattern:
+        """Perhaps try one placement that is anchored on this cell."""
+        settings, options = self.settings, self.board.anchored[cell]
         if not options:
-            return None
-        placement = self._choose(options, streams.CHOICE, draw)
-        if pattern.count_faults.any():
-            # A count has no cell of its own, so all stay awake and offer their tiles.
-            return next((tile for tile in options if tile in pattern.present), placement)
-        gain = -rows.gain(placement) if placement in pattern.present else rows.gain(placement)
-        chance = self.weather[EAGER] if gain > 0 else self.weather[IDLE]
-        return placement if self.dice.chance(chance, streams.WHIM, draw) else None
+            return pattern
+        placement = self._choose(options, streams.PLACEMENT, draw)
+        temperature = settings.right_cell_temperature
+        if broken := [count for count, fault in enumerate(pattern.count_faults) if fault]:
+            # A count has no cell of its own to repair it. So while one is broken, every cell
+            # tries a move: lifting its tile, if it has one.
+            placement = next((each for each in options if each in pattern.present), placement)
+            temperature += settings.temperature_per_surcharge * self.count_surcharges[broken].sum()
+        else:
+            gain = -placement.gain if placement in pattern.present else placement.gain
+            chance = settings.gainful_try_chance if gain > 0 else settings.idle_try_chance
+            if not self.dice.chance(chance, streams.TRY, draw):
+                return pattern
+        return self._try(pattern, placement, temperature, draw, repairing=False) or pattern
 
     def _try(
-        self, before: Pattern, placement: int, draw: int, heat: float, *, aimed: bool
+        self, before: Pattern, placement: Placement, temperature: float, draw: int, repairing: bool
     ) -> Pattern | None:
-        """The pattern after the move, if there is one and Metropolis accepts it."""
-        rows, weather = before.rows, self.weather
-        after = self._proposal(before, placement, draw)
+        """The pattern after this placement's move; None if it has no move or that is refused."""
+        if self.board.traits.disjoint:
+            after = self._move_disjoint(before, placement, draw)
+        else:
+            after = self._move_overlapping(before, placement, draw)
         if after is None:
             return None
-        lost, drift = before.tiles - after.tiles, 0.0
-        if len(lost) == 1 and placement in after.whole:
-            drift = weather[DRIFT] * rows.against_drift(min(lost), placement)
-        wrongness = (weather[BASE] + self.prices) @ (after.faults - before.faults)
-        count_prices = weather[TILE] + weather[BASE] + self.count_prices
-        wrongness += count_prices @ (after.count_faults - before.count_faults)
-        cost = wrongness / WRONG - (after.gain - before.gain) + drift
-        if rows.tables.packing and not aimed:
-            # A packing gives up tiles to close a gap only at the gap's own request.
-            laid, lifted = (
-                sum(map(rows.gain, each)) for each in (after.tiles - before.tiles, lost)
-            )
-            cost = max(cost, lifted - laid + drift)
-        accepted = self.dice.chance(math.exp(-max(cost, 0) / heat), streams.ACCEPT, draw)
-        return after if accepted else None
+        bias = self._bias(before, after, placement)
+        cost = self._price_of_new_faults(before, after) - after.gain_over(before) + bias
+        if self.board.traits.packing and not repairing:
+            # Only a wrong cell may give up tiles in order to close a gap. The move of a right cell
+            # must also be acceptable by its tiles alone.
+            laid, lifted = after.tiles_not_in(before), before.tiles_not_in(after)
+            loss = sum(tile.gain for tile in lifted) - sum(tile.gain for tile in laid)
+            cost = max(cost, loss + bias)
+        chance = math.exp(-max(cost, 0) / temperature)
+        return after if self.dice.chance(chance, streams.ACCEPT, draw) else None
 
-    def _proposal(self, before: Pattern, placement: int, draw: int) -> Pattern | None:
-        """Lift the placement if it is there. If not, lay it and lift the tiles in its way."""
-        rows = before.rows
+    def _price_of_new_faults(self, before: Pattern, after: Pattern) -> float:
+        """It is negative if the move mends more than it breaks."""
+        settings, total = self.settings, 0.0
+        for cell in after.cells_that_differ(before):
+            price = settings.base_price + self.surcharges[cell]
+            total += price * (after.fault(cell) - before.fault(cell))
+        for count, surcharge in enumerate(self.count_surcharges):
+            price = settings.count_price + settings.base_price + surcharge
+            total += price * (after.count_faults[count] - before.count_faults[count])
+        return total
+
+    # What a move changes.
+
+    def _move_disjoint(self, before: Pattern, placement: Placement, draw: int) -> Pattern | None:
+        """Where no two tiles share a coloured cell, a move lays and lifts entire tiles."""
         if placement in before.present:
-            if not rows.is_tile(placement):
+            return before.with_tiles(lifted=[placement]) if placement.is_tile else None
+        in_the_way = before.tiles_in_the_way(placement)
+        if in_the_way is None:
+            return None
+        if not placement.is_tile:
+            # A filler needs empty cells, so it appears by itself once the tiles have gone.
+            return before.with_tiles(lifted=in_the_way) if in_the_way else None
+        if not in_the_way and (other := self._tile_to_bring(before, placement, draw)):
+            in_the_way = {other}
+        return before.with_tiles(lifted=in_the_way, laid=[placement])
+
+    def _move_overlapping(self, before: Pattern, placement: Placement, draw: int) -> Pattern | None:
+        """Where tiles can share cells, a move writes values. Every tile that matches is present."""
+        if placement in before.present:
+            if not placement.is_tile:
                 return None
-            return self._lift(before, placement, draw).tidied(before.tiles)
-        laid = before.with_placement(placement)
-        if laid is None:
+            after = self._break(before, placement, draw)
+            return after.without_remains(of=before.tiles_not_in(after))
+        if placement.matches(before.values):
+            # A setter whose cell has that value already.
             return None
-        after, may_bring = laid, rows.is_tile(placement) or not rows.tables.apart
-        if may_bring and before.tiles <= laid.tiles and not rows.tables.packing:
-            # Nothing is in its way, so it may be brought from nearby.
-            chance = streams.BRING_A_LOSS if rows.gain(placement) < 0 else streams.BRING_A_GAIN
-            other = self._tile_nearby(laid, placement, draw)
-            if other is not None and self.dice.chance(chance, streams.BRING, draw):
-                after = self._lift(laid, other, draw)
-        return after.tidied(before.tiles | laid.tiles, spared=rows.needs(placement))
+        after = written = before.with_values(placement.needs)
+        nothing_in_the_way = not before.tiles_not_in(written)
+        if nothing_in_the_way and (other := self._tile_to_bring(written, placement, draw)):
+            after = self._break(written, other, draw)
+        broken = before.tiles_not_in(after) | written.tiles_not_in(after)
+        return after.without_remains(of=broken, keeping=placement.needs)
 
-    def _lift(self, pattern: Pattern, tile: int, draw: int) -> Pattern:
-        """A tile that may overlap others loses one cell, and the rest unless they hold it."""
-        if pattern.rows.tables.apart:
-            return pattern.without(tile)
-        return pattern.painted({self._choose(pattern.rows.kernel(tile), streams.CELL, draw): 0})
+    def _break(self, pattern: Pattern, tile: Placement, draw: int) -> Pattern:
+        """Clear one random kernel cell of a tile, so that the tile no longer matches."""
+        return pattern.with_values({self._choose(tile.kernel, streams.CELL_TO_CLEAR, draw): 0})
 
-    def _tile_nearby(self, pattern: Pattern, placement: int, draw: int) -> int | None:
-        """A tile that covers a cell of this placement, or of one that depends on it."""
-        rows = pattern.rows
-        peers = [peer for cell in rows.kernel(placement)[:1] for peer in rows.watchers(cell)]
-        sites = rows.covered(self._choose(peers or [placement], streams.PEER, draw))
-        if not sites:
+    def _tile_to_bring(self, pattern: Pattern, new: Placement, draw: int) -> Placement | None:
+        """Perhaps a tile near the `new` one to lift, so that the move shifts a tile and adds none.
+
+        It is found in three random steps. Take a placement that depends on the new one's first
+        kernel cell, or else the new one itself. Take a cell which that covers. Take a tile there.
+        """
+        chance = BRING_CHANCE_AT_A_LOSS if new.gain < 0 else BRING_CHANCE
+        if self.board.traits.packing or not self.dice.chance(chance, streams.BRING, draw):
             return None
-        near = rows.remedies(self._choose(sites, streams.NEAR, draw))
-        in_turn = np.roll(near, -self.dice.below(len(near), streams.NEIGHBOUR, draw)).tolist()
-        return next((tile for tile in in_turn if tile in pattern.tiles - {placement}), None)
+        dependents = self.board.matched_at[new.kernel[0]] if new.kernel else []
+        nearby = self._choose(dependents or [new], streams.NEARBY_PLACEMENT, draw)
+        if not nearby.affected:
+            return None
+        options = self.board.repairs[self._choose(nearby.affected, streams.NEARBY_CELL, draw)]
+        first = self.dice.below(len(options), streams.NEARBY_TILE, draw)
+        for other in options[first:] + options[:first]:
+            if other.is_tile and other in pattern.present and other is not new:
+                return other
+        return None
 
-    def _choose(self, options: list[int], stream: int, draw: int) -> int:
+    # Which way the moves tend.
+
+    def _bias(self, before: Pattern, after: Pattern, placement: Placement) -> float:
+        """A small cost that depends on a move's direction. Only disjoint tiles have one."""
+        board, bias = self.board, 0.0
+        if not board.traits.disjoint:
+            return bias
+        laid, lifted = after.tiles_not_in(before), before.tiles_not_in(after)
+        if len(laid) == len(lifted) == 1:
+            # Tiles drift one way, so small gaps collect at the far side and make room for a tile.
+            (old,) = lifted
+            bias += self.settings.drift * board.against_drift(old, new=placement)
+        if board.traits.gathers_holes:
+            # A hole is cheaper near the centre, so holes meet there and a tile can fill them.
+            opened = sum(board.further_out(tile, than=placement) for tile in lifted)
+            filled = sum(board.further_out(tile, than=placement) for tile in laid)
+            bias += self.settings.inward_pull * (opened - filled)
+        return bias
+
+    def _choose(self, options: Sequence[Option], stream: int, draw: int) -> Option:
         return options[self.dice.below(len(options), stream, draw)]
+
+
+def update_count_surcharges(
+    surcharges: NDArray[np.float64], pattern: Pattern, settings: Settings
+) -> None:
+    """A count has its turn at the end of each step, and its surcharge changes like a cell's."""
+    for count, fault in enumerate(pattern.count_faults):
+        if fault:
+            surcharges[count] += settings.surcharge_rise
+        else:
+            surcharges[count] *= settings.surcharge_kept

@@ -1,156 +1,117 @@
-"""Patterns for the plain definition: values that never change, with all else worked out afresh."""
+"""Patterns for `definition.py`. A pattern never changes: a move makes a new one."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from tilerules.constraints.ragged import Integers
-from tilerules.engine.place.stencils import Stencil
-from tilerules.engine.place.tables import HALF, MATCHED, WATCHED, WHOLE, WRONG, Bytes, Tables
-
-
-class TableRows:
-    """The kernel's tables, read a row at a time."""
-
-    def __init__(self, tables: Tables) -> None:
-        self.tables, self.roles = tables, tables.roles[tables.kinds]
-        self.all_needs, self.all_covers = (
-            _entries(stencil, tables.kinds) for stencil in (tables.needs, tables.covers)
-        )
-        self.all_subjects = _entries(tables.subjects, tables.site_kinds[: len(tables.resting)])
-
-    def needs(self, placement: int) -> dict[int, int]:
-        return dict(self.tables.needs.row(placement, self.tables.kinds[placement]))
-
-    def kernel(self, placement: int) -> list[int]:
-        return [variable for variable, value in self.needs(placement).items() if value]
-
-    def covered(self, placement: int) -> list[int]:
-        return [site for site, _ in self.tables.covers.row(placement, self.tables.kinds[placement])]
-
-    def gain(self, placement: int) -> int:
-        return int(self.tables.gains[self.tables.kinds[placement]])
-
-    def is_tile(self, placement: int) -> bool:
-        return self.roles[placement] in (WHOLE, MATCHED)
-
-    def anchored(self, site: int) -> list[int]:
-        return self._of_site(self.tables.anchored, site)
-
-    def remedies(self, site: int) -> list[int]:
-        return self._of_site(self.tables.remedies, site)
-
-    def watchers(self, variable: int) -> list[int]:
-        return self._of_site(self.tables.watchers, variable)
-
-    def _of_site(self, stencil: Stencil, site: int) -> list[int]:
-        return [item for item, _ in stencil.row(site, self.tables.site_kinds[site])]
-
-    def against_drift(self, old: int, new: int) -> int:
-        """1 if a tile moves back in index order, -1 if forward; the shorter way round counts."""
-        here, there = (
-            tile + int(self.tables.anchors[self.tables.kinds[tile]]) for tile in (old, new)
-        )
-        back = (there < here) - (there > here)
-        return back if 2 * abs(there - here) <= len(self.tables.site_kinds) else -back
-
-
-def _entries(stencil: Stencil, kinds: Integers) -> Integers:
-    """The owner, the item and the amount of every entry."""
-    rows = (stencil.row(owner, kind) for owner, kind in enumerate(kinds.tolist()))
-    found = [(owner, *entry) for owner, row in enumerate(rows) for entry in row]
-    return np.array(found, dtype=np.int64).reshape(-1, 3).T
+from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
+from tilerules.engine.place.placements import Board, Cell, Placement
+from tilerules.model.fields.grid import Field
+from tilerules.model.numbers import NumberSet
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """The variables' values and, where tiles lie apart, the `whole` tiles that are laid."""
+    """The value of each cell, and the placements that are `present`."""
 
-    rows: TableRows
-    values: Bytes
-    whole: frozenset[int] = frozenset()
+    board: Board
+    values: Field
+    present: frozenset[Placement]
 
     @classmethod
-    def of_tiles(cls, rows: TableRows, whole: Iterable[int]) -> "Pattern":
-        values, whole = rows.tables.resting.copy(), frozenset(whole)
-        for tile in whole:
-            values[list(rows.needs(tile))] = list(rows.needs(tile).values())
-        return cls(rows, values, whole)
+    def of(cls, board: Board, values: Field) -> "Pattern":
+        """These values, with all that match them. No disjoint tile is laid yet."""
+        matched = filter(board.is_matched, board.placements)
+        return cls(board, values, frozenset(each for each in matched if each.matches(values)))
+
+    # How good it is.
+
+    def fault(self, cell: Cell) -> float:
+        """How wrong the cell is; 0 if it is right."""
+        board, value = self.board, int(self.values[cell])
+        over = [each.shape for each in board.covering[cell] if each in self.present]
+        forbidden = [shape for shape in over if shape.forbidden]
+        allowed = board.constraints.demands[0][board.cell_classes[cell]].levels[value]
+        fault: float = _distance(len(over) - len(forbidden), allowed)
+        fault += sum(forbidden_share(len(shape.offsets)) for shape in forbidden) / ONE_FAULT
+        if value and board.constraints.has_pieces and not self._tiles_needing(cell):
+            fault += 1  # A pinned colour that no piece has taken.
+        return fault
 
     @cached_property
-    def there(self) -> Integers:
-        """For each placement, whether it is present."""
-        placements, variables, values = self.rows.all_needs
-        there = np.isin(self.rows.roles, (MATCHED, WATCHED))
-        there[placements[self.values[variables] != values]] = False
-        there[list(self.whole)] = True
-        return there
-
-    @cached_property
-    def present(self) -> set[int]:
-        return set(np.flatnonzero(self.there).tolist())
-
-    @cached_property
-    def tiles(self) -> set[int]:
-        """The present placements that can be lifted."""
-        return set(filter(self.rows.is_tile, self.present))
-
-    @property
-    def gain(self) -> int:
-        return int(self.rows.tables.gains[self.rows.tables.kinds[self.there]].sum())
-
-    @cached_property
-    def faults(self) -> Integers:
-        states = self.rows.tables.empty_states.copy()
-        for (owners, sites, amounts), factors in (
-            (self.rows.all_covers, self.there),
-            (self.rows.all_subjects, self.values),
-        ):
-            np.add.at(states, sites, amounts * factors[owners])
-        faults: Integers = self.rows.tables.faults[states % 2**HALF] + (states >> HALF)
-        return faults
-
-    @cached_property
-    def count_faults(self) -> Integers:
-        tables = self.rows.tables
-        totals = tables.tallies[tables.kinds[self.there]].sum(axis=0)[:, None]
-        beyond = np.maximum(tables.spans[..., 0] - totals, totals - tables.spans[..., 1])
-        faults: Integers = WRONG * np.maximum(beyond, 0).min(axis=1, initial=2**40)
-        return faults
-
-    def painted(self, changes: Mapping[int, int]) -> "Pattern":
-        values = self.values.copy()
-        values[list(changes)] = list(changes.values())
-        return Pattern(self.rows, values)
-
-    def without(self, tile: int) -> "Pattern":
-        return Pattern.of_tiles(self.rows, self.whole - {tile})
-
-    def with_placement(self, placement: int) -> "Pattern | None":
-        """None if that changes nothing, or if too many whole tiles are in its way."""
-        rows, needs = self.rows, self.rows.needs(placement)
-        if not rows.tables.apart:
-            after = self.painted(needs)
-            return None if np.array_equal(after.values, self.values) else after
-        clashes = [
-            {tile for tile in self.whole if variable in rows.needs(tile)}
-            for variable, value in needs.items()
-            if value or self.values[variable]
+    def count_faults(self) -> list[int]:
+        """For each count, how many placements it has too few or too many."""
+        return [
+            _distance(sum(index in each.shape.counts for each in self.present), count.allowed)
+            for index, count in enumerate(self.board.constraints.counts)
         ]
-        rivals = set().union(*clashes)
-        if len(rivals) > rows.tables.most_lifted or any(len(each) > 2 for each in clashes):
-            return None
-        whole = self.whole - rivals | ({placement} if rows.is_tile(placement) else set())
-        return None if whole == self.whole else Pattern.of_tiles(rows, whole)
 
-    def tidied(self, earlier: set[int], spared: Collection[int] = ()) -> "Pattern":
-        """Without what is left of those `earlier` tiles that are broken, unless a tile holds it."""
-        if self.rows.tables.apart:
-            return self
-        left, held = (
-            {variable for tile in tiles for variable in self.rows.kernel(tile)}
-            for tiles in (earlier - self.tiles, self.tiles)
+    # How it differs from another.
+
+    def gain_over(self, other: "Pattern") -> int:
+        come, gone = self.present - other.present, other.present - self.present
+        return sum(each.gain for each in come) - sum(each.gain for each in gone)
+
+    def tiles_not_in(self, other: "Pattern") -> set[Placement]:
+        return {each for each in self.present - other.present if each.is_tile}
+
+    def cells_that_differ(self, other: "Pattern") -> set[Cell]:
+        """The cells whose fault may differ: by their value, or by a placement over them."""
+        rewritten = zip(
+            *(axis.tolist() for axis in (self.values != other.values).nonzero()), strict=True
         )
-        return self.painted(dict.fromkeys(left - held - set(spared), 0))
+        changed = self.present ^ other.present
+        return {*rewritten, *(cell for each in changed for cell in each.affected)}
+
+    # Changing it.
+
+    def with_values(self, changes: Mapping[Cell, int]) -> "Pattern":
+        """Placements come and go as they begin or cease to match."""
+        values = self.values.copy()
+        for cell, value in changes.items():
+            values[cell] = value
+        touched = {each for cell in changes for each in self.board.matched_at[cell]}
+        matching = {each for each in touched if each.matches(values)}
+        return Pattern(self.board, values, self.present - touched | matching)
+
+    def with_tiles(
+        self, lifted: Collection[Placement] = (), laid: Collection[Placement] = ()
+    ) -> "Pattern":
+        """For disjoint tiles: clear the kernels of the `lifted`, and write those of the `laid`."""
+        empty = self.board.empty_field
+        changes = {cell: int(empty[cell]) for tile in lifted for cell in tile.kernel}
+        changes |= {cell: tile.needs[cell] for tile in laid for cell in tile.kernel}
+        after = self.with_values(changes)
+        return Pattern(self.board, after.values, after.present.difference(lifted).union(laid))
+
+    def tiles_in_the_way(self, placement: Placement) -> set[Placement] | None:
+        """The disjoint tiles that must go to make room for it; None if they are too many.
+
+        Two tiles may share a cell only if both need it empty.
+        """
+        in_the_way: set[Placement] = set()
+        for cell, value in placement.needs.items():
+            if value or self.values[cell]:
+                tiles = self._tiles_needing(cell)
+                if len(tiles) > 2:
+                    return None  # The kernel can name at most two tiles on one cell.
+                in_the_way.update(tiles)
+        return in_the_way if len(in_the_way) <= self.board.traits.most_lifted else None
+
+    def without_remains(self, of: Iterable[Placement], keeping: Collection[Cell] = ()) -> "Pattern":
+        """Clear the kernel cells `of` broken tiles, but for those that are in another's kernel."""
+        remains = {
+            cell
+            for broken in of
+            for cell in broken.kernel
+            if cell not in keeping and not self._tiles_needing(cell)
+        }
+        return self.with_values(dict.fromkeys(remains, 0))
+
+    def _tiles_needing(self, cell: Cell) -> list[Placement]:
+        return [tile for tile in self.board.tiles_needing[cell] if tile in self.present]
+
+
+def _distance(number: int, allowed: NumberSet) -> int:
+    """How far a number is from the nearest one that is allowed."""
+    return min(max(low - number, number - high, 0) for low, high in allowed.spans)

@@ -1,70 +1,113 @@
-"""Runs `place` by its plain definition."""
+"""Runs `place` by its definition.
+
+The moves never read the kernel's tables. Only the results are copied into the kernel's arrays, so
+that both kinds of run report and save their state alike.
+"""
+
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.place import streams
-from tilerules.engine.place.climate import FADE, RISE
-from tilerules.engine.place.definition import Visit
+from tilerules.engine.place.definition import Visit, update_count_surcharges
+from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.machine import PlaceMachine
-from tilerules.engine.place.patterns import Pattern, TableRows
-from tilerules.engine.place.state import BEST_GAIN, BEST_STEP, FAULTS, GAIN, LAST_CHANGE, Floats
-from tilerules.engine.place.tables import WHOLE, Bytes, Indices
+from tilerules.engine.place.patterns import Pattern
+from tilerules.engine.place.placements import Board, Cell, Placement
+from tilerules.engine.place.schedule import Settings, Steps
+from tilerules.engine.place.state import BEST_GAIN, BEST_STEP, LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN
 
 
 class ReferencePlaceMachine(PlaceMachine):
-    def begin(self, values: Bytes, tiles: Indices) -> None:
-        rows, self.dice = (
-            TableRows(self.engine.tables),
-            Dice.with_keys(streams.stream_keys(self.seed)),
-        )
-        pattern = Pattern.of_tiles(rows, ()) if rows.tables.apart else Pattern(rows, values)
-        for tile in tiles[rows.roles[tiles] == WHOLE].tolist():
-            if all(values[variable] == value for variable, value in rows.needs(tile).items()):
-                after = pattern.with_placement(tile)
-                if after and pattern.whole < after.whole:
-                    pattern = after
-        self.show(pattern)
-        self._observe(0)
+    @cached_property
+    def _board(self) -> Board:
+        return Board(self.setup.constraints, self.setup.grid, self.engine.traits)
 
-    def show(self, pattern: Pattern) -> None:
-        """Make it the present pattern."""
+    @cached_property
+    def _dice(self) -> Dice:
+        return Dice.with_keys(streams.stream_keys(self.seed))
+
+    @cached_property
+    def _cell_by_number(self) -> dict[int, Cell]:
+        return {self._board.number_of(cell): cell for cell in self.setup.grid.cells()}
+
+    @cached_property
+    def _numbers(self) -> dict[Placement, int]:
+        """The number that the kernel has for each placement."""
+        board, per_shape = self._board, len(self.state.values)
+        return {
+            each: each.shape_index * per_shape + board.number_of(each.anchor)
+            for each in board.placements
+        }
+
+    def begin(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
+        board, start = self._board, values[self.engine.cell_numbers]
+        pattern = Pattern.of(board, board.empty_field if board.traits.disjoint else start)
+        if board.traits.disjoint:
+            by_number = {number: each for each, number in self._numbers.items() if each.is_tile}
+            for tile in filter(None, map(by_number.get, tiles.tolist())):
+                if tile.matches(start) and pattern.tiles_in_the_way(tile) == set():
+                    pattern = pattern.with_tiles(laid=[tile])
         self.pattern = pattern
-        self.state.values[:], self.state.misses[:] = pattern.values, ~pattern.there
-        self.move.counters[GAIN] = pattern.gain
-        self.move.counters[FAULTS] = pattern.faults.sum() + pattern.count_faults.sum()
+        self._copy_to_arrays()
+        self._keep_if_best(step=0)
 
-    def visit_until(self, end: int, rows: Floats) -> None:
-        sites, count_prices = len(self.tour.sites), self.state.count_prices
+    def visit_until(self, end: int, schedule: Steps) -> None:
+        cells, numbers = self._cell_count, self.engine.cell_numbers
+        self._surcharges = self.state.surcharges[numbers]
         for tick in range(self.micro_steps, end):
-            weather = rows[tick // sites - self.micro_steps // sites]
-            self.visit(self._next_site(tick), weather, tick)
-            if (tick + 1) % sites == 0:
-                rising, fading = count_prices + weather[RISE], count_prices * weather[FADE]
-                count_prices[:] = np.where(self.pattern.count_faults, rising, fading)
-                self._observe((tick + 1) // sites)
+            if self._finished:
+                break
+            settings = Settings(*schedule[tick // cells - self.micro_steps // cells].tolist())
+            self.visit(self._next_cell(tick), settings, tick)
+            if (tick + 1) % cells == 0:
+                update_count_surcharges(self.state.count_surcharges, self.pattern, settings)
+                self._copy_to_arrays()
+                self._keep_if_best(step=(tick + 1) // cells)
+        self._copy_to_arrays()
+        self.state.surcharges[numbers] = self._surcharges
 
-    def visit(self, site: int, weather: Floats, tick: int) -> None:
-        visit = Visit(weather, self.state.prices, self.state.count_prices, self.dice, tick)
-        after = visit.at(site, self.pattern)
-        if after is not self.pattern:
-            self.show(after)
-            self.move.counters[LAST_CHANGE] = tick + 1
+    def visit(self, cell: Cell, settings: Settings, tick: int) -> None:
+        visit = Visit(
+            board=self._board,
+            settings=settings,
+            surcharges=self._surcharges,
+            count_surcharges=self.state.count_surcharges,
+            dice=self._dice,
+            tick=tick,
+        )
+        self.change_to(visit.at(cell, self.pattern), tick)
 
-    def _next_site(self, tick: int) -> int:
-        sites, stretch, shuffled = self.tour
-        turn = tick % len(sites)
-        low = turn - turn % stretch
-        high = min(low + stretch, len(sites))
-        if not shuffled:
-            return int(sites[low + self.dice.below(high - low, streams.ORDER, tick)])
-        other = turn + self.dice.below(high - turn, streams.ORDER, tick)
-        sites[turn], sites[other] = sites[other], sites[turn]
-        return int(sites[turn])
+    def change_to(self, pattern: Pattern, tick: int) -> None:
+        if pattern is not self.pattern:
+            self.pattern, self.journal.counters[LAST_CHANGE] = pattern, tick + 1
 
-    def _observe(self, step: int) -> None:
-        state, gain = self.state, self.pattern.gain
-        better = state.record[BEST_STEP] < 0 or gain > state.record[BEST_GAIN]
-        if better and not self.move.counters[FAULTS]:
-            state.record[[BEST_GAIN, BEST_STEP]] = gain, step
-            state.best_values[:], state.best_misses[:] = state.values, state.misses
+    def _next_cell(self, tick: int) -> Cell:
+        cells, block_size, shuffled = self.order
+        turn = tick % len(cells)
+        block_start = turn - turn % block_size
+        block_end = min(block_start + block_size, len(cells))
+        if shuffled:
+            # One swap of a Fisher-Yates shuffle: take any cell of the block that has had no turn.
+            drawn = turn + self._dice.below(block_end - turn, streams.ORDER, tick)
+            cells[turn], cells[drawn] = cells[drawn], cells[turn]
+            return self._cell_by_number[cells[turn]]
+        drawn = block_start + self._dice.below(block_end - block_start, streams.ORDER, tick)
+        return self._cell_by_number[cells[drawn]]
+
+    def _copy_to_arrays(self) -> None:
+        pattern, state, counters = self.pattern, self.state, self.journal.counters
+        state.values[self.engine.cell_numbers] = pattern.values
+        state.unmet_needs[:] = 1
+        state.unmet_needs[[self._numbers[each] for each in pattern.present]] = 0
+        faults = sum(map(pattern.fault, self._cell_by_number.values())) + sum(pattern.count_faults)
+        counters[TOTAL_FAULTS] = round(ONE_FAULT * faults)
+        counters[TOTAL_GAIN] = sum(each.gain for each in pattern.present)
+
+    def _keep_if_best(self, step: int) -> None:
+        state, (gain, faults) = self.state, self.journal.counters[[TOTAL_GAIN, TOTAL_FAULTS]]
+        if not faults and (not self._has_best or gain > state.best[BEST_GAIN]):
+            state.best[[BEST_GAIN, BEST_STEP]] = gain, step
+            state.best_values[:], state.best_unmet_needs[:] = state.values, state.unmet_needs

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+_PARTS = ("lookups", "changes", "bringing", "disjoint", "overlapping", "visit", "driver")
+
 
 def place_source() -> str:
-    parts = (Path(__file__).with_name(name) for name in ("moves.py", "driver.py"))
-    return "\n\n".join(path.read_text(encoding="utf-8") for path in parts)
+    folder = Path(__file__).with_name("kernel")
+    return "\n\n".join((folder / f"{part}.py").read_text(encoding="utf-8") for part in _PARTS)

@@ -1,19 +1,27 @@
-"""Which random number serves what. See `engine.dice`."""
+"""The streams of random numbers that `place` draws from, one for each purpose. See `engine.dice`.
+
+Stored runs depend on these numbers and on their order.
+"""
 
 from tilerules.engine.dice import derive_seed
 
-# A micro-step has this many numbers in each stream, one for each move that it may try.
-DRAWS = 256
+DRAWS_PER_VISIT = 256
+"""A visit has this many numbers in each stream: one for each move that it may try."""
 
-STREAMS = 9
-ORDER, CHOICE, WHIM, ACCEPT, BRING, PEER, NEAR, NEIGHBOUR, CELL = range(STREAMS)
+ORDER = 0  # Which cell has the next turn.
+PLACEMENT = 1  # Which placement it tries.
+TRY = 2  # Whether a right cell tries at all.
+ACCEPT = 3  # Whether a move is accepted.
+BRING = 4  # Whether a tile is brought from nearby. The next three say which.
+NEARBY_PLACEMENT = 5
+NEARBY_CELL = 6
+NEARBY_TILE = 7
+CELL_TO_CLEAR = 8  # Which kernel cell is cleared to break a tile.
+_STREAMS = 9
 
-# How often a tile that has nothing in its way is brought from nearby, rather than added.
-BRING_A_LOSS, BRING_A_GAIN = 0.9, 0.3
-
-# Sets these streams apart from those of the stages that change single cells.
-_FAMILY = 2**32
+# Keeps these streams clear of those of the stages that change single cells.
+_FIRST_STREAM = 2**32
 
 
 def stream_keys(seed: int) -> list[int]:
-    return [derive_seed(seed, _FAMILY + stream) for stream in range(STREAMS)]
+    return [derive_seed(seed, _FIRST_STREAM + stream) for stream in range(_STREAMS)]

@@ -3,98 +3,145 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.constraints.features import ANY_GOAL
 from tilerules.constraints.lowering import Constraints, Demand, Shape
 from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.lattice import Offset
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.model.tiles.overlap import can_overlap
 
-_MOST_IN_THE_WAY = 8
-_WATCHERS_TO_A_PIXEL = 8
+# A move that lifts more tiles than this is hardly ever accepted, so trying it is a waste.
+_MOST_LIFTED = 8
+# Telling so many placements of a new value takes about as long as reading one pixel. With a lower
+# number, overlapping tiles get fewer tries: quicker steps that mend less.
+_NOTICES_PER_PIXEL = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Traits:
-    """`apart`: each coloured cell belongs to one tile, so tiles can be laid and lifted whole.
-
-    `packing`: besides, no tile is a loss, and only a lack of cover can be wrong.
-    `heavy` and `light` are the largest and the smallest size of a weight. `price` is what a wrong
-    cell is worth beside a tile. One move may lift `most_lifted` tiles, and trying one takes about
-    as long as to visit so many `pixels`.
-    """
-
-    apart: bool
+    disjoint: bool
+    """Each coloured cell belongs to just one tile, so a move can lay and lift entire tiles."""
     packing: bool
-    heavy: int
-    light: int
-    price: float
+    """Tiles are disjoint, none is a loss, and the only possible fault is a lack of cover."""
+    gathers_holes: bool
+    """Any solid tiling will do, so its holes are drawn to the centre, where they can meet."""
+    gain_per_score: int
+    """The rule raises the *gain*: the score times this. 1 for the goal "max", -1 for "min", and 0
+    for "any"."""
+    heaviest: int
+    """The most that one tile changes the gain by; 1 if none does."""
+    lightest: int
+    """The least that one tile changes it by, leaving out those that do not."""
+    fault_price: float
+    """The usual price of a fault, in units of score."""
     most_lifted: int
-    pixels: int
+    """The most disjoint tiles that one move may lift."""
+    pixels_per_try: int
+    """Trying one move takes about as long as reading so many pixels."""
+
+    @property
+    def any_goal(self) -> bool:
+        return self.gain_per_score == 0
 
     @classmethod
-    def of(cls, constraints: Constraints, *, walls: bool, whole_tiles: bool = True) -> "Traits":
-        """Without `whole_tiles`, something other than the rule may break a tile or form one."""
+    def of(cls, constraints: Constraints, *, walls: bool, may_be_disjoint: bool = True) -> "Traits":
+        """`may_be_disjoint` is false if something other than `place` can break or form a tile."""
         tiles = [shape for shape in constraints.shapes if shape.counted]
-        # A wall may hide all that would keep two kernels apart.
-        needs = (shape.kernel if walls and shape.shaded else shape.needs for shape in tiles)
-        apart = constraints.has_pieces or (
-            whole_tiles and not can_overlap(needs) and not _strays_matter(constraints)
+        gain_per_score = 0 if ANY_GOAL in constraints.features else constraints.sign
+        disjoint = constraints.has_pieces or (
+            may_be_disjoint and _are_disjoint(tiles, constraints, walls)
         )
-        packing = (
-            apart
-            and all(constraints.sign * shape.weight >= 0 for shape in tiles)
-            and not (constraints.counts or any(shape.forbidden for shape in constraints.shapes))
-            and all(
-                levels.spans[0][1] == UNBOUNDED
-                for levels in constraints.ordinary_cover.levels.values()
-            )
-        )
-        weighty = [shape for shape in tiles if shape.weight] or tiles
-        sizes = [abs(shape.weight) or 1 for shape in weighty]
-        shares = (
-            size / math.sqrt(_influence(shape, constraints))
-            for size, shape in zip(sizes, weighty, strict=True)
+        no_loss = all(gain_per_score * tile.weight >= 0 for tile in tiles)
+        packing = disjoint and no_loss and _only_gaps_are_wrong(constraints)
+
+        scoring = [tile for tile in tiles if gain_per_score * tile.weight] or tiles
+        weights = [abs(gain_per_score * tile.weight) or 1 for tile in scoring]
+        prices = (
+            weight / math.sqrt(_faults_per_tile(tile, constraints))
+            for weight, tile in zip(weights, scoring, strict=True)
         )
         # A large or heavy tile must be able to take the place of several small or light ones.
-        kernels = [len(shape.kernel) for shape in tiles]
-        ratio = max(max(sizes) / min(sizes), max(kernels) / min(kernels))
-        pixels = max(len(shape.offsets) for shape in tiles)
-        if not apart:
+        kernels = [len(tile.kernel) for tile in tiles]
+        ratio = max(max(weights) / min(weights), max(kernels) / min(kernels))
+        pixels = max(len(tile.offsets) for tile in tiles)
+        if not disjoint:
             # Each cell that is written has to tell every placement that needs it.
-            pixels += max(kernels) * constraints.pixels // _WATCHERS_TO_A_PIXEL
+            pixels += max(kernels) * constraints.pixels // _NOTICES_PER_PIXEL
         return cls(
-            apart,
-            packing,
-            heavy=max(sizes),
-            light=min(sizes),
-            price=0.0 if packing else min(shares),
-            most_lifted=min(_MOST_IN_THE_WAY, 1 + math.ceil(ratio)),
-            pixels=pixels,
+            disjoint=disjoint,
+            packing=packing,
+            gathers_holes=constraints.has_pieces and gain_per_score == 0,
+            gain_per_score=gain_per_score,
+            heaviest=max(weights),
+            lightest=min(weights),
+            fault_price=0.0 if packing else min(prices),
+            most_lifted=min(_MOST_LIFTED, 1 + math.ceil(ratio)),
+            pixels_per_try=pixels,
         )
 
-    def heeds_value(self, demand: Demand) -> bool:
-        """Whether a free cell's value has a say. A whole tile always covers its own kernel."""
-        empty, *coloured = demand.levels.values()
-        if self.apart and empty == ANY_LEVEL:
-            return any(levels not in (ANY_LEVEL, COVERED) for levels in coloured)
-        return any(levels != empty for levels in coloured)
-
-    def brushes(self, constraints: Constraints) -> list[int]:
-        """The values that a cell may be given on its own, unless a tile does just that."""
-        if self.apart:
-            return []
-        lone = _lone_colours(constraints)
-        missing = [value for value in constraints.values[1:] if value not in lone]
-        return [0, *missing] if missing else []
+    def value_matters(self, demand: Demand) -> bool:
+        """Whether the fault of a free cell with this demand can depend on the cell's value."""
+        if_empty, *if_coloured = demand.levels.values()
+        if self.disjoint and if_empty == ANY_LEVEL:
+            # A coloured cell is then always covered, by its own tile.
+            return any(levels not in (ANY_LEVEL, COVERED) for levels in if_coloured)
+        return any(levels != if_empty for levels in if_coloured)
 
 
-def _influence(tile: Shape, constraints: Constraints) -> int:
-    """The cells that a tile covers, and the forbidden placements that a cell can spoil."""
+def setter_values(constraints: Constraints, traits: Traits) -> list[int]:
+    """The values that a move may give to a single cell, other than by laying a tile of one pixel.
+
+    A *setter* is such a move. With disjoint tiles there are none.
+    """
+    if traits.disjoint:
+        return []
+    tile_colours = _one_pixel_colours(constraints)
+    others = [value for value in constraints.values[1:] if value not in tile_colours]
+    return [0, *others] if others else []
+
+
+def setter_shapes(constraints: Constraints, traits: Traits) -> list[Shape]:
+    """Each setter as a shape of one pixel that covers nothing."""
+    origin, no_cover = (0,) * constraints.dimensions, ((),) * len(constraints.demands)
+    return [
+        Shape(offsets=(origin,), needs=((origin, value),), covers=no_cover)
+        for value in setter_values(constraints, traits)
+    ]
+
+
+def distances_from_centre(shape: Offset) -> NDArray[np.float64]:
+    """For each cell of a box, in reading order."""
+    squares = np.zeros(shape)
+    for along_axis in np.ix_(*(np.arange(side) - (side - 1) / 2 for side in shape)):
+        squares += along_axis**2
+    return np.sqrt(squares.ravel())
+
+
+def _are_disjoint(tiles: list[Shape], constraints: Constraints, walls: bool) -> bool:
+    # A wall may hide the very pixels that would keep two kernels from overlapping.
+    needs = (tile.kernel if walls and tile.shaded else tile.needs for tile in tiles)
+    return not can_overlap(needs) and not _stray_colours_matter(constraints)
+
+
+def _only_gaps_are_wrong(constraints: Constraints) -> bool:
+    """Whether more tiles can never be a fault."""
+    if constraints.counts or any(shape.forbidden for shape in constraints.shapes):
+        return False
+    allowed = constraints.ordinary_cover.levels.values()
+    return all(levels.spans[0][1] == UNBOUNDED for levels in allowed)
+
+
+def _faults_per_tile(tile: Shape, constraints: Constraints) -> int:
+    """About how many faults one tile can mend: cells that it covers, or forbidden placements."""
     forbidden = sum(len(shape.needs) for shape in constraints.shapes if shape.forbidden)
     return max(1, len(tile.covers[0]), forbidden)
 
 
-def _lone_colours(constraints: Constraints) -> set[int]:
-    """The colours that are a tile wherever they stand."""
+def _one_pixel_colours(constraints: Constraints) -> set[int]:
+    """The colours that are a tile by themselves, wherever they stand."""
     return {
         shape.kernel[0][1]
         for shape in constraints.shapes
@@ -102,12 +149,14 @@ def _lone_colours(constraints: Constraints) -> set[int]:
     }
 
 
-def _strays_matter(constraints: Constraints) -> bool:
+def _stray_colours_matter(constraints: Constraints) -> bool:
     """Whether a coloured cell outside every tile can be valid, and can do what a 0 cannot."""
     levels, shapes = constraints.ordinary_cover.levels, constraints.shapes
-    reaches = any(len(shape.needs) < len(shape.offsets) for shape in shapes)
-    watched = any(not shape.counted and not shape.idle for shape in shapes)
-    return any(
-        (reaches or 0 in levels[colour]) and (watched or levels[colour] != levels[0])
-        for colour in set(constraints.values[1:]) - _lone_colours(constraints)
-    )
+    has_reach = any(len(shape.needs) < len(shape.offsets) for shape in shapes)
+    has_filler_or_forbidden = any(not shape.counted and not shape.idle for shape in shapes)
+    for colour in set(constraints.values[1:]) - _one_pixel_colours(constraints):
+        can_be_valid = has_reach or 0 in levels[colour]
+        differs_from_0 = has_filler_or_forbidden or levels[colour] != levels[0]
+        if can_be_valid and differs_from_0:
+            return True
+    return False

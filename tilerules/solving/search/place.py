@@ -1,24 +1,82 @@
-"""The tile rule on the whole field."""
+"""The stage `place` as a method of `solve`: on the whole field, and on windows of the best pattern.
+
+Long cycles on the whole field find a good overall arrangement. Windows then mend its local flaws,
+and those of a pattern from another method or from the user.
+"""
+
+import itertools
 
 import numpy as np
 
-from tilerules.base.work import Work
-from tilerules.constraints import features
+from tilerules.base.work import Work, as_long_as, interleave
+from tilerules.engine.place import support
+from tilerules.engine.place.schedule import CYCLE_GROWTH
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
-from tilerules.solving.search.walk import Walk
+from tilerules.solving.search.drafts import adopt
+from tilerules.solving.search.regions import random_window
+from tilerules.solving.search.walk import Walk, random_parameters
 from tilerules.solving.search.whole import WholeField
 
-SUPPORTED = features.TABULATED
+SUPPORTED = support.SUPPORTED
 
-_GROWTH = 3
+_METHOD = "place"
+
+# The windows' share of the work. The cycles ignore a start, so with one the windows get more.
+_WINDOW_SHARE, _WINDOW_SHARE_WITH_START = 0.15, 0.5
+# A window's cycle has at first this many steps, and at last that many. It gains some each time the
+# windows have covered as many cells as the field has. Short cycles find the easy gains quickly.
+_FIRST_STEPS, _MOST_STEPS, _STEPS_PER_COVERING = 100, 3000, 10
+# Each is then cut to a random share of that, from this one up, so that short ones still occur.
+_SHORTEST_SHARE = 0.3
 
 
 def place(race: Race, random: np.random.Generator) -> Work[None]:
-    """As in a run, ever longer cycles, each from where the last one ended."""
-    whole, rule, outcome = WholeField.of(race), Place(), None
-    steps = rule.cycle
-    while whole:
-        walk = Walk(race, whole.course, random, outcome)
-        outcome = yield from whole.improve(race, "place", walk, rule, steps)
-        steps *= _GROWTH
+    whole = WholeField.of(race)
+    if whole is None:
+        return
+    if race.start and not race.start.valid:
+        yield from adopt(race, _METHOD, race.start.field, race.start.laid, random)
+    share = _WINDOW_SHARE_WITH_START if race.start else _WINDOW_SHARE
+    cycles = _growing_cycles(race, whole, random)
+    windows = _rework_windows(race, whole, random.spawn(1)[0])
+    yield from interleave([(1 - share, cycles), (share, windows)])
+
+
+def _growing_cycles(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
+    """As in a run: ever longer cycles, each from where the last one ended."""
+    stage, outcome = Place(), None
+    for cycle in itertools.count():
+        walk = Walk(race, whole.space, random, outcome)
+        steps = stage.cycle * CYCLE_GROWTH**cycle
+        outcome = yield from whole.improve(race, _METHOD, walk, stage, steps)
+
+
+def _rework_windows(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
+    """Anneal one window at a time of a copy of the best pattern, with the rest held.
+
+    The copy keeps any change that is no worse, so it wanders among equally good patterns until one
+    of them allows a gain. It starts afresh whenever the race has a new record.
+    """
+    yield from as_long_as(lambda: race.best is None, _short_cycles(race, whole, random))
+    record, cells_reworked = None, 0
+    while best := race.best:
+        if best is not record:
+            record, pattern = best, whole.start(best.field, best.laid)
+        window = random_window(race.constraints, race.grid, random)
+        cells_reworked += int(np.count_nonzero(window))
+        steps = min(_MOST_STEPS, _FIRST_STEPS + _STEPS_PER_COVERING * cells_reworked / window.size)
+        steps *= random.uniform(_SHORTEST_SHARE, 1)
+        walk = Walk(race, whole.space, random, pattern, whole.active(window))
+        outcome = yield from whole.improve(race, _METHOD, walk, random_parameters(random), steps)
+        if outcome.valid:
+            pattern = outcome
+
+
+def _short_cycles(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
+    """Look for a first valid pattern with varied parameters, from the user's start if any."""
+    pattern = whole.start(race.start.field, race.start.laid) if race.start else None
+    for cycle in itertools.takewhile(lambda _: race.best is None, itertools.count(1)):
+        walk = Walk(race, whole.space, random, pattern)
+        stage = random_parameters(random) if cycle > 1 else Place()
+        pattern = yield from whole.improve(race, _METHOD, walk, stage, _FIRST_STEPS * cycle)

@@ -1,4 +1,4 @@
-"""The tile rule as a search: one cycle of it at a time, on any tables and any of their sites."""
+"""The stage `place` as a search: one cycle at a time, on any tables and any of their cells."""
 
 import dataclasses
 import math
@@ -7,25 +7,27 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from tilerules.base import costs
 from tilerules.base.work import Work
-from tilerules.constraints.ragged import Integers
-from tilerules.engine.place import climate
-from tilerules.engine.place.compiled import CompiledPlaceMachine, place_kernel
-from tilerules.engine.place.machine import PlaceEngine
+from tilerules.engine.place.compiled import CompiledPlaceMachine
+from tilerules.engine.place.engine import PlaceEngine
+from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.engine.place.kernel import driver
+from tilerules.engine.place.schedule import Shares, Steps, settings_at
 from tilerules.engine.place.state import (
     BEST_GAIN,
     BEST_STEP,
-    FAULTS,
-    GAIN,
-    Floats,
-    Move,
+    TOTAL_FAULTS,
+    TOTAL_GAIN,
+    Journal,
     PlaceState,
 )
 from tilerules.engine.place.streams import stream_keys
-from tilerules.engine.place.tables import WRONG, Bytes, Indices, Tables
-from tilerules.engine.place.tours import Tour
+from tilerules.engine.place.tables.format import Tables
 from tilerules.engine.place.traits import Traits
+from tilerules.engine.place.visit_order import VisitOrder
 from tilerules.model.problem import Problem
 from tilerules.model.rules.place import Place
 from tilerules.model.tiles.tile import Tile
@@ -33,25 +35,46 @@ from tilerules.running.pacing import Pacer
 from tilerules.running.plan import make_plan
 from tilerules.solving.race import Race
 
-_PIECE_SECONDS = 0.01
-_SECONDS_PER_CALL, _SECONDS_PER_VISIT, _SECONDS_PER_ENTRY = 2e-4, 4e-8, 2.5e-9
-_SECONDS_TO_BEGIN_A_PLACEMENT = 2e-8
+# Even a short cycle yields this often. More would let it stop sooner, at the price of more calls.
 _LEAST_PIECES = 4
-# So many sites at a time stay in the processor's cache.
-_STRETCH = 2**12
-# The price of a cell that takes no turns, in tiles. Nothing would mend it.
-_OUT_OF_REACH = 100
+# Cells take turns in blocks of this many: fewer suit the cache, and more are closer to random.
+_BLOCK = 2**12
+# The surcharge of a cell that takes no turns, in tiles. Nothing would mend a fault there, so it
+# must be far more than any move can gain.
+_HELD_CELL_SURCHARGE = 100
+
+# How widely `random_parameters` spreads the logarithms of temperature, price, rise and fade. A
+# wider spread suits more kinds of tile, and wastes more cycles on poor settings.
+_PARAMETER_SPREADS = [0.3, 0.3, 0.9, 0.5]
+
+# A cycle that has met no valid pattern goes on at its final prices, for up to its own length; but
+# only for this share of it if the race has a pattern. More rescues more, and delays the next.
+_EXTRA_SHARE = 0.25
+# It looks this many times per length whether it can stop.
+_EXTRA_CHECKS = 16
+# A cycle is cut to fit the time limit once its speed is known: when the time left is at most this
+# many times what it has used. It then plans to use this share of that, to be sure of closing.
+_TIME_LEFT_TO_USED, _SHARE_OF_TIME_LEFT = 4, 0.85
+# The temperature has fallen to that of the placements with few copies after this share of a cycle.
+# Sooner leaves more time for them, and less for those with many.
+_COPIES_FALL_SHARE = 2 / 3
+
+# For the cost of a step, as measured: the share of cells that try a move, and the share of its
+# tries that a wrong cell makes before one is accepted.
+_TRYING_SHARE, _TRIES_MADE_SHARE = 0.4, 0.5
+# And the table entries that a move reads for each count, and for each placement that needs a cell.
+_ENTRIES_PER_COUNT, _ENTRIES_PER_MATCHED = 4, 12
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A pattern: its variables' `values`, its `present` placements, and how many `faults` it has.
+    """A pattern: its cells' `values`, its `present` placements, and how many `faults` it has.
 
     `gain` is its score, signed so that more is better.
     """
 
-    values: Bytes
-    present: Indices
+    values: NDArray[np.uint8]
+    present: NDArray[np.int32]
     gain: int
     faults: float
 
@@ -61,39 +84,42 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
-    """What the rule runs on: its tables, and all their `sites`.
+class SearchSpace:
+    """What a walk runs on: some tables, and the numbers of all their `cells`.
 
-    One site stands for up to so many `copies` of a cell.
+    One of these cells stands for up to `most_copies` cells of the field.
     """
 
     tables: Tables
     traits: Traits
-    sites: Integers
-    copies: int = 1
+    cells: NDArray[np.int32]
+    most_copies: int = 1
 
     @cached_property
-    def seconds_per_move(self) -> float:
+    def cost_of_a_move(self) -> float:
         tables = self.tables
-        entries = tables.needs.longest + 2 * tables.covers.longest
-        return _SECONDS_PER_ENTRY * (entries + 4 * len(tables.spans) + 12 * tables.watchers.longest)
+        # The affected cells are read twice: to make the move, and to undo it.
+        entries = tables.needs.longest + 2 * tables.affected.longest
+        entries += _ENTRIES_PER_COUNT * len(tables.allowed_totals)
+        entries += _ENTRIES_PER_MATCHED * tables.matched_at.longest
+        return entries * costs.CACHED_LOOKUP
 
     @cached_property
-    def most_remedies(self) -> int:
-        return self.tables.remedies.longest
+    def most_repairs(self) -> int:
+        return self.tables.repairs.longest
 
     def merit(self, outcome: Outcome) -> float:
-        """The gain, where mending a fault is reckoned to cost a tile."""
-        return outcome.gain - self.traits.heavy * outcome.faults
+        """The gain that would be left if mending each fault cost one tile."""
+        return outcome.gain - self.traits.heaviest * outcome.faults
 
 
-def varied(random: np.random.Generator) -> Place:
-    """The rule with its parameters moved at random, since no one setting suits all tiles."""
+def random_parameters(random: np.random.Generator) -> Place:
+    """The stage with its parameters varied at random, since no one setting suits all tiles."""
     usual = Place()
-    warmth, price, rise, fade = np.exp(random.normal(0, [0.3, 0.3, 0.9, 0.5]))
+    temperature, price, rise, fade = np.exp(random.normal(0, _PARAMETER_SPREADS))
     return dataclasses.replace(
         usual,
-        temperature=usual.temperature * warmth,
+        temperature=usual.temperature * temperature,
         price=usual.price * price,
         rise=usual.rise * rise,
         fade=min(1.0, usual.fade * rise * fade),
@@ -102,112 +128,121 @@ def varied(random: np.random.Generator) -> Place:
 
 
 class Walk:
-    """The rule from `start`, or from an empty field. If `sites` are given, only they take turns."""
+    """A run of `place` from `start`, or from an empty field.
+
+    If `active` cells are given, only they take turns, and the others are held as they are.
+    """
 
     def __init__(
         self,
         race: Race,
-        course: Course,
+        space: SearchSpace,
         random: np.random.Generator,
         start: Outcome | None = None,
-        sites: Integers | None = None,
+        active: NDArray[np.int32] | None = None,
     ) -> None:
-        tables = course.tables
-        self._race, self._course = race, course
-        self._state, self._move = PlaceState.blank(tables), Move.blank(tables)
+        tables = space.tables
+        self._race, self._space = race, space
+        self._state, self._journal = PlaceState.blank(tables), Journal.blank(tables)
         self._keys = np.array(stream_keys(int(random.integers(2**63))), dtype=np.uint64)
         self._tick, self._pacer = 0, Pacer(2**10)
-        visited = course.sites if sites is None else sites
-        self._tour = Tour.of(visited)._replace(stretch=_STRETCH)
-        if sites is not None:
-            self._state.prices[:] = _OUT_OF_REACH * course.traits.heavy
-            self._state.prices[sites] = 0
-        values, present = tables.resting, np.zeros(0, dtype=np.int32)
+        cells = space.cells if active is None else active
+        self._order = VisitOrder(cells.copy(), _BLOCK, shuffled=True)
+        if active is not None:
+            self._state.surcharges[:] = _HELD_CELL_SURCHARGE * space.traits.heaviest
+            self._state.surcharges[active] = 0
+        values, present = tables.empty_values, np.zeros(0, dtype=np.int32)
         if start:
             values, present = start.values, start.present
-        weather = climate.climate(Place(), course.traits, np.ones(1))
-        place_kernel().begin(tables, self._state, self._move, weather[0], values, present)
-        self._call(weather, 0)
+        schedule = settings_at(Place(), space.traits, np.ones(1))
+        driver.begin(tables, self._state, self._journal, schedule, values, present)
+        # This loads the kernel, which should not count as the time of the first cycle.
+        self._call_kernel(schedule, micro_steps=0)
 
     @property
     def best_gain(self) -> int | None:
         """That of the best valid pattern met."""
-        record = self._state.record
-        return None if record[BEST_STEP] < 0 else int(record[BEST_GAIN])
+        best = self._state.best
+        return None if best[BEST_STEP] < 0 else int(best[BEST_GAIN])
 
     def outcome(self) -> Outcome:
         """The best valid pattern met; the present one if it is as good, or if none was valid."""
-        state, best = self._state, self.best_gain
-        gain, faults = self._move.counters[[GAIN, FAULTS]].tolist()
-        values, misses = state.values, state.misses
-        if best is not None and (faults or gain < best):
-            values, misses, gain, faults = state.best_values, state.best_misses, best, 0
-        present = np.flatnonzero(misses == 0).astype(np.int32)
-        return Outcome(values.copy(), present, gain, faults / WRONG)
+        state, best_gain = self._state, self.best_gain
+        gain, faults = self._journal.counters[[TOTAL_GAIN, TOTAL_FAULTS]].tolist()
+        values, unmet_needs = state.values, state.unmet_needs
+        if best_gain is not None and (faults or gain < best_gain):
+            values, unmet_needs = state.best_values, state.best_unmet_needs
+            gain, faults = best_gain, 0
+        present = np.flatnonzero(unmet_needs == 0).astype(np.int32)
+        return Outcome(values.copy(), present, gain, faults / ONE_FAULT)
 
     def cycle(self, place: Place, steps: float, copies: tuple[float, float] = (1, 1)) -> Work[None]:
         """One cycle of about that many steps; fewer if the race would end first.
 
-        Where a placement stands for several, the temperature is for so many `copies`: the first
-        number at the start, and the second at the end.
+        A placement that stands for several changes the score by more, and needs a temperature to
+        match. So that is multiplied by `copies`: the first number at the start, the second later.
         """
-        yield _SECONDS_TO_BEGIN_A_PLACEMENT * len(self._course.tables.kinds)
+        yield costs.COMPUTED_ELEMENT * len(self._space.tables.kinds)
         started, share, done, left = time.monotonic(), 0.0, 0, math.ceil(steps)
-        while left and not self._unbeatable():
+        while left and not self._cannot_improve():
             count = min(left, self._steps_per_piece(), math.ceil(steps / _LEAST_PIECES))
             shares = share + (1 - share) * np.arange(1, count + 1) / left
-            yield from self._advance(self._weather(place, shares, copies))
+            yield from self._advance(self._schedule(place, shares, copies))
             share, done = shares[-1], done + count
-            left = self._in_time(left - count, done, time.monotonic() - started)
-        # The last faults may take a while. That is worth more as long as nothing valid is known.
-        patience = steps / 4 if self._race.best else steps
-        while self.best_gain is None and patience > 0:
-            count = min(self._steps_per_piece(), math.ceil(steps / 16))
-            yield from self._advance(self._weather(place, np.ones(count), copies))
-            patience -= count
+            left = self._steps_that_fit(left - count, done, time.monotonic() - started)
+        extra_steps = steps * _EXTRA_SHARE if self._race.best else steps
+        while self.best_gain is None and extra_steps > 0:
+            count = min(self._steps_per_piece(), math.ceil(steps / _EXTRA_CHECKS))
+            yield from self._advance(self._schedule(place, np.ones(count), copies))
+            extra_steps -= count
 
-    def _unbeatable(self) -> bool:
-        return self.best_gain == self._race.constraints.sign * self._race.bound
+    def _cannot_improve(self) -> bool:
+        return self.best_gain == self._space.traits.gain_per_score * self._race.bound
 
-    def _in_time(self, left: int, done: int, seconds: float) -> int:
-        """The steps left, cut to fit once the cycle has used a fifth of the time that it had."""
-        remaining = self._race.seconds_left
-        if 4 * seconds <= remaining:
-            return left
-        return min(left, math.ceil(0.85 * remaining * done / seconds))
+    def _steps_that_fit(self, wanted: int, done: int, seconds_used: float) -> int:
+        seconds_left = self._race.seconds_left
+        if seconds_left >= _TIME_LEFT_TO_USED * seconds_used:
+            return wanted
+        return min(wanted, math.ceil(_SHARE_OF_TIME_LEFT * seconds_left * done / seconds_used))
 
-    def _weather(self, place: Place, shares: Floats, copies: tuple[float, float]) -> Floats:
-        rows = climate.climate(place, self._course.traits, shares)
+    def _schedule(self, place: Place, shares: Shares, copies: tuple[float, float]) -> Steps:
+        schedule = settings_at(place, self._space.traits, shares)
         first, last = copies
-        scale = first * (last / first) ** np.minimum(1, 1.5 * shares)
-        rows[:, [climate.HEAT, climate.STIR, climate.DRIFT]] *= scale[:, None]
-        return rows
+        scale = first * (last / first) ** np.minimum(1, shares / _COPIES_FALL_SHARE)
+        for setting in ("right_cell_temperature", "wrong_cell_temperature", "drift"):
+            schedule[setting] *= scale
+        return schedule
 
-    def _seconds_per_step(self, aims: float) -> float:
-        course, sites = self._course, len(self._tour.sites)
-        wrong = min(sites, int(self._move.counters[FAULTS]) / WRONG / course.copies)
-        moves = 0.4 * sites + 0.5 * min(aims, course.most_remedies) * wrong
-        return sites * _SECONDS_PER_VISIT + moves * course.seconds_per_move
+    def _cost_of_a_step(self, tries: float) -> float:
+        """If a wrong cell may make so many tries."""
+        space, cells = self._space, len(self._order.cells)
+        faults = int(self._journal.counters[TOTAL_FAULTS]) / ONE_FAULT
+        wrong_cells = min(cells, faults / space.most_copies)
+        moves = _TRYING_SHARE * cells
+        moves += _TRIES_MADE_SHARE * min(tries, space.most_repairs) * wrong_cells
+        # A visit draws its cell, and then decides whether to try a move.
+        return cells * 2 * costs.COMPUTED_ELEMENT + moves * space.cost_of_a_move
 
     def _steps_per_piece(self) -> int:
-        return math.ceil(_PIECE_SECONDS / self._seconds_per_step(1))
+        return math.ceil(costs.PIECE / self._cost_of_a_step(tries=1))
 
-    def _advance(self, rows: Floats) -> Work[None]:
-        """A step for each row of weather, in calls short enough to notice the end of the race."""
-        sites, first = len(self._tour.sites), self._tick
-        end = first + len(rows) * sites
+    def _advance(self, schedule: Steps) -> Work[None]:
+        """Do these steps, in calls that are short enough to notice the end of the race."""
+        cells, first = len(self._order.cells), self._tick
+        end = first + len(schedule) * cells
         while self._tick < end:
             if self._race.over.is_set():
                 yield 0
-            started, ticks = time.perf_counter(), min(end - self._tick, self._pacer.amount)
-            self._call(rows[(self._tick - first) // sites :], ticks)
-            self._pacer.learn(ticks, started)
-        yield _SECONDS_PER_CALL + len(rows) * self._seconds_per_step(rows[-1, climate.AIMS])
+            started, micro_steps = time.perf_counter(), min(end - self._tick, self._pacer.amount)
+            self._call_kernel(schedule[(self._tick - first) // cells :], micro_steps)
+            self._pacer.learn(micro_steps, started)
+        tries = float(schedule["wrong_cell_tries"][-1])
+        yield 2 * costs.ARRAY_ROUND + len(schedule) * self._cost_of_a_step(tries)
 
-    def _call(self, rows: Floats, ticks: int) -> None:
-        parts = self._course.tables, self._state, self._move, self._tour
-        place_kernel().advance(*parts, rows, self._keys, self._tick, self._tick + ticks, True)
-        self._tick += ticks
+    def _call_kernel(self, schedule: Steps, micro_steps: int) -> None:
+        arrays = self._space.tables, self._state, self._journal, self._order, schedule, self._keys
+        driver.advance(*arrays, self._tick, self._tick + micro_steps, True)
+        self._tick += micro_steps
 
 
 def load_rule() -> None:

@@ -1,4 +1,4 @@
-"""The tile rule on the whole field: from nothing, from a pattern, or on some cells of one."""
+"""Walks on the whole field: from nothing, from a pattern, or on some cells of one."""
 
 import threading
 from concurrent.futures import Future, wait
@@ -6,66 +6,80 @@ from contextlib import closing
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tilerules.analysis.cover import Analysis
+from tilerules.base import costs
 from tilerules.base.errors import InputError
 from tilerules.base.work import Work
-from tilerules.constraints.layout import existing, free_cells
-from tilerules.constraints.ragged import Integers
-from tilerules.engine.place.machine import PlaceEngine
-from tilerules.model.fields.grid import Field, Grid
-from tilerules.model.lattice import Offset
+from tilerules.constraints.features import DeclinedError
+from tilerules.constraints.layout import existing
+from tilerules.engine.machine import Laid
+from tilerules.engine.place.engine import PlaceEngine
+from tilerules.model.fields.grid import Field
 from tilerules.model.rules.place import Place
 from tilerules.running.plan import make_plan
 from tilerules.solving.race import Race
-from tilerules.solving.search.walk import Course, Outcome, Walk
+from tilerules.solving.search.walk import Outcome, SearchSpace, Walk
 
-_SECONDS_TO_BUILD_A_PIXEL = 2.5e-8
-_SECONDS_TO_JUDGE_A_PIXEL = 1e-9
+# A walk offers its best pattern after this many times the work of judging one. With less the other
+# methods hear of a record sooner, and more of the time goes into judging.
 _WORK_PER_OFFER = 10
+# How long a worker that waits for the tables may take to notice that the race is over.
 _POLL_SECONDS = 0.02
 
-_built: "WeakKeyDictionary[Race, Future[WholeField | None]]" = WeakKeyDictionary()
+# For each race, its `WholeField` or the reason why it has none.
+_built: "WeakKeyDictionary[Race, Future[WholeField | str]]" = WeakKeyDictionary()
 _building = threading.Lock()
 
 
 class WholeField:
-    """The rule's tables for a race's field, which all its methods and workers share."""
+    """The tables of `place` for a race's field, which all its methods and workers share."""
 
     def __init__(self, race: Race) -> None:
         setup = make_plan(race.problem, race.grid.shape, "place").setup
         self._engine = engine = PlaceEngine(setup)
-        self.course = Course(engine.tables, engine.traits, engine.tour.sites)
-        self.frozen = engine.frozen
+        if not engine.has_moves:
+            raise DeclinedError("no tile can be laid or lifted anywhere")
+        self.space = SearchSpace(engine.tables, engine.traits, engine.order.cells)
 
     @staticmethod
     def of(race: Race) -> "WholeField | None":
-        """None if the rule has no move, or the tables are too large for it or for the time."""
+        """None if the race ends while they are built. Declines if there can be none."""
         with _building:
             if race not in _built:
                 _built[race] = Future()
-                # A thread of their own, since the race may end before a large field's are built.
+                # In a thread of their own, so that the race can end without waiting for them.
                 threading.Thread(target=_build, args=(race, _built[race]), daemon=True).start()
         while wait([_built[race]], _POLL_SECONDS).not_done:
             if race.over.is_set():
                 return None
-        return _built[race].result()
+        field_or_reason = _built[race].result()
+        if isinstance(field_or_reason, str):
+            raise DeclinedError(field_or_reason)
+        return field_or_reason
 
-    def start(self, field: Field, laid: Integers | None) -> Outcome:
-        """A pattern to walk from. The rule works out its gain and its faults."""
+    @staticmethod
+    def if_possible(race: Race) -> "WholeField | None":
+        """For a method that can do without."""
+        try:
+            return WholeField.of(race)
+        except DeclinedError:
+            return None
+
+    def start(self, field: Field, laid: Laid | None) -> Outcome:
+        """A pattern to walk from. The walk works out its gain and its faults."""
         engine = self._engine
-        tiles = engine.whole_tiles if laid is None else engine.placements_of(laid)
-        return Outcome(engine.values_of(field), tiles, gain=0, faults=np.inf)
+        return Outcome(engine.values_of(field), engine.tiles_to_lay(laid), gain=0, faults=np.inf)
 
-    def pattern(self, outcome: Outcome) -> tuple[Field, Integers | None]:
-        misses = np.ones(len(self._engine.tables.kinds), dtype=np.int8)
-        misses[outcome.present] = 0
-        return outcome.values[self._engine.cells], self._engine.laid_of(misses)
+    def pattern(self, outcome: Outcome) -> tuple[Field, Laid | None]:
+        present = np.zeros(len(self._engine.tables.kinds), dtype=np.bool)
+        present[outcome.present] = True
+        return outcome.values[self._engine.cell_numbers], self._engine.pieces_among(present)
 
-    def sites(self, cells: Integers) -> Integers | None:
-        """The sites of those `cells` that are true; None if that is all of them, or none."""
-        sites = self._engine.cells[cells & existing(self._engine.setup.grid)]
-        return sites if 0 < len(sites) < len(self.course.sites) else None
+    def active(self, region: NDArray[np.bool]) -> NDArray[np.int32] | None:
+        """A region's cells, for a `Walk`. None, which means all, if it has all cells or none."""
+        cells = self._engine.cell_numbers[region & existing(self._engine.setup.grid)]
+        return cells if 0 < len(cells) < len(self.space.cells) else None
 
     def improve(
         self, race: Race, method: str, walk: Walk, place: Place, steps: float
@@ -73,9 +87,9 @@ class WholeField:
         """One cycle of `walk`. Its records are offered as it goes, and if it is cut short."""
 
         def offer() -> None:
-            if walk.best_gain is not None and is_record(race, walk.best_gain):
+            if walk.best_gain is not None and is_record(race, self.space, walk.best_gain):
                 field, laid = self.pattern(walk.outcome())
-                race.submit(field, method, laid, race.constraints.sign * walk.best_gain)
+                race.submit(field, method, laid, self.space.traits.gain_per_score * walk.best_gain)
 
         since_offer = 0.0
         try:
@@ -93,48 +107,22 @@ class WholeField:
         return walk.outcome()
 
 
-def _build(race: Race, result: "Future[WholeField | None]") -> None:
+def _build(race: Race, result: "Future[WholeField | str]") -> None:
     try:
-        if _SECONDS_TO_BUILD_A_PIXEL * race.pixels > race.seconds_left:
+        if costs.COMPUTED_ELEMENT * race.pixels > race.seconds_left:
             race.unfinished.add("place")
-            result.set_result(None)
-        else:
-            whole = WholeField(race)
-            result.set_result(None if whole.frozen else whole)
-    except InputError:
-        result.set_result(None)
+            raise DeclinedError("its tables would take longer to build than the time that is left")
+        result.set_result(WholeField(race))
+    except (DeclinedError, InputError) as refusal:
+        result.set_result(str(refusal))
     except Exception as error:
         result.set_exception(error)
 
 
-def is_record(race: Race, gain: int) -> bool:
+def is_record(race: Race, space: SearchSpace, gain: int) -> bool:
     best = race.best
-    return best is None or gain > race.constraints.sign * best.score
+    return best is None or gain > space.traits.gain_per_score * best.score
 
 
 def cost_of_judging(race: Race) -> float:
-    return 1e-3 + _SECONDS_TO_JUDGE_A_PIXEL * race.pixels
-
-
-def offending_cells(analysis: Analysis) -> Integers:
-    return analysis.view(tuple(slice(0, side) for side in analysis.grid.shape)).offending
-
-
-def seams_of(grid: Grid) -> Integers:
-    """The cells on the edges, the pins, and the cells outside the mask."""
-    inner = np.pad(free_cells(grid)[(slice(1, -1),) * len(grid.shape)], 1)
-    return ~inner[tuple(map(slice, grid.shape))]
-
-
-def around(cells: Integers, grid: Grid, reach: Offset) -> Integers:
-    """The cells that lie within `reach` of the true ones."""
-    for axis, (steps, side) in enumerate(zip(reach, grid.shape, strict=True)):
-        cells = cells.swapaxes(0, axis).copy()
-        for _ in range(min(steps, side)):
-            before = cells.copy()
-            cells[1:] |= before[:-1]
-            cells[:-1] |= before[1:]
-            if grid.cyclic[axis]:
-                cells[[0, -1]] |= before[[-1, 0]]
-        cells = cells.swapaxes(0, axis)
-    return cells
+    return costs.SETUP + costs.ELEMENT * race.pixels

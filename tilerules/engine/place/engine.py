@@ -1,0 +1,73 @@
+"""What all runs of `place` on one field share: the tables, and their numbering."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.constraints.layout import existing
+from tilerules.engine.machine import Laid, Setup
+from tilerules.engine.place.tables.format import DISJOINT_TILE
+from tilerules.engine.place.tables.of_field import field_tables
+from tilerules.engine.place.traits import Traits
+from tilerules.engine.place.visit_order import order_in_bands
+from tilerules.model.fields.grid import Field
+
+
+class PlaceEngine:
+    """`cell_numbers` has the number that the tables give to each cell of the grid."""
+
+    def __init__(self, setup: Setup) -> None:
+        assert setup.program.place is not None
+        self.setup, self.place = setup, setup.program.place
+        constraints, grid = setup.constraints, setup.grid
+        self.traits = Traits.of(
+            constraints, walls=grid.walls is not None, may_be_disjoint=not setup.program.clauses
+        )
+        self.tables, self.cell_numbers = field_tables(constraints, grid, self.traits)
+        self.order, self.band_borders = order_in_bands(
+            self.cell_numbers[existing(grid)],
+            row_size=self.cell_numbers[0].size,
+            tile_height=constraints.margin[0],
+            shuffled=setup.order == "random-sequence",
+        )
+
+    @cached_property
+    def disjoint_tiles(self) -> NDArray[np.int32]:
+        """The numbers of all the placements that are disjoint tiles."""
+        roles = self.tables.roles[self.tables.kinds]
+        return np.flatnonzero(roles == DISJOINT_TILE).astype(np.int32)
+
+    @property
+    def has_moves(self) -> bool:
+        return len(self.tables.anchored.steps) > 0
+
+    def values_of(self, field: Field) -> NDArray[np.uint8]:
+        """A field's values by cell number."""
+        values = self.tables.empty_values.copy()
+        values[self.cell_numbers] = field
+        return values
+
+    def tiles_to_lay(self, laid: Laid | None) -> NDArray[np.int32]:
+        """The disjoint tiles that a start may keep: its pieces if they are known, else any."""
+        if laid is None:
+            return self.disjoint_tiles
+        anchors = self.cell_numbers.ravel()[laid[:, 1]]
+        return np.asarray(laid[:, 0] * len(self.tables.empty_values) + anchors, dtype=np.int32)
+
+    def pieces_among(self, present: NDArray[np.bool]) -> Laid | None:
+        """The pieces among the `present` placements; None unless the problem is solid."""
+        if not self.setup.constraints.has_pieces:
+            return None
+        pieces = self.disjoint_tiles[present[self.disjoint_tiles]]
+        shapes, anchors = np.divmod(pieces, len(self.tables.empty_values))
+        return np.column_stack([shapes, np.searchsorted(self.cell_numbers.ravel(), anchors)])
+
+    def tile_count(self, present: NDArray[np.bool]) -> int:
+        return int(self.tables.tiles[self.tables.kinds[present]].sum())
+
+    def score(self, gain: int, unmet_needs: NDArray[np.int16]) -> int:
+        """A pattern's score. With the goal "any" its gain is always 0, so the weights are added."""
+        if self.traits.any_goal:
+            return int(self.tables.scores[self.tables.kinds[unmet_needs == 0]].sum())
+        return self.traits.gain_per_score * gain

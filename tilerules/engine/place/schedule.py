@@ -1,0 +1,147 @@
+"""The annealing schedule: the temperatures and prices of each step.
+
+A run goes in *cycles*, each three times as long as the last. A cycle has three parts:
+
+1. A short *restart* forgets the surcharges of the cycle before, and shakes up what is still wrong.
+2. The *search* keeps faults cheap, so that the pattern can change freely.
+3. The *closing* raises the prices until the pattern is valid. Wrong cells try more moves at a
+   higher temperature, while right cells cool and seldom try any.
+
+A step's settings depend on its number alone, never on the run's limit, so a run can be extended.
+Stored runs depend on every constant here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.engine.place.traits import Traits
+from tilerules.model.rules.place import Place
+
+
+class Settings(NamedTuple):
+    """The settings of one step. Temperatures and prices are in units of score."""
+
+    right_cell_temperature: float
+    wrong_cell_temperature: float
+    temperature_per_surcharge: float
+    """The share of its surcharge that a wrong cell, or a broken count, adds to the temperature."""
+    base_price: float
+    """The price of a fault, before the surcharge."""
+    count_price: float
+    """What a fault in a count costs on top of that."""
+    surcharge_rise: float
+    """What a wrong cell's surcharge gains at its turn."""
+    surcharge_kept: float
+    """The share of a right cell's surcharge that is left after its turn."""
+    drift: float
+    """The cost of moving a tile back in reading order, and the reward for moving it forward."""
+    inward_pull: float
+    """The cost of moving a hole one cell further from the centre."""
+    wrong_cell_tries: float
+    """The most moves that a wrong cell tries in its turn. It is rounded down."""
+    gainful_try_chance: float
+    """The chance that a right cell tries its move, if laying or lifting that tile is a gain."""
+    idle_try_chance: float
+    """The chance that it tries its move otherwise."""
+
+
+Steps = NDArray[np.void]
+"""The settings of some steps: a record for each, with the fields of `Settings`."""
+Shares = NDArray[np.float64]
+
+_RECORD = np.dtype([(name, np.float64) for name in Settings._fields], align=True)
+
+# Longer cycles find better patterns, but a run that stops between two ends wastes more.
+CYCLE_GROWTH = 3
+# A longer closing is surer to end valid, and leaves less time for the search.
+_CLOSING_SHARE = 0.4
+
+# How often a tile with nothing in its way is brought from nearby, rather than added. Bringing moves
+# tiles about at no cost in score, which is most of the search where each tile is a loss.
+BRING_CHANCE, BRING_CHANCE_AT_A_LOSS = 0.3, 0.9
+# More tries mend a cell sooner, and make a step slower. The closing goes from the first number to
+# the second, which must not exceed `streams.DRAWS_PER_VISIT`.
+_SEARCH_TRIES, _FINAL_TRIES = 12, 200
+# The pixels that one turn may read. This keeps a step with large tiles quick, by fewer tries.
+_PIXELS_PER_VISIT = 3000
+# Moves that gain nothing keep the pattern mobile, but they are most of the cost of a step.
+_IDLE_TRY_CHANCE = 0.1
+
+# The base price and the rise at the end of a cycle, in heaviest tiles. Higher ones force a valid
+# pattern sooner, at a worse score.
+_FINAL_PRICE, _FINAL_RISE = 1.6, 0.5
+# The share of their temperature that right cells keep to the end. Less freezes in early flaws, and
+# more makes new faults.
+_FINAL_TEMPERATURE_SHARE = 0.5
+# More frees a stubborn fault sooner, and damages more of the pattern around it.
+_CLOSING_TEMPERATURE_PER_SURCHARGE = 0.1
+
+# A longer, hotter restart gets out of deeper traps, and loses more of what the last cycle found.
+_RESTART_SHARE, _RESTART_SURCHARGE_KEPT, _RESTART_TEMPERATURE_PER_SURCHARGE = 0.02, 0.7, 3.0
+
+# A whole closing for a run that stops mid-cycle is half as long as the run, within these steps.
+# Longer ones lose less score, and keep the user waiting.
+_SHORTEST_SETTLING, _LONGEST_SETTLING = 200, 2000
+SETTLING_CHECK = 10
+"""Settling looks after so many steps whether it is done. Fewer waste less, but cost more calls."""
+
+
+def cycle_shares(place: Place, steps: NDArray[np.int64]) -> Shares:
+    """How far through its cycle each of these steps is, from above 0 up to 1."""
+    lengths = place.cycle * float(CYCLE_GROWTH) ** np.arange(40)  # More than any run reaches.
+    ends = lengths.cumsum()
+    cycle = np.searchsorted(ends, steps, side="right")
+    shares: Shares = 1 - (ends[cycle] - 1 - steps) / lengths[cycle]
+    return shares
+
+
+def settling_shares(share: float, steps_done: int) -> Shares:
+    """A short way from that share of a cycle to its end, for a run that stops in the middle."""
+    first = max(share, 1 - _CLOSING_SHARE)
+    length = (1 - first) * min(max(steps_done / 2, _SHORTEST_SETTLING), _LONGEST_SETTLING)
+    return np.linspace(first, 1, SETTLING_CHECK * (1 + int(length / SETTLING_CHECK)))
+
+
+def settings_at(place: Place, traits: Traits, shares: Shares) -> Steps:
+    """The settings at each of these shares of a cycle."""
+    # How far each part of the cycle has come, from 0 to 1.
+    searched = np.minimum(1, shares / (1 - _CLOSING_SHARE))
+    closed = np.maximum(0, (shares - 1) / _CLOSING_SHARE + 1)
+    restarting, closing = shares < _RESTART_SHARE, closed > 0
+    # The scale falls from the heaviest tile's weight to the lightest's. So heavy tiles settle
+    # first, and light ones then fill in around them.
+    scale = traits.heaviest * (traits.lightest / traits.heaviest) ** searched
+    temperature, price = place.temperature * scale, place.price * traits.fault_price
+
+    steps = np.zeros(len(shares), dtype=_RECORD)
+    steps["right_cell_temperature"] = temperature * _FINAL_TEMPERATURE_SHARE**closed
+    steps["wrong_cell_temperature"] = temperature
+    steps["temperature_per_surcharge"] = np.select(
+        [closing, restarting],
+        [_CLOSING_TEMPERATURE_PER_SURCHARGE, _RESTART_TEMPERATURE_PER_SURCHARGE],
+    )
+    steps["base_price"] = price + closed * max(0.0, _FINAL_PRICE * traits.heaviest - price)
+    steps["count_price"] = traits.heaviest
+    steps["surcharge_rise"] = place.rise * scale + closed**3 * _FINAL_RISE * traits.heaviest
+    kept = 1 - place.fade
+    steps["surcharge_kept"] = np.where(restarting, min(_RESTART_SURCHARGE_KEPT, kept), kept)
+    # The drift dies away. On a torus it has no edge to push against, and if it lasted it would
+    # keep well-packed regions from joining up.
+    steps["drift"] = place.drift * temperature * (1 - searched)
+
+    affordable_tries = _PIXELS_PER_VISIT / traits.pixels_per_try
+    tries = _SEARCH_TRIES * (_FINAL_TRIES / _SEARCH_TRIES) ** closed
+    steps["wrong_cell_tries"] = np.minimum(tries, max(1, affordable_tries))
+    affordable_share = min(1, affordable_tries / _SEARCH_TRIES)
+    steps["gainful_try_chance"] = affordable_share * np.where(closing, _IDLE_TRY_CHANCE, 1)
+    steps["idle_try_chance"] = affordable_share * _IDLE_TRY_CHANCE
+    if traits.any_goal:
+        _head_for_valid(steps, place, shares)
+    return steps
+
+
+def _head_for_valid(steps: Steps, place: Place, shares: Shares) -> None:
+    """With the goal "any" there is no score to search for, so only wrong cells try moves."""
+    steps["gainful_try_chance"] = steps["idle_try_chance"] = steps["drift"] = 0

@@ -1,0 +1,114 @@
+"""The tables that the kernel reads: the `Board` of the definition, packed into arrays.
+
+Cells and placements are numbers. Each has a *kind*, and those of one kind have the same
+surroundings, so they share their rows of the tables. See `Stencil`.
+
+A cell's fault is looked up from one number, its *code*. The low CODE_BITS of the code are an index
+into `faults`: the start of a row for the cell's demand and value, plus its cover level. The high
+bits are the faults that forbidden placements put on the cell. So whatever happens to a cell, the
+kernel just adds some amount to its code.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.constraints.lowering import Demand
+from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
+from tilerules.engine.place.tables.stencils import Stencil
+from tilerules.engine.place.traits import Traits
+from tilerules.model.cover import ANY_LEVEL
+from tilerules.model.numbers import NumberSet
+
+CODE_BITS = 32
+
+# The roles of a placement.
+IMPOSSIBLE = 0  # The shape cannot lie there.
+DISJOINT_TILE = 1  # It is present from when it is laid until it is lifted.
+MATCHED_TILE = 2  # It is present whenever the values match.
+MATCHED_OTHER = 3  # So is this, but no move lifts it: a filler, say, or a forbidden shape.
+SETTER = 4  # It gives one cell a value, and is never present.
+
+
+class Tables(NamedTuple):
+    kinds: NDArray[np.int32]
+    """The kind of each placement."""
+
+    # By kind of placement.
+    roles: NDArray[np.uint8]
+    gains: NDArray[np.int64]
+    scores: NDArray[np.int64]
+    tiles: NDArray[np.int64]
+    """What it adds to the number of tiles."""
+    anchors: NDArray[np.int32]
+    """The number of its anchor cell, less its own number."""
+    count_amounts: NDArray[np.int64]
+    """[kind, count] is what it adds to that count's total."""
+    needs: Stencil
+    """Cells, with the value that it needs on each."""
+    affected: Stencil
+    """Cells, with what it adds to the code of each while it is present."""
+
+    cell_kinds: NDArray[np.int32]
+    """The kind of each cell."""
+
+    # By kind of cell.
+    anchored: Stencil
+    """The placements that it may try when it is right."""
+    repairs: Stencil
+    """The placements that it may try when it is wrong."""
+    matched_at: Stencil
+    """The matched placements that need this cell, with the value that each needs."""
+    value_effects: Stencil
+    """The cells whose code depends on this cell's value, with the change for each unit of value.
+    On a whole field that is the cell itself, or none."""
+
+    # By cell.
+    empty_codes: NDArray[np.int64]
+    """Its code when it is empty and nothing is present."""
+    empty_values: NDArray[np.uint8]
+    """Its value when no tile lies on it: 0, unless it is pinned."""
+    centre_distances: NDArray[np.float64]
+    """How far it is from the centre. This array is empty unless holes are gathered there."""
+
+    faults: NDArray[np.int32]
+    allowed_totals: NDArray[np.int64]
+    """[count, span] has the two ends of a span of totals that the count allows."""
+
+    # These three are as in `Traits`.
+    disjoint: bool
+    packing: bool
+    most_lifted: int
+    values_matter: bool
+    """Whether any cell has a row in `matched_at` or `value_effects`."""
+    stops_when_valid: bool
+
+
+def forbidden_amount(pixels: int) -> int:
+    """What a forbidden placement of that size adds to the code of each of its cells."""
+    return forbidden_share(pixels) << CODE_BITS
+
+
+def fault_row(allowed: NumberSet, row_length: int) -> NDArray[np.int64]:
+    """The fault of a cell at each cover level below `row_length`."""
+    level = np.arange(row_length)
+    distances = [
+        np.maximum(0, np.maximum(low - level, level - high)) for low, high in allowed.spans
+    ]
+    row: NDArray[np.int64] = ONE_FAULT * np.min(distances, axis=0)
+    return row
+
+
+def free_cell_rows(demand: Demand, traits: Traits, row_length: int) -> NDArray[np.int64]:
+    """The rows of a free cell, joined: one for each value, or one for all if they agree."""
+    values = range(max(demand.levels) + 1) if traits.value_matters(demand) else [0]
+    return np.concatenate([fault_row(demand.levels.get(v, ANY_LEVEL), row_length) for v in values])
+
+
+def spans_table(allowed: Sequence[NumberSet]) -> NDArray[np.int64]:
+    """The spans of each set, with the last repeated to make them equally many."""
+    most = max((len(each.spans) for each in allowed), default=0)
+    padded = [each.spans + each.spans[-1:] * (most - len(each.spans)) for each in allowed]
+    return np.array(padded, dtype=np.int64).reshape(len(allowed), most, 2)
