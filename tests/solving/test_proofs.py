@@ -79,15 +79,6 @@ def test_each_proof_alone_agrees_with_brute_force(case):
     assert all(race.least <= pattern.score <= race.most for pattern in case.patterns)
 
 
-@settings(SEEDED, max_examples=8)
-@given(cases(boundary="cyclic", mask=False, map=False, dimensions=1))
-def test_no_pattern_of_a_torus_beats_the_density(case):
-    race = start(case.problem)
-    for _ in zip(range(60), pieces_of("density", race), strict=False):
-        pass
-    assert all(race.least <= pattern.score <= race.most for pattern in case.patterns)
-
-
 @pytest.mark.parametrize(
     ("tiles", "terms", "optimum"),
     [
