@@ -44,6 +44,19 @@ def test_released_certificates_verify(name):
     assert (verdict.flaw, str(verdict.density), verdict.optimal) == (None, DENSITIES[name], True)
 
 
+def test_a_certificate_with_a_colour_above_nine_has_version_two_and_verifies():
+    tile = tr.Tile([["+", "+", "+"], ["+", 200, "+"], ["+", "+", "+"]])
+    still_life = tr.Problem([tile], cover={0: [0, 1, 2, 4, 5, 6, 7, 8], 200: [3, 4]})
+    stored = json.loads((RELEASED / "certificate-2-still-life.json").read_text())
+    for document in (stored, tr.density(still_life, time=600).certificate()):
+        assert (document["version"], document["proof"]["kind"]) == (2, "discharging")
+        assert tr.verify_certificate(still_life, document).optimal
+        document["proof"]["shifts"][0]["charges"] = {"0200": 1, "": 1, "0 256": 1}
+        changed = document | {"checksum": checksum(document)}
+        assert "does not reach" in tr.verify_certificate(still_life, changed).flaw
+    assert tr.density("point", time=600).certificate()["version"] == 1
+
+
 def alterations(value):
     """Copies of a JSON value, each with one part changed or missing."""
     if isinstance(value, dict | list):

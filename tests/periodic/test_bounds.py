@@ -116,6 +116,11 @@ def test_rounding_checks_the_patterns_that_it_did_not_watch(monkeypatch):
     assert density <= checked_ceiling(problem, proof) <= proof.ceiling
 
 
+@pytest.mark.parametrize(("symmetry", "count"), [("none", 1), ("rotate", 4), ("all", 8)])
+def test_a_lopsided_tile_has_only_the_symmetries_that_it_is_given(symmetry, count):
+    assert len(record_of(tr.Problem([tr.Tile("111/1##", symmetry)])).plane.symmetries) == count
+
+
 @pytest.mark.parametrize(("terms", "turns"), [({}, 8), ({"weight": 2}, 4), ({"count": 0}, 4)])
 def test_a_symmetry_keeps_each_tiles_terms(terms, turns):
     problem = tr.Problem([tr.Tile("11", weight=0), tr.Tile("1/1", **{"weight": 0} | terms)])

@@ -20,7 +20,7 @@ from tilerules.periodic.torus import Torus, wrap
 _STACK_ENTRIES = 2**18
 # The kernel pixels whose clashes are tested. More rule out more tori, but slow down the test.
 _KERNEL_PIXELS = 32
-# Clashes are tested in groups that end here. Small ones first spare most bases the large ones.
+# Clashes are tested in groups that end here. More groups drop bases sooner, but take more calls.
 _CLASH_GROUPS = (16, 64, 256)
 
 _WRAPPED_COORDINATE = 10 * costs.ELEMENT
