@@ -37,6 +37,11 @@ def test_a_picture_reads_back_for_verify_and_show(cli, mine):
         assert np.array_equal(image, turned)
 
 
+def test_show_gives_a_copy_of_a_shipped_example(cli):
+    cli("show", "dungeon", "--out", "copy.txt")
+    assert Path("copy.txt").read_text() == shipped_examples()["dungeon"].path.read_text()
+
+
 def test_list_names_the_examples(cli):
     assert [each["name"] for each in cli("list", "--json").json["examples"]] == [
         *shipped_examples()

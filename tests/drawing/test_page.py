@@ -10,6 +10,7 @@ from tests.browser import chromium
 from tests.language import tiny_case
 from tilerules.analysis.cover import analyse_pieces
 from tilerules.drawing.palette import PALETTES
+from tilerules.files.shipped import shipped_examples
 
 # Points at every cell in turn, and reads what the page then says.
 SURVEY = """() => picture.slots.map(([, x, y]) => {
@@ -43,6 +44,15 @@ def visit(browser, tmp_path):
     yield open_page
     page.close()
     assert trouble == []
+
+
+def test_the_page_has_a_palettes_blocks_and_values_above_9(visit):
+    analysis = tr.verify("pipes", shipped_examples()["pipes"].path)
+    page = visit(analysis)
+    values = [int(value) for _, value, _, _ in page.evaluate(SURVEY)]
+    assert values == analysis.field.ravel().tolist()
+    assert max(values) > 9
+    assert page.evaluate("() => data.looks.some((look) => look.pixels.length === 7)")
 
 
 def test_play_pause_and_scrub(visit, restless):

@@ -108,4 +108,7 @@ def find_problem(source: PathLike) -> Path:
         for nearby in (source, f"{source}.toml"):
             if is_file(nearby):
                 return Path(nearby)
+        if is_example(source):
+            fix = f"write its problem with `tilerules learn {source} --out FILE.toml`"
+            raise InputError(f"{quote(source)} is an example, not a problem file; {fix}") from None
         raise InputError(unknown("problem", source, [*shipped, *shipped_examples()])) from None

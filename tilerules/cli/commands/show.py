@@ -35,14 +35,20 @@ def command(
     out: options.Outputs = None,
     style: StyleOptions,
 ) -> None:
-    """Draw a saved pattern in the terminal, or save it as a picture or in another format."""
+    """Draw a saved pattern in the terminal, or save it as a picture or in another format.
+
+    The name of a shipped example stands for the example itself.
+    """
     from tilerules.drawing.save import check_destination, save
     from tilerules.files.library import load
     from tilerules.files.patterns import FORMATS, read_pattern, write_pattern
+    from tilerules.files.shipped import shipped_examples
 
     *stated, path = ([problem] if problem else []) + names
     if len(stated) > 1:
         raise InputError("too many names; write show PATTERN, or show PROBLEM PATTERN")
+    if not stated and path in (examples := shipped_examples()):
+        stated, path = [path], str(examples[path].path)
     for destination in out or []:
         check_destination(destination)
     named = changes.open(stated[0]) if stated else None
