@@ -188,8 +188,10 @@ class Counting:
     def _least_levels(self) -> NDArray[np.uint16]:
         """The least cover level of each cell, by its class and the values that it may hold."""
         demands, classes = self.constraints.demands[0], self._layout.classes
-        by_class = [min(levels.least for levels in demand.levels.values()) for demand in demands]
-        least = np.array(by_class, dtype=np.uint16)[classes] * existing(self.grid)
+        least = np.zeros(self.grid.shape, dtype=np.uint16)
+        for cell_class, demand in enumerate(demands):
+            if level := min(levels.least for levels in demand.levels.values()):
+                np.copyto(least, level, where=(classes == cell_class) & existing(self.grid))
         for cell, value in self.grid.pins.items():
             least[cell] = demands[classes[cell]].levels[value].least
         return least

@@ -26,7 +26,7 @@ from numpy.typing import NDArray
 
 from tilerules.solving.exact.frontier import WORD_BITS, Claim, Frontier, Item
 from tilerules.solving.exact.tallies import FAILED, CodeTable, Tally, next_codes
-from tilerules.solving.exact.transitions import EDIT_COLUMNS, EFFECT_COLUMNS, Step
+from tilerules.solving.exact.transitions import EDIT_COLUMNS, EFFECT_COLUMNS, TEST_COLUMNS, Step
 
 NO_PIECE = -1
 
@@ -263,29 +263,41 @@ def _real_edits(edits: list[Edit | None]) -> list[Edit]:
     return sorted(real, key=lambda edit: FAILED not in edit.codes)
 
 
+def _nonzero_words(mask: int) -> Iterator[tuple[int, int]]:
+    """Each word of a mask that has any bits, with its index. A wide state has few of them."""
+    while mask:
+        index = (mask.bit_length() - 1) // WORD_BITS
+        word = mask >> (index * WORD_BITS)
+        yield index, word
+        mask ^= word << (index * WORD_BITS)
+
+
 def _as_tables(frontier: Frontier, options: list[Option], expiring: int) -> Step:
     """The options in flat arrays. Equal tables of codes are stored once."""
     effects = [effect for option in options for effect in option.effects]
     effect_rows: list[tuple[int, ...]] = []
+    test_rows: list[tuple[int, int]] = []
     edit_rows: list[tuple[int, ...]] = []
     all_codes: list[int] = []
     starts: dict[CodeTable, int] = {}
     for effect in effects:
-        first_edit = len(edit_rows)
+        first_test, first_edit = len(test_rows), len(edit_rows)
+        test_rows += _nonzero_words(effect.tested)
         for lowest_bit, width, codes in effect.edits:
             if codes not in starts:
                 starts[codes] = len(all_codes)
                 all_codes += codes
             word, shift = divmod(lowest_bit, WORD_BITS)
             edit_rows.append((word, shift, (1 << width) - 1, starts[codes]))
-        effect_rows.append((effect.if_set, effect.gain, first_edit, len(edit_rows)))
+        ranges = first_test, len(test_rows), first_edit, len(edit_rows)
+        effect_rows.append((effect.if_set, effect.gain, *ranges))
     return Step(
         refused=frontier.as_words(option.refused for option in options),
         kept=frontier.as_words(~option.cleared for option in options),
         added=frontier.as_words(option.added for option in options),
         effect_starts=np.cumsum([0, *(len(option.effects) for option in options)], dtype=np.int64),
-        tested=frontier.as_words(effect.tested for effect in effects),
         effects=np.array(effect_rows, dtype=np.int64).reshape(-1, EFFECT_COLUMNS),
+        tests=np.array(test_rows, dtype=np.uint64).view(np.int64).reshape(-1, TEST_COLUMNS),
         edits=np.array(edit_rows, dtype=np.int64).reshape(-1, EDIT_COLUMNS),
         codes=np.array(all_codes, dtype=np.int64),
         still_needed=frontier.as_words([~expiring])[0],

@@ -17,8 +17,10 @@ Masks = NDArray[np.int64]
 """A row of words for each mask, to be compared with those of a state."""
 Indices = NDArray[np.int32]
 
-# The columns of `Step.effects`. An effect's edits are the rows from _FIRST_EDIT up to _END_EDIT.
-_IF_SET, _ADDED_GAIN, _FIRST_EDIT, _END_EDIT, EFFECT_COLUMNS = range(5)
+# The columns of `Step.effects`. An effect has a range of the rows of `tests`, and one of `edits`.
+_IF_SET, _ADDED_GAIN, _FIRST_TEST, _END_TEST, _FIRST_EDIT, _END_EDIT, EFFECT_COLUMNS = range(7)
+# The columns of `Step.tests`. A row holds one word of the mask that an effect tests.
+_TESTED_WORD, _TESTED_BITS, TEST_COLUMNS = range(3)
 # The columns of `Step.edits`. The old code is `(state[word] >> shift) & code mask`, and the new one
 # is `codes[first code + old code]`.
 _WORD, _SHIFT, _CODE_MASK, _FIRST_CODE, EDIT_COLUMNS = range(5)
@@ -34,8 +36,8 @@ class Step(NamedTuple):
     kept: Masks  # By option: the bits that it leaves as they are; the others are cleared.
     added: Masks  # By option: the bits that it sets.
     effect_starts: NDArray[np.int64]  # By option, its first effect; then the number of effects.
-    tested: Masks  # By effect: the bits that decide whether it applies.
     effects: NDArray[np.int64]
+    tests: NDArray[np.int64]
     edits: NDArray[np.int64]
     codes: NDArray[np.int64]  # The tables of new codes, end to end.
     still_needed: NDArray[np.int64]  # One mask: all but the items whose spans end here.
@@ -81,9 +83,12 @@ def _has_any_bit(states: States, state: int, masks: Masks, mask: int) -> bool:
 @inline
 def _apply_effects(states: States, state: int, step: Step, option: int) -> bool:
     """Change one state in place. False if a tally has failed, so that it must be dropped."""
-    effects, edits, gain = step.effects, step.edits, states.shape[1] - 1
+    effects, tests, edits, gain = step.effects, step.tests, step.edits, states.shape[1] - 1
     for effect in range(step.effect_starts[option], step.effect_starts[option + 1]):
-        if _has_any_bit(states, state, step.tested, effect) != effects[effect, _IF_SET]:
+        set_bits = 0
+        for test in range(effects[effect, _FIRST_TEST], effects[effect, _END_TEST]):
+            set_bits |= states[state, tests[test, _TESTED_WORD]] & tests[test, _TESTED_BITS]
+        if (set_bits != 0) != effects[effect, _IF_SET]:
             continue
         states[state, gain] += effects[effect, _ADDED_GAIN]
         for edit in range(effects[effect, _FIRST_EDIT], effects[effect, _END_EDIT]):
