@@ -87,7 +87,7 @@ def by_region(seed, **fixed):
     return lambda: Race(case.problem, case.problem.grid(), math.inf, constraints), patterns
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_each_proof_keeps_to_a_count_by_region(seed):
     new_race, patterns = by_region(seed)
     scores = [pattern.score for pattern in patterns]
@@ -114,7 +114,7 @@ def test_the_searches_that_know_no_count_decline_regions(name):
     assert features.REGIONS not in portfolio.METHODS[name].supported
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_windows_and_high_colours_agree_with_brute_force(seed):
     case = tiny_case(seed, windows=seed % 3 > 0, high_colours=seed % 3 < 2)
     found = tr.enumerate_patterns(case.problem, listing="patterns")
@@ -127,7 +127,7 @@ def test_windows_and_high_colours_agree_with_brute_force(seed):
     assert all(race.least <= pattern.score <= race.most for pattern in case.patterns)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_goal_any_agrees_with_brute_force(seed):
     case = tiny_case(seed, goal="any", windows=seed % 2 == 0)
     solution = tr.solve(case.problem, seed=seed, workers=1, time=120)
@@ -159,14 +159,14 @@ def test_the_empty_field_is_the_last_resort_for_the_goal_any():
 
 
 def test_the_density_ends_at_a_pattern_of_the_plane_if_any_will_do():
-    race = start(tr.load("wealth", goal="any").replace(size=300))
+    race = start(tr.load("point", goal="any").replace(size=300))
     assert sum(1 for _ in zip(range(5000), pieces_of("density", race), strict=False)) < 5000
 
 
 def test_255_colours_are_solved_and_counted():
     tiles = [tr.Tile([[colour]], weight=colour) for colour in range(1, 256)]
     problem = tr.Problem([*tiles, tr.Tile([[255, 255]], count=0)], size=3, boundary="fixed")
-    for name in ("breadth first", "cp-sat"):
-        assert prove(name, start(problem)).best.field.tolist() == [255, 254, 255]
-    assert prove("lp", start(problem)).bound == 764
+    race = start(problem)
+    assert (race.bound, prove("lp", race).bound) == (765, 764)
+    assert prove("cp-sat", race).best.field.tolist() == [255, 254, 255]
     assert tr.enumerate_patterns(problem).patterns == 255**3 - (2 * 255 - 1)

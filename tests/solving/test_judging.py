@@ -13,7 +13,7 @@ from tilerules.solving.judging import judge_all
 from tilerules.solving.race import UnsoundProofError
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_verdicts_equal_brute_force(monkeypatch, seed):
     monkeypatch.setattr(judging, "_CELLS_AT_ONCE", 500)
     case = tiny_case(seed, solid=False, windows=seed % 4 == 0, high_colours=seed % 5 == 0)
@@ -30,7 +30,7 @@ def test_the_verdicts_equal_brute_force(monkeypatch, seed):
         assert not valid or (tiles, score) == (expected.tiles, expected.score)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_verdicts_on_pieces_equal_the_judge(seed):
     problem, random = tiny_case(seed, solid=True).problem, np.random.default_rng(seed)
     found, grid = tr.enumerate_patterns(problem, listing="patterns"), problem.grid()

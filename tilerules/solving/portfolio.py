@@ -52,6 +52,8 @@ METHODS = {
     "lp": Entry(linear.linear, linear.SUPPORTED, 0.7, worker=2, proves=True),
     "density": Entry(density.density, density.SUPPORTED, 0.5, worker=4, proves=True),
 }
+"""Openings run in this order. A larger share or opening speeds up the problems that the method is
+best at, and slows all others; `benchmarks/solve.py methods` shows what each earns."""
 FORMER_NAMES = {"windows": "place", "exact-windows": "place"}
 
 _LOADING_SECONDS = 2

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tilerules.analysis.survey import Laid
-from tilerules.base import costs, limits
+from tilerules.base import costs
 from tilerules.base.errors import MissingExtraError, import_extra
 from tilerules.base.work import Work
 from tilerules.constraints.instance import Instance
@@ -17,7 +17,6 @@ from tilerules.solving.exact.formulation import Formulation
 from tilerules.solving.race import DeclinedError, Race
 
 MODULE = "ortools.sat.python.cp_model"
-MOST_PIXELS = limits.CP_SAT_PIXELS
 _COST_OF_EFFORT = 1.5
 """Nominal seconds for one of CP-SAT's own counted seconds. More leaves it less of the time."""
 HEAD_START = 0.15

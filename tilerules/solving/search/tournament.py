@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.base import costs
+from tilerules.base import costs, limits
 from tilerules.base.work import Work, interleave
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, paint, pixel_count
@@ -166,7 +166,9 @@ class Tournament:
     def _solve(self, candidate: Candidate) -> Work[None]:
         race, effort = self._race, min(candidate.effort + _FIRST_EFFORT, _MOST_EFFORT)
         candidate.effort += effort
-        if len(candidate.instance.needs.items) > min(effort * _NEEDS_PER_EFFORT, sat.MOST_PIXELS):
+        if len(candidate.instance.needs.items) > min(
+            effort * _NEEDS_PER_EFFORT, limits.CP_SAT_PIXELS
+        ):
             return
         model = yield from sat.formulate(race, candidate.instance, race.grid.cyclic)
         result = model.solve(race.wanted, self._random, effort)
