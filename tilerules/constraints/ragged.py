@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Integers = NDArray[Any]
+Integers = NDArray[np.signedinteger[Any]]
+"""Signed whole numbers of any width. Where the width is known, name it."""
 
 _Entry = TypeVar("_Entry", bound=np.generic)
 _Signed = TypeVar("_Signed", bound=np.signedinteger[Any])
