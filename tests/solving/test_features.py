@@ -14,10 +14,11 @@ from tests.solving.published import CROSSES, DOMINOES
 from tests.solving.test_enumeration import keys
 from tests.solving.test_proofs import pieces_of, prove, score_of, start
 from tilerules.constraints import features
+from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.lowering import Count, lower
 from tilerules.model.numbers import number_set
 from tilerules.solving import portfolio
-from tilerules.solving.race import DeclinedError, Race
+from tilerules.solving.race import Race
 
 EXACT = ("breadth first", "depth first", "cp-sat")
 

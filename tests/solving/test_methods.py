@@ -9,9 +9,10 @@ import tilerules as tr
 from tests.known import known
 from tests.solving.published import CROSSES, DOMINOES, KNIGHTS, PENTOMINOES, SHOTS, fleet
 from tilerules.base.work import interleave
+from tilerules.constraints.features import DeclinedError
 from tilerules.solving.exact import sat
 from tilerules.solving.portfolio import METHODS
-from tilerules.solving.race import DeclinedError, Race
+from tilerules.solving.race import Race
 
 POINT_3D = tr.Problem(tr.Tile(np.pad([[[1]]], 1)))
 

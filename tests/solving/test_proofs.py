@@ -11,11 +11,12 @@ from hypothesis import given, settings
 import tilerules as tr
 from tests.language import cases
 from tests.solving.published import CROSSES, PENTOMINOES, SHOTS, WEALTH, fixed
+from tilerules.constraints.features import DeclinedError
 from tilerules.solving.bounds.counting import Counting
 from tilerules.solving.exact import sat
 from tilerules.solving.exact.sweep import Measure, Sweep
 from tilerules.solving.proofs import cp_sat, density, linear, sweeping
-from tilerules.solving.race import DeclinedError, Race, UnsoundProofError
+from tilerules.solving.race import Race, UnsoundProofError
 
 PROOFS = {
     "sweep": sweeping.sweeping,

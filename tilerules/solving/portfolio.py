@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tilerules.base.work import Work, interleave
-from tilerules.constraints.features import Feature, reason_to_decline
+from tilerules.constraints.features import DeclinedError, Feature, reason_to_decline
 from tilerules.solving.compiling import Compiling
 from tilerules.solving.proofs import cp_sat, density, linear, sweeping
-from tilerules.solving.race import DeclinedError, Method, Race
+from tilerules.solving.race import Method, Race
 from tilerules.solving.search import growth, place, repetition, swaps, symmetry, winding
 from tilerules.solving.search.walk import load_rule
 

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from tilerules.analysis.cover import Analysis, analyse
 from tilerules.analysis.survey import Laid
 from tilerules.base.work import Work
-from tilerules.constraints.features import DeclinedError as DeclinedError
-from tilerules.constraints.features import reason_to_decline
+from tilerules.constraints.features import DeclinedError, reason_to_decline
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, pixel_count
 from tilerules.constraints.lowering import Constraints, lower

@@ -11,10 +11,11 @@ from tilerules.analysis.survey import Laid
 from tilerules.base import costs
 from tilerules.base.errors import MissingExtraError, import_extra
 from tilerules.base.work import Work
+from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.instance import Instance
 from tilerules.model.fields.grid import Field
 from tilerules.solving.exact.formulation import Formulation
-from tilerules.solving.race import DeclinedError, Race
+from tilerules.solving.race import Race
 
 MODULE = "ortools.sat.python.cp_model"
 _COST_OF_EFFORT = 1.5

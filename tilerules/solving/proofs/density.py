@@ -8,6 +8,7 @@ import numpy as np
 from tilerules.base import limits
 from tilerules.base.work import Work, interleave
 from tilerules.constraints import features
+from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.layout import cell_classes
 from tilerules.constraints.lowering import ORDINARY_CELL
 from tilerules.periodic import support
@@ -15,7 +16,7 @@ from tilerules.periodic.discharging.search import tighten
 from tilerules.periodic.plane import Plane
 from tilerules.periodic.record import Record
 from tilerules.periodic.tori.search import search_tori
-from tilerules.solving.race import DeclinedError, Race, decline_past
+from tilerules.solving.race import Race, decline_past
 
 SUPPORTED = support.SUPPORTED & {
     *(features.WEIGHTS, features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),

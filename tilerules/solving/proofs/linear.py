@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from tilerules.base import costs, limits
 from tilerules.base.errors import import_extra
 from tilerules.base.work import Work
+from tilerules.constraints.features import DeclinedError
 from tilerules.solving.bounds import relaxation
 from tilerules.solving.bounds.folding import foldings
 from tilerules.solving.bounds.relaxation import Relaxation, relax
 from tilerules.solving.exact import sat
-from tilerules.solving.race import DeclinedError, Race, decline_past
+from tilerules.solving.race import Race, decline_past
 
 SUPPORTED = relaxation.SUPPORTED
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from tilerules.base import costs, limits
 from tilerules.base.work import Work, interleave, scale_costs
+from tilerules.constraints.features import DeclinedError
 from tilerules.solving.exact import sweep as exact_sweep
 from tilerules.solving.exact.sweep import Measure, Sweep, Target, TooManyStatesError, Transitions
 from tilerules.solving.exact.transitions import GAIN, States
-from tilerules.solving.race import DeclinedError, Race, decline_past
+from tilerules.solving.race import Race, decline_past
 
 SUPPORTED = exact_sweep.SUPPORTED
 

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from tilerules.base import costs, limits
 from tilerules.base.work import Work
 from tilerules.constraints import features
+from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.instance import Instance
 from tilerules.constraints.layout import paint
 from tilerules.constraints.lowering import Constraints
@@ -23,7 +24,7 @@ from tilerules.constraints.ragged import Ragged
 from tilerules.engine.jit.decorators import inline, kernel
 from tilerules.engine.jit.rolls import below
 from tilerules.model.numbers import UNBOUNDED
-from tilerules.solving.race import DeclinedError, Race, decline_past
+from tilerules.solving.race import Race, decline_past
 
 SUPPORTED = frozenset(
     {

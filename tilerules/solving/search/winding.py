@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 from tilerules.base import costs
 from tilerules.base.work import Work, scale_costs
 from tilerules.constraints import features
+from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.lowering import Shape
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset
 from tilerules.model.tiles.clashes import own_clashes
-from tilerules.solving.race import DeclinedError, Race
+from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
 
 SUPPORTED = frozenset(
