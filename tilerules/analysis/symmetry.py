@@ -20,6 +20,7 @@ from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.lattice import Matrix, symmetry_group, transform
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.variant import Variant
+from tilerules.model.values import Sign, Signs
 
 Permutation = NDArray[np.intp]
 """For each cell, the flat index of the cell whose value it receives; -1 outside the mask."""
@@ -53,7 +54,7 @@ class Symmetries:
             if (turn := _turn(matrix, grid, marks)) is not None
         ]
         turns, matrices, images = zip(*found, strict=True)
-        moved = permuted(marks, np.stack(turns))
+        moved = np.append(marks, Sign(0))[np.stack(turns)]
         ranks = _rank_shifts(moved, grid)
         cells = np.where(moved == _WALL, -1, turns)
         return cls(cells, ranks == ranks.flat[0], matrices, images, problem, grid)
@@ -173,9 +174,9 @@ def _covers_in_vain(problem: Problem, variant: Variant) -> bool:
     return zeros and problem.allowed_levels(0) == ANY_LEVEL
 
 
-def _marks(problem: Problem, grid: Grid) -> Field:
+def _marks(problem: Problem, grid: Grid) -> Signs:
     """What a symmetry must keep of each cell; 0 where there is nothing."""
-    marks = np.ones(grid.shape, dtype=np.uint8) if grid.mask is None else grid.mask.astype(np.uint8)
+    marks = np.ones(grid.shape, dtype=Sign) if grid.mask is None else grid.mask.astype(Sign)
     if problem.sight and grid.walls is not None:
         # No line between two cells leaves the box around the field, unless it wraps.
         around = tuple(
@@ -191,7 +192,7 @@ def _marks(problem: Problem, grid: Grid) -> Field:
     return marks
 
 
-def _turn(matrix: Matrix, grid: Grid, marks: Field) -> Permutation | None:
+def _turn(matrix: Matrix, grid: Grid, marks: Signs) -> Permutation | None:
     """What `matrix` does to the cells, or None if it tears a seam or crosses a fixed edge."""
     sides, cyclic = np.array(grid.shape)[:, None], np.array(grid.cyclic)[:, None]
     periods = np.array(matrix) * (sides * cyclic).T
@@ -208,7 +209,7 @@ def _turn(matrix: Matrix, grid: Grid, marks: Field) -> Permutation | None:
     return turn
 
 
-def _rank_shifts(images: Field, grid: Grid) -> NDArray[Any]:
+def _rank_shifts(images: Field | Signs, grid: Grid) -> NDArray[Any]:
     """The lexicographic rank of every shift of every image, indexed by image and shift.
 
     As in building a suffix array, ranks of runs give those of runs twice as long. That avoids

@@ -68,7 +68,7 @@ def _cyclic_map(problem: Stated) -> str | None:
 
 def _filler_weight(problem: Stated) -> str | None:
     filler = _first(problem, lambda tile: max(tile.flat) <= 0 and tile.weight not in (0, 1))
-    return filler and f"{filler} has no kernel, so its weight is ignored; draw 1 to 9 in its pixels"
+    return filler and f"{filler} has no kernel, so its weight is ignored; draw a colour in it"
 
 
 NOTES: dict[str, Callable[[Stated], str | None]] = {
