@@ -7,6 +7,7 @@ from tests.language import Case, Drawn
 from tilerules.files.library import shipped_problems
 
 NO_ROW = tr.Tile("000", count=0)
+STRIPES = tr.Problem(tr.Tile("11 / 00", "rotate"), cover="windows")
 
 
 @pytest.mark.parametrize(
@@ -19,6 +20,7 @@ NO_ROW = tr.Tile("000", count=0)
         ("floor-plan", "but the optional ones covered; kernels may touch; walls block sight"),
         ("closed-loops", "cover 1 or more on 0s, exactly 3 on 1s"),
         (tr.Problem("+1+", cover={"min": 2}), "cover 2 or more on every cell"),
+        (STRIPES, "most tiles; every window of 2x2 equals the tile (4 orientations)"),
         (tr.Problem("+1+", map=".#."), "cover passes through walls"),
         (tr.Problem(tr.Tile("1", count={"max": 3})), "at most 3 of the tile"),
     ],
@@ -69,3 +71,11 @@ def test_overlap_is_found_exactly_where_two_placements_can_share_a_cell():
                 for a, b in itertools.combinations(case.places, 2)
             )
             assert ("may overlap" in case.problem.statement) == shared, signs
+
+
+def test_windows_get_no_note_on_overlap_or_hulls():
+    assert [note.name for note in STRIPES.replace(cover=None, goal="min").notes] == [
+        "overlap",
+        "hull",
+    ]
+    assert STRIPES.replace(goal="min").notes == []

@@ -171,7 +171,7 @@ def _terms(problem: Problem, matrix: Matrix) -> list[Hashable]:
 
 def _covers_in_vain(problem: Problem, variant: Variant) -> bool:
     zeros = all(value == 0 for _, value in variant.pixels)
-    return zeros and problem.allowed_levels(0) == ANY_LEVEL
+    return zeros and not problem.windows and problem.allowed_levels(0) == ANY_LEVEL
 
 
 def _marks(problem: Problem, grid: Grid) -> Signs:
@@ -184,7 +184,7 @@ def _marks(problem: Problem, grid: Grid) -> Signs:
             for indices, cyclic in zip(marks.nonzero(), grid.cyclic, strict=True)
         )
         marks[around][grid.walls[around]] = _WALL
-    if grid.optional is not None:
+    if grid.optional is not None and not problem.windows:
         marks[grid.optional] = _OPTIONAL
     for cell, value in grid.pins.items():
         free = marks[cell] == _OPTIONAL and value == 0

@@ -38,12 +38,12 @@ def command(
     from tilerules.model.pixels import REACH, to_lines, to_rows
 
     opened = load(problem)
-    templates = opened.templates(reduction or opened.rule(rule).templates)
     print_notes(opened.notes)
     if obstacle := opened.cell_stage_obstacle:
         warn(
             f"note: templates serve the stages that change one cell, which do not apply {obstacle}"
         )
+    templates = opened.templates(reduction or opened.rule(rule).templates)
     for path in out or []:
         save(templates, path, problem=opened, **style)
     full, open_centre = templates.to_arrays(), templates.to_arrays(centre=False)

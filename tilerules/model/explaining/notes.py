@@ -45,11 +45,13 @@ def _stick_out(problem: Stated) -> str | None:
     masked = problem.mask is not None or (problem.map and problem.map.mask is not None)
 
     def can_stick_out(tile: Tile) -> bool:
+        if not tile.forbidden or tile.inside:
+            return False
         zeros, kernel = np.argwhere(tile.pixels == 0), np.argwhere(tile.pixels > 0)
         if len(kernel) and not masked:
             # The kernel lies in the field, and so does all of the box around it.
             zeros = zeros[((zeros < kernel.min(axis=0)) | (zeros > kernel.max(axis=0))).any(axis=1)]
-        return tile.forbidden and not tile.inside and len(zeros) > 0
+        return len(zeros) > 0
 
     loose = _first(problem, can_stick_out)
     if not loose or not (masked or "fixed" in problem.boundary):
@@ -81,6 +83,12 @@ NOTES: dict[str, Callable[[Stated], str | None]] = {
 }
 
 
+# A window overlaps the others, lies wholly in the field, and can be turned only in its own box.
+_NOT_FOR_WINDOWS = ("one-row", "overlap", "hull", "stick-out")
+
+
 def notes_on(problem: Stated, quiet: tuple[str, ...]) -> list[Note]:
+    if problem.tileset.window:
+        quiet += _NOT_FOR_WINDOWS
     texts = {name: write(problem) for name, write in NOTES.items() if name not in quiet}
     return [Note(name, text) for name, text in texts.items() if text]

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.fields.grid import format_size
 from tilerules.model.fields.maps import OPTIONAL, WALL, Map
+from tilerules.model.lattice import Offset
 from tilerules.model.numbers import UNBOUNDED, NumberSet
 from tilerules.model.tiles.tile import Tile
 from tilerules.model.tiles.tileset import TileSet
@@ -55,8 +57,10 @@ def tile_in_words(index: int, tiles: int) -> str:
 
 
 def restate(problem: Stated) -> str:
-    parts = [_goal(problem), _cover(problem), _spacing(problem), *_counts(problem.tiles)]
-    if problem.map and problem.map.marked(WALL) is not None:
+    window = problem.tileset.window
+    demands = [_windows(problem, window)] if window else [_cover(problem), _spacing(problem)]
+    parts = [_goal(problem), *demands, *_counts(problem.tiles)]
+    if not window and problem.map and problem.map.marked(WALL) is not None:
         parts.append("walls block sight" if problem.sight else "cover passes through walls")
     return "; ".join(parts)
 
@@ -67,6 +71,14 @@ def _goal(problem: Stated) -> str:
     return (
         f"{'most' if problem.goal == 'max' else 'fewest'} {'pieces' if problem.solid else 'tiles'}"
     )
+
+
+def _windows(problem: Stated, window: Offset) -> str:
+    tiles = problem.tileset
+    allowed = sum(not tile.forbidden for tile in problem.tiles)
+    which = "the tile" if allowed == 1 else f"one of {allowed:,} tiles"
+    turned = f" ({len(tiles.variants):,} orientations)" if len(tiles.variants) > allowed else ""
+    return f"every window of {format_size(window)} equals {which}{turned}"
 
 
 def _cover(problem: Stated) -> str:

@@ -170,7 +170,8 @@ class TileSet:
                 sum(len(variant.pixels) for variant in self.variants),
                 limits.TEMPLATES,
                 "templates (one for each pixel of each orientation)",
-                "use fewer tiles, smaller tiles or less symmetry, or the rule place",
+                "use fewer tiles, smaller tiles or less symmetry, or a rule that "
+                "needs no templates, such as place",
             )
             members = [t for variant in self.variants for t in derive_templates(variant, reduction)]
             self._derived[reduction] = Templates(
