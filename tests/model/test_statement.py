@@ -21,6 +21,7 @@ STRIPES = tr.Problem(tr.Tile("11 / 00", "rotate"), cover="windows")
         ("closed-loops", "cover 1 or more on 0s, exactly 3 on 1s"),
         (tr.Problem("+1+", cover={"min": 2}), "cover 2 or more on every cell"),
         (STRIPES, "most tiles; every window of 2x2 equals the tile (4 orientations)"),
+        (tr.load("point", goal="any"), "any valid pattern; every cell covered"),
         (tr.Problem("+1+", map=".#."), "cover passes through walls"),
         (tr.Problem(tr.Tile("1", count={"max": 3})), "at most 3 of the tile"),
     ],

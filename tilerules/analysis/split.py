@@ -117,7 +117,7 @@ def _puzzle(bare: Survey, candidates: list[_Candidate]) -> tuple[Puzzle, bool]:
 
 def _losses(problem: Problem, candidates: list[_Candidate]) -> list[float]:
     """What each piece earns less than its cells would if each had its best share of a weight."""
-    sign = 1 if problem.goal == "max" else -1
+    sign = -1 if problem.goal == "min" else 1
     gains = [sign * problem.tileset.orientations[each.orientation].weight for each in candidates]
     shares: defaultdict[int, float] = defaultdict(lambda: -UNBOUNDED)
     for gain, each in zip(gains, candidates, strict=True):

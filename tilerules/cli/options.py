@@ -64,7 +64,9 @@ Pins = Annotated[
     list[str] | None,
     Option("--pin", metavar="CELL=VALUE", help="Hold a cell, counted from 0: 3,4=1. Repeatable."),
 ]
-Goal = Annotated[str | None, Option("--goal", metavar="GOAL", help="max or min tiles.")]
+Goal = Annotated[
+    str | None, Option("--goal", metavar="GOAL", help="max or min tiles, or any valid pattern.")
+]
 Gaps = Annotated[
     bool | None, Option("--gaps/--no-gaps", help="Whether cells that hold 0 may stay uncovered.")
 ]

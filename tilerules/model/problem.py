@@ -186,7 +186,7 @@ class Problem(Displayable):
         return copy
 
     def for_goal(self, goal: str) -> "Problem":
-        """A copy with that goal. The problem's rules pursue its own, so the other names none."""
+        """A copy with that goal. The problem's rules pursue its own, so another names none."""
         if choose("goal", goal, get_args(Goal)) == self.goal:
             return self
         copy = self.replace(goal=goal, default_rule=DERIVED_RULE, odd_size_rule=None)

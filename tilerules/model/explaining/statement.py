@@ -66,6 +66,8 @@ def restate(problem: Stated) -> str:
 
 
 def _goal(problem: Stated) -> str:
+    if problem.goal == "any":
+        return "any valid pattern"
     if problem.tileset.weighted:
         return "highest score" if problem.goal == "max" else "lowest score"
     return (
