@@ -7,6 +7,7 @@ from tests.language import Case, Drawn
 from tilerules.files.library import shipped_problems
 
 NO_ROW = tr.Tile("000", count=0)
+LAND = tr.Problem([tr.Tile(str(n), frequency=f) for n, f in enumerate([6, 1, 3], 1)], goal="any")
 STRIPES = tr.Problem(tr.Tile("11 / 00", "rotate"), cover="windows")
 
 
@@ -22,6 +23,7 @@ STRIPES = tr.Problem(tr.Tile("11 / 00", "rotate"), cover="windows")
         (tr.Problem("+1+", cover={"min": 2}), "cover 2 or more on every cell"),
         (STRIPES, "most tiles; every window of 2x2 equals the tile (4 orientations)"),
         (tr.load("point", goal="any"), "any valid pattern; every cell covered"),
+        (LAND, "frequencies 6 to 1 to 3"),
         (tr.Problem("+1+", map=".#."), "cover passes through walls"),
         (tr.Problem(tr.Tile("1", count={"max": 3})), "at most 3 of the tile"),
     ],
@@ -41,6 +43,14 @@ def test_the_statement(problem, statement):
             "inside",
             tr.Problem(["1", NO_ROW], boundary="fixed"),
             {"boundary": "cyclic"},
+        ),
+        ("frequency", "any", LAND.for_goal("max"), {"goal": "any"}),
+        ("frequency", "no other", LAND.replace(tiles=LAND.tiles[:1]), {"tiles": LAND.tiles}),
+        (
+            "frequency",
+            "ignored",
+            LAND.replace(tiles=["1", tr.Tile("0", frequency=2)], solid=True),
+            {"solid": False},
         ),
         ("cyclic-map", "boundary", tr.Problem("1", map=".."), {"boundary": "fixed"}),
         ("filler-weight", "weight", tr.Problem(["1", tr.Tile("0", weight=2)]), {"tiles": "1"}),

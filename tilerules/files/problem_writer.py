@@ -194,7 +194,8 @@ def dumps(problem: Problem) -> str:
 
     data = problem_to_data(problem)
     if problem.quiet:
-        data |= {"version": max(2, data["version"]), "quiet": list(problem.quiet)}
+        needed = 3 if "frequency" in problem.quiet else 2
+        data |= {"version": max(needed, data["version"]), "quiet": list(problem.quiet)}
     tiles, rules, palette = data.pop("tiles"), data.pop("rules"), data.pop("palette", None)
     tables = {"rules": {name: section(rule) for name, rule in rules.items()}} if rules else {}
     if data["version"] < 3:

@@ -73,6 +73,28 @@ def _filler_weight(problem: Stated) -> str | None:
     return filler and f"{filler} has no kernel, so its weight is ignored; draw a colour in it"
 
 
+def _frequency(problem: Stated) -> str | None:
+    if not problem.has_frequencies:
+        return None
+    if problem.goal != "any":
+        return (
+            f'the goal "{problem.goal}" ranks patterns by score, in which frequency has no say; '
+            'set goal = "any", or use weight'
+        )
+
+    def has_share(tile: Tile) -> bool:
+        return not tile.forbidden and (max(tile.flat) > 0 or not problem.solid)
+
+    if idle := _first(problem, lambda tile: tile.frequency not in (0, 1) and not has_share(tile)):
+        return f"{idle} is forbidden or is no piece, so its frequency is ignored; remove that key"
+    if sum(map(has_share, problem.tiles)) == 1 and not problem.tileset.window:
+        return (
+            "a frequency is relative to those of the other tiles, and there is no other; "
+            "remove it, or add a tile"
+        )
+    return None
+
+
 NOTES: dict[str, Callable[[Stated], str | None]] = {
     "one-row": _one_row,
     "overlap": _overlap,
@@ -80,6 +102,7 @@ NOTES: dict[str, Callable[[Stated], str | None]] = {
     "stick-out": _stick_out,
     "cyclic-map": _cyclic_map,
     "filler-weight": _filler_weight,
+    "frequency": _frequency,
 }
 
 

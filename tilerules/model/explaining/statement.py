@@ -34,6 +34,8 @@ class Stated(Protocol):
     def mask(self) -> object: ...
     @property
     def map(self) -> Map | None: ...
+    @property
+    def has_frequencies(self) -> bool: ...
     def allowed_levels(self, value: int) -> NumberSet: ...
 
 
@@ -60,6 +62,8 @@ def restate(problem: Stated) -> str:
     window = problem.tileset.window
     demands = [_windows(problem, window)] if window else [_cover(problem), _spacing(problem)]
     parts = [_goal(problem), *demands, *_counts(problem.tiles)]
+    if problem.has_frequencies:
+        parts.append(_frequencies(problem.tiles))
     if not window and problem.map and problem.map.marked(WALL) is not None:
         parts.append("walls block sight" if problem.sight else "cover passes through walls")
     return "; ".join(parts)
@@ -111,6 +115,12 @@ def _spacing(problem: Stated) -> str:
     if problem.tileset.kernels_can_overlap:
         return "kernels may overlap"
     return "kernels kept apart by their hulls" if problem.tileset.has_hull else "kernels may touch"
+
+
+def _frequencies(tiles: tuple[Tile, ...]) -> str:
+    if len(tiles) > _MOST_NAMED:
+        return "a frequency for each tile"
+    return "frequencies " + " to ".join(f"{tile.frequency:g}" for tile in tiles)
 
 
 def _counts(tiles: tuple[Tile, ...]) -> Iterator[str]:
