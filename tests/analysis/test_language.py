@@ -31,7 +31,7 @@ def agrees_on(case, field):
         truths = case.patterns_of(field)
         assert (analysis.valid, analysis.undecided) == (bool(truths), False)
         if truths:
-            assert analysis.score == (max if case.goal == "max" else min)(t.score for t in truths)
+            assert analysis.score == (min if case.goal == "min" else max)(t.score for t in truths)
             found = (pieces_key(analysis.pieces), analysis.levels.tolist(), analysis.tiles)
             assert found in [(t.pieces, t.levels.tolist(), t.tiles) for t in truths]
     else:
@@ -89,9 +89,9 @@ def test_every_valid_set_of_pieces_is_accepted_as_users_write_it(seed):
         assert again.laid.tolist() == analysis.laid.tolist()
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", range(60))
 def test_symmetries_map_valid_patterns_to_valid_patterns(seed):
-    case = tiny_case(seed, 130, **[{}, {"solid": True}, {"sight": True}][seed % 3])
+    case = tiny_case(seed, 130, **KINDS[seed % 4], high_colours=seed % 3 == 0)
     grid, truths = case.problem.grid(), {(each.key, each.score) for each in case.patterns}
     symmetries = Symmetries.of(case.problem, grid)
     members = np.argwhere(symmetries.allowed)

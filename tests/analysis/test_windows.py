@@ -72,3 +72,13 @@ def test_frequencies_that_are_all_zero_are_refused(solid):
     other = tr.Tile("0") if solid else tr.Tile("11", count=0)
     with pytest.raises(tr.InputError, match="give at least one a higher frequency"):
         tr.Problem([tr.Tile("1", frequency=0), other], solid=solid)
+
+
+def test_symmetries_keep_the_windows_and_ignore_frequencies():
+    tiles = [tr.Tile([[255, 0], [255, 0]], frequency=5), tr.Tile([[0, 255], [0, 255]])]
+    problem = tr.Problem(tiles, cover="windows", goal="any")
+    upright = np.array([[255, 0], [255, 0]])
+    assert tr.equivalent(problem, upright, upright[:, ::-1])
+    assert not tr.equivalent(problem, upright, upright.T)
+    assert not tr.equivalent(problem.replace(pins={(0, 0): 255}), upright, upright[:, ::-1])
+    assert tr.canonical(problem, upright).tolist() == [[0, 255], [0, 255]]
