@@ -47,7 +47,7 @@ def test_the_saved_files_open_whole(tmp_path):
     "changes",
     [
         {"goal": "any"},
-        {"cover": "windows"},
+        {"cover": "windows", "rules": {}, "default_rule": None},
         {"palette": ["a"]},
         {"tiles": tr.Tile("1", frequency=2)},
         {"tiles": ["1", tr.Tile([10], count=0)]},
@@ -140,4 +140,4 @@ def test_checkpoints_and_experiments_follow_the_problem(tmp_path):
     tr.experiment(problem, 3, runs=1, out=tmp_path / "runs.csv", **settings)
     assert json.loads(np.load(tmp_path / "run.npz")["header"].tobytes())["version"] == 3
     assert json.loads((tmp_path / "runs.csv.json").read_text())["version"] == 3
-    assert len(tr.load_experiment(tmp_path / "runs.csv").rows) == 1
+    assert len(list(tr.load_experiment(tmp_path / "runs.csv").rows())) == 1

@@ -34,8 +34,8 @@ def read(text: TextFile) -> PatternFile:
             return PatternFile(field_from_lines(rows))
         if line.is_row:
             break
-    for number, line in itertools.islice(text.lines(), top[-1].number if top else 0):
-        if line.strip(_MARK_PADDING) == NUMBERS:
+    for number, written in itertools.islice(text.lines(), top[-1].number if top else 0):
+        if written.strip(_MARK_PADDING) == NUMBERS:
             return _framed(text, Frame(number + 1), numbers=True)
     try:
         return _framed(text, find_frame(top))
