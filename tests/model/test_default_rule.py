@@ -12,7 +12,7 @@ from tilerules import testing
 from tilerules.files.problem_reader import problem_from_data
 from tilerules.files.problem_writer import dumps
 from tilerules.model.program import program_of
-from tilerules.model.rules.cellwise_conditions import Senses
+from tilerules.model.rules.cellwise_conditions import TileFacts
 
 GOALS = [{"goal": goal, "gaps": gaps} for goal in ("max", "min") for gaps in (False, True)]
 TROMINO = tr.Tile("0000\n0110\n0100\n000#", "rotate")
@@ -56,7 +56,7 @@ def test_stages_can_be_set_by_name():
 
 
 def test_links_span_a_kernel_that_is_not_connected():
-    assert Senses(tr.Problem("110001").tileset).links == [(-4,), (-1,), (1,), (4,)]
+    assert TileFacts(tr.Problem("110001").tileset).kernel_steps == [(-4,), (-1,), (1,), (4,)]
 
 
 @pytest.mark.parametrize(("pixels", "overlap"), [("000\n111\n000", True), ("01110", False)])

@@ -43,7 +43,7 @@ class NumberSet:
 
     @property
     def saturation(self) -> int:
-        """The number from which on membership no longer changes."""
+        """From this number on, either all numbers are in the set, or none is."""
         low, high = self.spans[-1]
         return low if high == UNBOUNDED else high + 1
 

@@ -91,11 +91,11 @@ class Problem(Displayable):
         quiet: str | Iterable[str] = (),
         palette: PaletteChoice | None = None,
     ) -> None:
-        drawn, plan = _parse_tiles(tiles), None if map is None else parse_map(map)
-        if plan and mask is not None:
+        drawn, drawn_map = _parse_tiles(tiles), None if map is None else parse_map(map)
+        if drawn_map and mask is not None:
             raise InputError("a map stands in for the mask; give only one of the two")
         lattice = choose("lattice", lattice, LATTICES)
-        dimensions = _dimensions(drawn, lattice, dimensions, plan)
+        dimensions = _dimensions(drawn, lattice, dimensions, drawn_map)
         if flag("sight", sight) and (lattice, dimensions) != ("square", 2):
             raise InputError("sight needs a square 2D field; remove it, or set dimensions = 2")
         named = {key: _as_rule(rule) for key, rule in (rules or {}).items()}
@@ -116,7 +116,7 @@ class Problem(Displayable):
             odd_size_rule=odd_size_rule and choose("rule", odd_size_rule, names),
             cover=parse_cover(cover),
             solid=flag("solid", solid),
-            map=plan and fitted(plan, dimensions),
+            map=drawn_map and fitted(drawn_map, dimensions),
             sight=bool(sight),
             palette=None if palette is None else parse_palette(palette),
             quiet=_parse_quiet(quiet),
@@ -173,7 +173,7 @@ class Problem(Displayable):
 
     @property
     def cell_stage_obstacle(self) -> str | None:
-        """Why stages that change single cells do not apply, if they do not."""
+        """Words that follow "stages that change single cells do not apply"; None if they do."""
         if self.windows:
             return 'with cover = "windows"'
         return "to a solid problem" if self.solid else "with sight" if self.sight else None
@@ -259,12 +259,12 @@ def _check_windows(problem: Problem) -> None:
             raise InputError(f'{key} has no meaning with cover = "windows"; remove one of the two')
 
 
-def _check_pinned_values(plan: Map, values: tuple[int, ...]) -> None:
-    strange = np.argwhere((plan.signs >= 0) & ~np.isin(plan.signs, values))
+def _check_pinned_values(drawn_map: Map, values: tuple[int, ...]) -> None:
+    strange = np.argwhere((drawn_map.signs >= 0) & ~np.isin(drawn_map.signs, values))
     if len(strange):
         cell = strange[0].tolist()
         raise InputError(
-            f"the map pins {cell} to {plan.signs[tuple(cell)]}, which no tile has; "
+            f"the map pins {cell} to {drawn_map.signs[tuple(cell)]}, which no tile has; "
             f"use one of {', '.join(map(str, values))}"
         )
 
@@ -299,12 +299,14 @@ def _parse_tiles(tiles: Any) -> tuple[Tile, ...]:
     return drawn
 
 
-def _dimensions(tiles: tuple[Tile, ...], lattice: str, stated: int | None, plan: Map | None) -> int:
+def _dimensions(
+    tiles: tuple[Tile, ...], lattice: str, stated: int | None, drawn_map: Map | None
+) -> int:
     if not tiles:
         raise InputError("a problem needs at least one tile; add [[tiles]] with pixels")
     drawn = max(2 if lattice == "hex" else 1, *(len(tile.shape) for tile in tiles))
-    if stated is None and plan:
-        drawn = max(drawn, len(plan.shape))
+    if stated is None and drawn_map:
+        drawn = max(drawn, len(drawn_map.shape))
     dimensions = drawn if stated is None else whole_number("dimensions", stated, drawn, 3)
     if lattice == "hex" and dimensions != 2:
         raise InputError('the hex lattice is 2D; draw one layer, or use lattice = "square"')

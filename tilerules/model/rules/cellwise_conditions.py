@@ -1,4 +1,4 @@
-"""What the default rule lets a cell sense, worked out from the shapes of the tiles."""
+"""The conditions that the cellwise rule is built from, worked out from the shapes of the tiles."""
 
 import itertools
 from collections import Counter
@@ -16,13 +16,13 @@ from tilerules.model.tiles.variant import Variant
 
 # Tests for room slow both compiling and running, so orientations past these totals get none.
 _USUAL_TESTS, _USUAL_READS = 48, 1000
-# One orientation may take more, while its tests and their joints fit in one condition.
+# One orientation may take more, while its tests and the parts that join them fit in one condition.
 _MOST_TESTS = limits.CONDITION_PARTS // 2
 
 
 @dataclass(frozen=True)
-class Senses:
-    """Conditions and offsets for a rule with full templates."""
+class TileFacts:
+    """Sizes, offsets and conditions that follow from the tiles, for a rule with full templates."""
 
     tiles: TileSet
 
@@ -51,7 +51,7 @@ class Senses:
         return any(template.value == 0 for template in self._templates)
 
     @property
-    def can_miss(self) -> bool:
+    def cell_can_lack_hits(self) -> bool:
         """False if a tile of one pixel gives every cell a hit."""
         return all(len(variant.pixels) > 1 for variant in self.tiles.variants)
 
@@ -89,7 +89,7 @@ class Senses:
     @property
     def extending(self) -> Condition:
         """This update has completed a tile, next to a kernel pixel that already had one."""
-        beside_tile = Neighbours(self.links, state=Range(min=1), hits=Range(min=1))
+        beside_tile = Neighbours(self.kernel_steps, state=Range(min=1), hits=Range(min=1))
         return self.placed & Neighbours(self._itself, state=0) & beside_tile
 
     @property
@@ -98,12 +98,12 @@ class Senses:
         return [(0,) * self.tiles.dimensions]
 
     @property
-    def stray(self) -> Condition:
+    def unplaced(self) -> Condition:
         """The cell has a colour, but belongs to no whole tile."""
         return _any([State(colour) & Hits(0, value=colour) for colour in self.colours])
 
     @property
-    def cramped(self) -> Condition | None:
+    def without_room(self) -> Condition | None:
         """The cell has a colour, and no tile can form on it unless another cell loses its own."""
         growing = [t for variant in self._growing() for t in derive_templates(variant, "full")]
         cases = []
@@ -136,13 +136,13 @@ class Senses:
         return chosen
 
     @cached_property
-    def links(self) -> list[Offset]:
+    def kernel_steps(self) -> list[Offset]:
         """The shortest steps that connect each kernel."""
         steps = {step for variant in self.tiles.variants for step in self._spanning(variant)}
         return _in_reach(steps | {tuple(-x for x in step) for step in steps})
 
     def _spanning(self, variant: Variant) -> set[Offset]:
-        """The edges of a minimum spanning tree of the kernel, with their equally short rivals."""
+        """The edges of a minimum spanning tree of the kernel, and any that are as short."""
         cells = [offset for offset, _ in variant.kernel]
         shortest = {cell: subtract(cell, cells[0]) for cell in cells[1:]}
         steps: set[Offset] = set()
@@ -161,7 +161,7 @@ class Senses:
         return sum(x * x for x in offset) + skew
 
     @cached_property
-    def zone(self) -> list[Offset]:
+    def own_cells(self) -> list[Offset]:
         """The cells about a kernel pixel that its own tile usually covers."""
         counts = Counter(
             subtract(offset, reference)

@@ -1,4 +1,4 @@
-"""A tile: its pixels, and the terms on which it is placed."""
+"""A tile: its pixels, its symmetry, and what its placements are worth."""
 
 from dataclasses import dataclass
 

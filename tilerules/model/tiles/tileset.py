@@ -22,9 +22,10 @@ from tilerules.model.tiles.variant import Variant
 
 @dataclass(frozen=True)
 class Orientation:
-    """A variant with the terms of its tile.
+    """A variant, with the weight and the other settings of its tile.
 
-    `tiles` are the places in the file of the tiles that share it; a `piece` has just one.
+    `tiles` are the indices of the tiles that have this variant. A `piece`, which is an orientation
+    of a solid problem that is counted, belongs to just one.
     `frequency` is what those tiles give it, each spreading its own evenly over its orientations.
     """
 
@@ -83,13 +84,13 @@ class TileSet:
                     piece=solid and counted,
                     frequency=0 if forbidden else tile.frequency / len(variants),
                 )
-                # Pieces of one shape stay apart, and so do a solid problem's tiles on other terms.
-                key = (variant, index if new.piece else _terms(tile) if solid else None)
+                # Equal variants are merged, unless they are pieces or differ in a solid problem.
+                key = (variant, index if new.piece else _settings(tile) if solid else None)
                 known = found.setdefault(key, new)
                 if known is new:
                     pixels += len(variant.pixels)
                 else:
-                    found[key] = _shared(known, new, tiles)
+                    found[key] = _merged(known, new, tiles)
             limits.check_limit(
                 pixels,
                 limits.WINDOW_TILE_PIXELS if windows else limits.ORIENTED_PIXELS,
@@ -218,13 +219,14 @@ def _box_size(offsets: tuple[Offset, ...]) -> Offset:
     return tuple(side + 1 for side in subtract(high, low))
 
 
-def _terms(tile: Tile) -> tuple[object, ...]:
+def _settings(tile: Tile) -> tuple[object, ...]:
+    """Its weight, count and inside, in which tiles that share an orientation must agree."""
     return tile.weight if max(tile.flat) > 0 else 0, tile.count, tile.inside
 
 
-def _shared(known: Orientation, new: Orientation, tiles: tuple[Tile, ...]) -> Orientation:
+def _merged(known: Orientation, new: Orientation, tiles: tuple[Tile, ...]) -> Orientation:
     first, index = known.tiles[0], new.tiles[0]
-    pairs = zip(_terms(tiles[first]), _terms(tiles[index]), strict=True)
+    pairs = zip(_settings(tiles[first]), _settings(tiles[index]), strict=True)
     for key, (one, other) in zip(("weight", "count", "inside"), pairs, strict=True):
         if one != other:
             raise InputError(
