@@ -123,13 +123,18 @@ class Drawn:
         return self.count in (0, [0], {"max": 0})
 
     def orientations(self, lattice):
-        signs = zip(cells_of(self.shape), self.signs, strict=True)
-        found = [normalised([pixel for pixel in signs if pixel[1] != "#"])]
-        for pixels in found:
-            for move in moves(self.symmetry, lattice, len(self.shape)):
-                if (image := normalised([(move(at), sign) for at, sign in pixels])) not in found:
-                    found.append(image)
-        return found
+        return orientations_of(self.signs, self.shape, self.symmetry, lattice)
+
+
+@cache
+def orientations_of(signs, shape, symmetry, lattice):
+    pixels = zip(cells_of(shape), signs, strict=True)
+    found = [normalised([pixel for pixel in pixels if pixel[1] != "#"])]
+    for pixels in found:
+        for move in moves(symmetry, lattice, len(shape)):
+            if (image := normalised([(move(at), sign) for at, sign in pixels])) not in found:
+                found.append(image)
+    return tuple(found)
 
 
 @dataclass(frozen=True, eq=False)

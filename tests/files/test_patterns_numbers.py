@@ -60,7 +60,8 @@ def test_numbers_that_look_like_digits_or_headings_come_back(tmp_path, suffix):
 def test_what_reads_as_digits_stays_digits(tmp_path):
     assert read(tmp_path, "10\n11\n").tolist() == [[1, 0], [1, 1]]
     assert read(tmp_path, "10,11,12\n1,0,1\n0,1,0\n").tolist() == [[1, 0, 1], [0, 1, 0]]
-    assert read(tmp_path, f"{NUMBERS}\n10\n11\n").tolist() == [[10], [11]]
+    for mark in (NUMBERS, f'"{NUMBERS.upper()}",', NUMBERS.replace(" ", "\u00a0")):
+        assert read(tmp_path, f"{mark}\n10\n11\n").tolist() == [[10], [11]]
 
 
 def savetxt(field):

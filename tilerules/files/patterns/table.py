@@ -35,7 +35,7 @@ def read(text: TextFile) -> PatternFile:
         if line.is_row:
             break
     for number, written in itertools.islice(text.lines(), top[-1].number if top else 0):
-        if written.strip(_MARK_PADDING) == NUMBERS:
+        if "#" in written and written.strip(_MARK_PADDING).lower().split() == NUMBERS.split():
             return _framed(text, Frame(number + 1), numbers=True)
     try:
         return _framed(text, find_frame(top))
