@@ -12,7 +12,7 @@ import tilerules as tr
 from tests.language import pieces_key, tiny_case
 from tests.solving.published import CROSSES, DOMINOES
 from tests.solving.test_enumeration import keys
-from tests.solving.test_proofs import pieces_of, prove, score_of, start
+from tests.solving.test_proofs import prove, score_of, start
 from tilerules.constraints import features
 from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.lowering import Count, lower
@@ -160,8 +160,8 @@ def test_the_empty_field_is_the_last_resort_for_the_goal_any():
 
 
 def test_the_density_ends_at_a_pattern_of_the_plane_if_any_will_do():
-    race = start(tr.load("point", goal="any").replace(size=300))
-    assert sum(1 for _ in zip(range(5000), pieces_of("density", race), strict=False)) < 5000
+    race = prove("density", start(tr.load("wealth", goal="any").replace(size=300)))
+    assert race.bound > 63 / 36 * 300**2
 
 
 def test_255_colours_are_solved_and_counted():
