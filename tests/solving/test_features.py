@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections import Counter
 from contextlib import suppress
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.lowering import Count, lower
 from tilerules.model.numbers import number_set
 from tilerules.solving import portfolio
+from tilerules.solving.proofs import density
 from tilerules.solving.race import Race
 
 EXACT = ("breadth first", "depth first", "cp-sat")
@@ -159,9 +161,10 @@ def test_the_empty_field_is_the_last_resort_for_the_goal_any():
     assert tr.solve(problem, 600, methods="sweep").method == "inspection"
 
 
-def test_the_density_ends_at_a_pattern_of_the_plane_if_any_will_do():
-    race = prove("density", start(tr.load("wealth", goal="any").replace(size=300)))
-    assert race.bound > 63 / 36 * 300**2
+@pytest.mark.parametrize(("goal", "goes_on"), [("max", True), ("any", False)])
+def test_a_poor_pattern_of_the_plane_ends_the_density_if_any_will_do(goal, goes_on):
+    race = start(tr.load("point", goal=goal))
+    assert density._can_still_help(race, SimpleNamespace(reached=1 / 9)) == goes_on
 
 
 def test_255_colours_are_solved_and_counted():
