@@ -27,6 +27,7 @@ from .model.rules.conditions import Hits as Hits
 from .model.rules.conditions import Neighbours as Neighbours
 from .model.rules.conditions import State as State
 from .model.rules.place import Place as Place
+from .model.rules.refill import Refill as Refill
 from .model.rules.rule import Rule as Rule
 from .model.rules.rule import Stage as Stage
 from .model.rules.schedule import Schedule as Schedule

@@ -26,13 +26,16 @@ def describe(
     rule = f"rule {result.rule}"
     if not rule_asked and not result.problem.names_rule:
         rule += f" ({result.rule_reason})"
+    order = "" if result.has_refill else f"{result.order}, "
     yield f"Problem: {result.problem.statement}."
     yield (
-        f"{result.problem.name} {format_size(result.size)}, {rule}, {result.order}, "
+        f"{result.problem.name} {format_size(result.size)}, {rule}, {order}"
         f"seed {result.seed}, {engine}"
     )
     steps = counted(result.steps, "step")
-    if result.stable:
+    if result.has_refill:
+        yield f"{_refill_ending(result, interrupted)} after {steps}."
+    elif result.stable:
         changed = f"last change at micro-step {result.last_change:,}"
         yield f"Stable after {steps} ({changed if result.last_change else 'nothing changed'})."
     elif interrupted:
@@ -49,9 +52,33 @@ def describe(
         yield f"Best valid pattern met: {_best(result)}."
 
 
+def _refill_ending(result: Result, interrupted: bool) -> str:
+    if result.best:
+        return "Filled, with the last holes closed by place," if result.best.settled else "Filled"
+    if interrupted:
+        return "Interrupted: not all filled"
+    return "Not all filled" if result.stable else "Out of steps: not all filled"
+
+
+def _refill_advice(result: Result) -> str:
+    if result.dead_end is None:
+        return "Next: try more --steps."
+    cell, certain = result.dead_end
+    problem, grid = result.problem, result.analysis.grid
+    ways = [
+        *([] if certain else ["another --seed"]),
+        *(["other pins there"] if grid.pins else []),
+        *(["another --size"] if any(grid.cyclic) or not problem.windows else []),
+        *(["learning with --wrap, --symmetry or a smaller --window"] if problem.windows else []),
+    ]
+    found = "can be made" if certain else "were found"
+    return f"Next: no tiles {found} to fit near {list(cell)}; try {', or '.join(ways)}."
+
+
 def shown(result: Result) -> Analysis:
     """The pattern to print. Between the ends of its cycles, the last state of place says little."""
-    return result.best.analysis if result.best and result.has_place else result.analysis
+    moves_tiles = result.has_place or result.has_refill
+    return result.best.analysis if result.best and moves_tiles else result.analysis
 
 
 def _met_any_goal(result: Result) -> bool:
@@ -73,6 +100,9 @@ def _best(result: Result) -> str:
 def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> Iterator[str]:
     """The words are the run's own arguments, so that a suggested command is about the same run."""
     if (result.stable and result.valid) or _met_any_goal(result):
+        return
+    if result.has_refill:
+        yield from [] if result.best else [_refill_advice(result)]
         return
     size, suggested = format_size(result.size), result.problem.odd_size_rule
     solve = shlex.join(["tilerules", "solve", *problem_words, "--size", size])

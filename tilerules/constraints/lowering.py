@@ -12,7 +12,7 @@ the whole box lies in the field, and is a NO_WINDOW_CELL, which demands nothing,
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -145,6 +145,8 @@ class Constraints:
         return 1 if self.maximise else -1
 
 
+# One run asks several times, and thousands of tiles take a while.
+@lru_cache(maxsize=2)
 def lower(problem: Problem) -> Constraints:
     demands = _demands(problem)
     counts = {

@@ -58,7 +58,7 @@ def non_cell_stage(program: Program) -> Stage | None:
 
     Such a stage has no clauses, so what it can do to a field is known only by running it.
     """
-    return program.place
+    return program.place or program.refill
 
 
 class Measure(NamedTuple):

@@ -25,6 +25,7 @@ from tilerules.model.problem import Problem
 from tilerules.model.program import program_of
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
 from tilerules.model.rules.place import Place
+from tilerules.model.rules.refill import Refill
 from tilerules.model.rules.rule import Rule, Stage
 from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
 from tilerules.model.tiles.tile import Tile
@@ -34,6 +35,7 @@ STAGE_TYPES: dict[str, type[Stage]] = {
     "gap-noise": GapNoise,
     "hit-noise": HitNoise,
     "place": Place,
+    "refill": Refill,
 }
 
 

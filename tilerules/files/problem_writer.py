@@ -12,9 +12,10 @@ from tilerules.model.fields.maps import SIGNS
 from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import PIXELS, REACH, Alphabet, fits_digits, to_rows
-from tilerules.model.problem import CELLWISE_RULE, PLACE_RULE, Problem
+from tilerules.model.problem import CELLWISE_RULE, PLACE_RULE, REFILL_RULE, Problem
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, State
 from tilerules.model.rules.place import Place
+from tilerules.model.rules.refill import Refill
 from tilerules.model.rules.rule import Rule, Stage
 from tilerules.model.rules.schedule import Schedule
 from tilerules.model.rules.stages import HitNoise
@@ -58,6 +59,10 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
 def _lowest_version(problem: Problem) -> int:
     """The oldest version of the format that can hold the problem."""
+    stages = [stage for rule in problem.rules.values() for stage in rule.stages]
+    named = {problem.default_rule, problem.odd_size_rule} - set(problem.rules)
+    if any(isinstance(stage, Refill) for stage in stages) or REFILL_RULE in named:
+        return 3
     if problem.goal == "any" or problem.has_frequencies or problem.palette:
         return 3
     if problem.windows or _highest_value(problem) > HIGHEST_DIGIT:
@@ -67,8 +72,7 @@ def _lowest_version(problem: Problem) -> int:
         tile.weight != 1 or tile.count is not None or tile.inside or REACH in tile.flat
         for tile in problem.tiles
     )
-    places = any(isinstance(s, Place) for rule in problem.rules.values() for s in rule.stages)
-    named = {problem.default_rule, problem.odd_size_rule} - set(problem.rules)
+    places = any(isinstance(stage, Place) for stage in stages)
     return 2 if keys or tiles or places or named & {CELLWISE_RULE, PLACE_RULE} else 1
 
 

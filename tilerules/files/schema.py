@@ -9,6 +9,7 @@ from tilerules.model.explaining.notes import NOTES
 from tilerules.model.lattice import Lattice, Neighbourhood, Symmetry
 from tilerules.model.problem import Boundary, Goal
 from tilerules.model.rules.place import Place
+from tilerules.model.rules.refill import Refill
 
 FORMAT_VERSION = 3
 
@@ -166,13 +167,23 @@ class PlaceTable(Table):
     cycle: int = Field(Place.cycle, description="The steps of the first cycle.")
 
 
+class RefillTable(Table):
+    """Fill the field block by block, and stop at the first valid pattern. It stands alone."""
+
+    use: Literal["refill"]
+    name: str | None = None
+    steering: float = Field(Refill.steering, description="The pull towards the frequencies.")
+    block: int = Field(Refill.block, description="About how many cells a block has.")
+
+
 class RuleTable(Table):
     """Stages that run in order at a cell."""
 
     templates: Reduction = "minimal"
     stages: list[
         Annotated[
-            AdjustTable | GapNoiseTable | HitNoiseTable | PlaceTable, Field(discriminator="use")
+            AdjustTable | GapNoiseTable | HitNoiseTable | PlaceTable | RefillTable,
+            Field(discriminator="use"),
         ]
     ]
 

@@ -31,6 +31,7 @@ _STAGE_TABLES: dict[str, type[schema.Table]] = {
     "gap-noise": schema.GapNoiseTable,
     "hit-noise": schema.HitNoiseTable,
     "place": schema.PlaceTable,
+    "refill": schema.RefillTable,
 }
 _TABLES: dict[str, type[schema.Table]] = _STAGE_TABLES | {
     "tiles": schema.TileTable,

@@ -24,6 +24,7 @@ from tilerules.model.palette import Palette, PaletteChoice, parse_palette
 from tilerules.model.pixels import Drawing
 from tilerules.model.rules.cellwise import derive_rule
 from tilerules.model.rules.place import Place
+from tilerules.model.rules.refill import Refill
 from tilerules.model.rules.rule import Rule, Stage
 from tilerules.model.tiles.templates import Reduction, Templates, parse_reduction
 from tilerules.model.tiles.tile import Tile
@@ -35,8 +36,8 @@ Pins = Mapping[Offset, int] | Iterable[tuple[Offset, int]]
 RuleChoice = str | Rule | Stage | None
 
 DERIVED_RULE = "default"
-CELLWISE_RULE, PLACE_RULE = "cellwise", "place"
-_DERIVED_RULES = (DERIVED_RULE, CELLWISE_RULE, PLACE_RULE)
+CELLWISE_RULE, PLACE_RULE, REFILL_RULE = "cellwise", "place", "refill"
+_DERIVED_RULES = (DERIVED_RULE, CELLWISE_RULE, PLACE_RULE, REFILL_RULE)
 _DEFAULT_SIDE = {1: 40, 2: 10, 3: 6}
 
 
@@ -203,14 +204,16 @@ class Problem(Displayable):
     def rule(self, rule: RuleChoice = None) -> Rule:
         """The rule of that name, or the default one.
 
-        Two are derived from the tiles: "place", and "cellwise", which is also called "default"
-        wherever it applies.
+        Three are derived from the tiles: "place", "refill" and "cellwise". The last is also called
+        "default" wherever it applies.
         """
         if isinstance(rule, Rule | Stage):
             return _as_rule(rule)
         name = self.rule_name(rule)
         if name in self.rules:
             return self.rules[name]
+        if name == REFILL_RULE:
+            return Rule([Refill()])
         if name == PLACE_RULE or (name == DERIVED_RULE and self.cell_stage_obstacle):
             return Rule([Place()])
         return derive_rule(self.tileset, maximise=self.goal != "min", gaps=self.gaps)

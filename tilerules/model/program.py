@@ -12,6 +12,7 @@ from tilerules.model.problem import Problem, RuleChoice
 from tilerules.model.rules.clause import Clause
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
 from tilerules.model.rules.place import Place
+from tilerules.model.rules.refill import Refill
 from tilerules.model.rules.schedule import Schedule
 from tilerules.model.tiles.templates import Templates, reach
 from tilerules.model.tiles.tileset import TileSet
@@ -21,7 +22,8 @@ from tilerules.model.tiles.tileset import TileSet
 class Program:
     """Clauses over templates. `stages` gives, for each clause, the label of its stage.
 
-    If the rule has a `place` stage, that runs after the first `before_place` clauses.
+    If the rule has a `place` stage, that runs after the first `before_place` clauses. A `refill`
+    stage is always alone.
     """
 
     tiles: TileSet
@@ -30,6 +32,7 @@ class Program:
     stages: tuple[str, ...]
     place: Place | None = None
     before_place: int = 0
+    refill: Refill | None = None
 
     @property
     def values(self) -> tuple[int, ...]:
@@ -81,8 +84,12 @@ def program_of(problem: Problem, rule: RuleChoice = None) -> Program:
     places = [stage for stage in chosen.stages if isinstance(stage, Place)]
     if places[1:]:
         raise InputError("a rule can have only one place stage; remove the others")
+    no_templates = Templates((), chosen.templates, problem.lattice, problem.dimensions)
+    if refills := [stage for stage in chosen.stages if isinstance(stage, Refill)]:
+        if chosen.stages[1:]:
+            raise InputError("refill must be the only stage of its rule; remove the others")
+        return Program(problem.tileset, no_templates, (), (), refill=refills[0])
     if len(places) == len(chosen.stages):
-        no_templates = Templates((), chosen.templates, problem.lattice, problem.dimensions)
         return Program(problem.tileset, no_templates, (), (), places[0])
     if obstacle := problem.cell_stage_obstacle:
         raise InputError(f"stages that change single cells do not apply {obstacle}; use place")

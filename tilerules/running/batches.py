@@ -99,7 +99,13 @@ class OneByOne:
 
     @cached_property
     def _make_machine(self) -> MachineMaker:
-        return machine_maker(self.engine, self.setup, threads=1, laid=self.start.laid)
+        return machine_maker(
+            self.engine,
+            self.setup,
+            threads=1,
+            laid=self.start.laid,
+            keep_start=not self.start.random,
+        )
 
     def fill(
         self, outcomes: Outcomes, seed: int, steps: int, stop: bool, cancelled: Cancelled

@@ -1,5 +1,6 @@
 """Which back end does a piece of work, and why."""
 
+import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,23 +9,28 @@ from typing import Literal, get_args
 
 from tilerules.base import limits
 from tilerules.base.checks import choose
+from tilerules.base.errors import InputError
 from tilerules.constraints.features import Feature, require_support
 from tilerules.constraints.lowering import Constraints
-from tilerules.constraints.ragged import Integers
 from tilerules.engine.bits import LANES
 from tilerules.engine.bitwise.lanes_board import lanes_bytes
 from tilerules.engine.bitwise.printer import bitwise_source, circuit_obstacle, live_noise
-from tilerules.engine.machine import Machine, Setup, non_cell_stage
+from tilerules.engine.machine import Laid, Machine, Setup, non_cell_stage
 from tilerules.engine.mixed import support as mixed
 from tilerules.engine.mixed.source import mixed_source
 from tilerules.engine.padding import ghost_count
 from tilerules.engine.place import support as place
 from tilerules.engine.place.source import place_source
 from tilerules.engine.reference import support as reference
+from tilerules.engine.refill.labels.choice import refill_obstacle
+from tilerules.engine.refill.machine import Filler, RefillEngine, RefillMachine, Successor
+from tilerules.engine.refill.source import refill_source
 from tilerules.engine.scalar import support as scalar
 from tilerules.engine.scalar.printer import scalar_source
 from tilerules.model.fields.grid import Field
 from tilerules.model.program import Program
+from tilerules.model.rules.place import Place
+from tilerules.running.rule_choice import size_obstacle
 
 EngineName = Literal["auto", "scalar", "bit-parallel", "reference"]
 Backend = Literal["scalar", "reference", "packed", "lanes"]
@@ -52,6 +58,8 @@ class Engine:
         return "bit-parallel" if self.backend in ("packed", "lanes") else self.backend
 
     def source(self, setup: Setup) -> str:
+        if setup.program.refill:
+            return refill_source()
         if setup.program.place:
             return mixed_source() if setup.program.clauses else place_source()
         if self.name == "bit-parallel":
@@ -79,6 +87,10 @@ def require_engine_support(backend: Backend, program: Program, constraints: Cons
 
     The bit-parallel ones never refuse: `circuit_obstacle` passes their work to the scalar one.
     """
+    if program.refill:
+        if reason := refill_obstacle(constraints):
+            raise InputError(f"refill cannot take this problem: {reason}; use the rule place")
+        return
     name, supported = _support(backend, program)
     fix = "remove that from the problem, or choose a rule that supports it"
     require_support(name, supported, constraints.features, fix)
@@ -105,8 +117,9 @@ def _support(backend: Backend, program: Program) -> tuple[str, frozenset[Feature
 def _preferred(wanted: str, setup: Setup, runs: int) -> Engine:
     if wanted in ("scalar", "reference"):
         return Engine("scalar" if wanted == "scalar" else "reference", "as asked")
-    if setup.program.place:
-        return Engine("scalar", "place moves whole tiles, which bits cannot")
+    if stage := non_cell_stage(setup.program):
+        kind = type(stage).__name__.lower()
+        return Engine("scalar", f"{kind} moves whole tiles, which bits cannot")
     automatic, cells = wanted == "auto", setup.grid.cell_count
     large = cells >= _FEWEST_PACKED_CELLS
     if setup.order == "sublattice" and (runs == 1 or (large and runs < LANES)):
@@ -146,12 +159,20 @@ def _lanes_obstacle(setup: Setup, automatic: bool) -> str | None:
 
 
 def machine_maker(
-    engine: Engine, setup: Setup, threads: int, laid: Integers | None = None
+    engine: Engine,
+    setup: Setup,
+    threads: int,
+    laid: Laid | None = None,
+    *,
+    keep_start: bool = False,
 ) -> MachineMaker:
     """What starts a single run from a field and a seed. This is where numba is first imported.
 
-    `laid` are the pieces of the start, if it is solid and they are known.
+    `laid` are the pieces of the start, if it is solid and they are known. `refill` begins
+    with an empty field or, with `keep_start`, with what it can keep of the start.
     """
+    if setup.program.refill:
+        return _refill_maker(engine, setup, threads, keep_start)
     if setup.program.place:
         if setup.program.clauses:
             return _mixed_maker(engine, setup)
@@ -169,7 +190,7 @@ def machine_maker(
     return partial(ScalarMachine, ScalarEngine(setup))
 
 
-def _place_maker(engine: Engine, setup: Setup, threads: int, laid: Integers | None) -> MachineMaker:
+def _place_maker(engine: Engine, setup: Setup, threads: int, laid: Laid | None) -> MachineMaker:
     from tilerules.engine.place.engine import PlaceEngine
 
     if engine.backend == "reference":
@@ -179,6 +200,37 @@ def _place_maker(engine: Engine, setup: Setup, threads: int, laid: Integers | No
     from tilerules.engine.place.compiled import CompiledPlaceMachine
 
     return partial(CompiledPlaceMachine, PlaceEngine(setup), laid=laid, threads=threads)
+
+
+def _refill_maker(engine: Engine, setup: Setup, threads: int, keep_start: bool) -> MachineMaker:
+    shared, successor = RefillEngine(setup), _place_after_refill(engine, setup, threads)
+    if engine.backend == "reference":
+        from tilerules.engine.refill.definition import PlainFiller
+
+        new_filler: Callable[[], Filler] = partial(PlainFiller, shared.labelling)
+    else:
+        from tilerules.engine.refill.compiled import CompiledFiller
+        from tilerules.engine.refill.workspace import tables_of
+
+        new_filler = partial(CompiledFiller, tables_of(shared.labelling), threads)
+
+    def make(start: Field, seed: int) -> Machine:
+        return RefillMachine(shared, new_filler(), start if keep_start else None, seed, successor)
+
+    return make
+
+
+def _place_after_refill(engine: Engine, setup: Setup, threads: int) -> Successor | None:
+    """`place` closes the last holes of a tiling well. Among learnt windows it would be lost."""
+    if setup.constraints.window or size_obstacle(setup.constraints, setup.grid):
+        return None
+    program = dataclasses.replace(setup.program, refill=None, place=Place())
+    placing = dataclasses.replace(setup, program=program, order="random-sequence")
+
+    def start(field: Field, laid: Laid | None, seed: int) -> Machine:
+        return _place_maker(engine, placing, threads, laid)(field, seed).settling()
+
+    return start
 
 
 def _mixed_maker(engine: Engine, setup: Setup) -> MachineMaker:

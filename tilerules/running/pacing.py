@@ -59,7 +59,9 @@ def settle(
     machine: Machine, cancelled: Cancelled, report: StepReport | None = None
 ) -> Machine | None:
     """The run's pattern once it has settled, if that beats the best that it met."""
-    if may_stop(machine) or _has_met_any_goal(machine):
+    # `refill` can come to rest with holes left, which settling may close.
+    may_have_holes = machine.setup.program.refill and machine.best is None
+    if (may_stop(machine) and not may_have_holes) or _has_met_any_goal(machine):
         return None
     quiet, cells = machine.settling(), machine.setup.grid.cell_count
     for _ in advance(quiet, quiet.settling_steps * cells, True, Pacer(2**14)):

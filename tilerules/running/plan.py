@@ -88,6 +88,7 @@ def make_plan(
         orders=[known_order],
         engine=engine,
         obstacle=against_place or size_obstacle(constraints, grid),
+        has_start=not start.random,
     )
     chosen = problem.rule(rule).with_parameters(parameters or {})
     setup = Setup(program_of(problem, chosen), constraints, grid, known_order, update_probability)

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from tilerules.analysis.cover import Analysis
 from tilerules.analysis.pieces import Piece
 from tilerules.base.display import Displayable
+from tilerules.engine.refill.machine import DeadEnd
 from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
@@ -51,7 +52,8 @@ class Result(Displayable):
 
     `last_change` is the micro-step, counted from 1, in which a value last changed, or 0.
     `replay()` gives a new `Simulation` that repeats the run from its start. `has_place` says
-    whether the rule has a `Place` stage, and so is never stable.
+    whether the rule has a `Place` stage, and `has_refill` whether it is `Refill`.
+    `dead_end` says where that could not fill the field.
     """
 
     rule: str
@@ -68,6 +70,8 @@ class Result(Displayable):
     best: Best | None
     replay: Callable[[], Any] = dataclasses.field(repr=False)
     has_place: bool = dataclasses.field(default=False, repr=False)
+    has_refill: bool = dataclasses.field(default=False, repr=False)
+    dead_end: DeadEnd | None = dataclasses.field(default=None, repr=False)
 
     @property
     def problem(self) -> Problem:

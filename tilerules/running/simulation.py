@@ -21,10 +21,12 @@ from tilerules.base.cores import worker_count
 from tilerules.base.errors import InputError, InputWarning
 from tilerules.base.interrupt import deferred_interrupt
 from tilerules.engine.machine import Machine
+from tilerules.engine.refill.machine import RefillMachine
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
 from tilerules.running.engines import Engine, choose_engine, machine_maker
+from tilerules.running.first_pattern import first_pattern
 from tilerules.running.pacing import Pacer, StepReport, advance, settle
 from tilerules.running.plan import Plan, make_plan
 from tilerules.running.result import Best, Result
@@ -105,7 +107,9 @@ class Simulation:
     def _begin(self, plan: Plan, engine: Engine, seed: int | None, workers: int | None) -> None:
         self._plan, self._engine, self._grid = plan, engine, plan.setup.grid
         self._seed, self._workers = seed_or_fresh(seed), worker_count(workers)
-        make = machine_maker(engine, plan.setup, self._workers, plan.start.laid)
+        make = machine_maker(
+            engine, plan.setup, self._workers, plan.start.laid, keep_start=not plan.start.random
+        )
         start = plan.start.field(self._grid, plan.problem.values, self._seed)
         self._machine, self._pacer = make(start, self._seed), Pacer(2**10)
         # For the caller to read. The run goes by its plan, whatever is assigned to these.
@@ -206,9 +210,14 @@ class Simulation:
     def _settled(self, report: StepReport | None) -> Machine | None:
         hurry = time.monotonic() + _SETTLING_SECONDS_AFTER_CTRL_C
         with deferred_interrupt() as interrupt:
-            return settle(
-                self._machine, lambda: interrupt.is_set() and time.monotonic() > hurry, report
-            )
+
+            def cancelled() -> bool:
+                return interrupt.is_set() and time.monotonic() > hurry
+
+            settled, setup = settle(self._machine, cancelled, report), self._plan.setup
+            if settled or self._machine.best or not setup.program.place or setup.program.clauses:
+                return settled
+            return first_pattern(self._engine, setup, self._seed, self._workers, interrupt.is_set)
 
     @_replaceable_property
     def best_seen(self) -> Best | None:
@@ -267,4 +276,6 @@ class Simulation:
                 Simulation._from_plan, self._plan, self._engine, self._seed, self._workers
             ),
             has_place=self._plan.setup.program.place is not None,
+            has_refill=isinstance(self._machine, RefillMachine),
+            dead_end=self._machine.dead_end if isinstance(self._machine, RefillMachine) else None,
         )

@@ -99,7 +99,9 @@ class SizedRule:
     def _maker(self, backend: Backend, order: Order) -> MachineMaker:
         if (backend, order) not in self._makers:
             engine = Engine(backend, "checked")
-            self._makers[backend, order] = machine_maker(engine, self._setup(order), 1)
+            self._makers[backend, order] = machine_maker(
+                engine, self._setup(order), 1, keep_start=True
+            )
         return self._makers[backend, order]
 
     def sites(self, field: Field) -> list[Site]:

@@ -1,0 +1,67 @@
+"""The blocks that `refill` divides a field into, and the order in which it fills them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.model.lattice import Offset
+
+_FRAME = 1
+
+
+class Blocks:
+    """Blocks of about `sites` sites, by their flat numbers. Growth starts at the site `origin`.
+
+    Blocks are filled by rising `rank`. In 2D the rank is twice the rows plus the columns from the
+    first block, so the filled part is in one piece, and blocks of equal rank never touch.
+    """
+
+    def __init__(
+        self, lengths: Offset, cyclic: tuple[bool, ...], sites: int, origin: Offset
+    ) -> None:
+        self._cuts = [
+            [length * part // count for part in range(count + 1)]
+            for length, count in zip(lengths, _counts(lengths, sites), strict=True)
+        ]
+        self.shape = tuple(len(cuts) - 1 for cuts in self._cuts)
+        ranks = np.zeros(self.shape, dtype=np.int64)
+        closes_a_ring = np.zeros(self.shape, dtype=np.bool)
+        moved = np.zeros(self.shape, dtype=np.int64)
+        for axis, places in enumerate(np.indices(self.shape, sparse=True)):
+            first = int(np.searchsorted(self._cuts[axis], origin[axis], "right")) - 1
+            distances = (places - first) % self.shape[axis] if cyclic[axis] else abs(places - first)
+            ranks = 2 * ranks + distances
+            moved += distances > 0
+            if cyclic[axis] and self.shape[axis] > 1:
+                closes_a_ring |= distances == self.shape[axis] - 1
+        if _FRAME and any(cyclic):
+            ranks += (moved > 1) * (ranks.max() + 1)
+        self.ranks: NDArray[np.int64] = ranks.ravel()
+        # Across a cyclic edge, such a block may touch another of its rank.
+        self.closes_a_ring: NDArray[np.bool] = closes_a_ring.ravel()
+        widths = (cuts[1] - cuts[0] for cuts in self._cuts if len(cuts) > 2)
+        self.narrowest = min(widths, default=max(lengths))
+
+    def corners(self, block: int) -> tuple[Offset, Offset]:
+        """The block's first site, and the one just past its last."""
+        start, stop = [], []
+        for cuts in reversed(self._cuts):
+            block, place = divmod(block, len(cuts) - 1)
+            start.append(cuts[place])
+            stop.append(cuts[place + 1])
+        return tuple(reversed(start)), tuple(reversed(stop))
+
+    def having(self, sites: NDArray[np.bool]) -> NDArray[np.bool]:
+        """For each block, whether any of these sites lies in it."""
+        for axis, cuts in enumerate(self._cuts):
+            sites = np.logical_or.reduceat(sites, cuts[:-1], axis)
+        return sites.ravel()
+
+
+def _counts(lengths: Offset, sites: int) -> list[int]:
+    """How many blocks lie along each axis. In a thin field they are longer, to make up."""
+    counts, room = [1] * len(lengths), float(sites)
+    for done, axis in enumerate(np.argsort(lengths, kind="stable").tolist()):
+        side = max(2, room ** (1 / (len(lengths) - done)))
+        counts[axis] = max(1, round(lengths[axis] / side))
+        room /= lengths[axis] / counts[axis]
+    return counts

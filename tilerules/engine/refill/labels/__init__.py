@@ -1,0 +1,1 @@
+"""Three ways to restate a problem as states whose sides bear labels."""

@@ -1,0 +1,28 @@
+"""The pieces of a solid pattern that is still being filled."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.constraints.lowering import Constraints
+from tilerules.engine.machine import Laid
+from tilerules.model.fields.grid import Grid
+
+
+def whole_pieces(
+    constraints: Constraints, grid: Grid, laid: Laid, filled: NDArray[np.bool]
+) -> Laid:
+    """Those of the `laid` pieces whose whole box lies on cells that are `filled`, or on none.
+
+    A piece that reaches into the empty part of the field is not decided yet.
+    """
+    unfilled = ~filled if grid.mask is None else ~filled & grid.mask
+    if not unfilled.any():
+        return laid
+    whole = np.ones(len(laid), dtype=np.bool)
+    for number in np.unique(laid[:, 0]).tolist():
+        own = np.flatnonzero(laid[:, 0] == number)
+        anchors = np.array(np.unravel_index(laid[own, 1], grid.shape))
+        for offset, _ in constraints.shapes[number].kernel:
+            cells = anchors + np.array(offset)[:, None]
+            whole[own] &= ~unfilled.ravel()[np.ravel_multi_index(tuple(cells), grid.shape, "wrap")]
+    return laid[whole]

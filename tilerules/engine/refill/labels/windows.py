@@ -1,0 +1,158 @@
+"""Labels for `cover = "windows"`.
+
+A site is the first cell of a window, and its state is the orientation that lies there. Two windows
+that are one cell apart overlap in all but a row each, and a label stands for the contents of such
+an overlap. So the window `011` may be followed by `110`: both call their overlap `11`.
+"""
+
+import itertools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.constraints.layout import box_fits
+from tilerules.constraints.lowering import Constraints
+from tilerules.constraints.ragged import distinct_rows
+from tilerules.engine.refill.labels.labelling import (
+    EMPTY,
+    NO_SITE,
+    Labelling,
+    States,
+    state_set,
+)
+from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.lattice import Offset, subtract
+from tilerules.model.values import Sign
+
+_UNPINNED = -1
+_SITES_AT_A_TIME = 2**18
+
+
+class WindowLabels(Labelling):
+    def __init__(self, constraints: Constraints, grid: Grid) -> None:
+        super().__init__(constraints, grid)
+        assert constraints.window is not None
+        self._window = constraints.window
+        allowed = [n for n, shape in enumerate(constraints.shapes) if not shape.forbidden]
+        self.shapes = np.array(allowed, dtype=np.int32)
+        self._pixels = np.array(
+            [[value for _, value in constraints.shapes[n].needs] for n in allowed], dtype=np.uint8
+        )
+        self.labels = _overlap_labels(self._pixels.reshape(len(allowed), *self._window))
+        self._whole_windows = box_fits(grid, self._window)
+        self.is_site = self._whole_windows
+        if grid.mask is not None:
+            self.is_site = _with_links(self._whole_windows, self._window)
+        everything = self.option_sets.number((1 << len(allowed)) - 1)
+        self.options = np.where(self.is_site, np.int32(everything), np.int32(NO_SITE))
+        if grid.pins:
+            self._keep_to_pins()
+
+    def _cells_under(self, sites: NDArray[np.intp]) -> NDArray[np.intp]:
+        """For each of these flat sites, a row with the flat cells of its window."""
+        offsets = np.indices(self._window).reshape(len(self._window), 1, -1)
+        corners = np.array(np.unravel_index(sites, self.grid.shape))[:, :, None]
+        return np.asarray(np.ravel_multi_index(tuple(corners + offsets), self.grid.shape, "wrap"))
+
+    def _in_parts(self, wanted: NDArray[np.bool]) -> list[NDArray[np.intp]]:
+        """The flat sites that are wanted, in parts whose windows take little memory."""
+        sites = np.flatnonzero(wanted)
+        return [sites[n : n + _SITES_AT_A_TIME] for n in range(0, len(sites), _SITES_AT_A_TIME)]
+
+    def _keep_to_pins(self) -> None:
+        pinned = np.full(self.grid.shape, _UNPINNED, dtype=Sign)
+        pinned[tuple(np.array(list(self.grid.pins)).T)] = list(self.grid.pins.values())
+        near_a_pin = pinned != _UNPINNED
+        for axis, length in enumerate(self._window):
+            shifted = [np.roll(near_a_pin, -step, axis) for step in range(length)]
+            near_a_pin = np.logical_or.reduce(shifted)
+        having = [
+            {value: state_set(column == value) for value in self.constraints.values}
+            for column in self._pixels.T
+        ]
+        for sites in self._in_parts(near_a_pin & self.is_site):
+            windows, which = distinct_rows(pinned.ravel()[self._cells_under(sites)])
+            numbers = []
+            for window in windows.tolist():
+                options = (1 << len(self._pixels)) - 1
+                for by_value, value in zip(having, window, strict=True):
+                    if value != _UNPINNED:
+                        options &= by_value[value]
+                numbers.append(self.option_sets.number(options))
+            self.options.ravel()[sites] = np.array(numbers)[which]
+
+    def field(self, states: States) -> Field:
+        # Most cells are the first cell of a window. The others lie in a window that is the last
+        # one filled along some axis. EMPTY is -1, so it reads the 0 that is appended here.
+        field: Field = np.append(self._pixels[:, 0], np.uint8(0))[states]
+        filled = states != EMPTY
+        surrounded = filled.copy()
+        for axis in range(states.ndim):
+            surrounded &= np.roll(filled, -1, axis)
+        for sites in self._in_parts(filled & ~surrounded):
+            field.ravel()[self._cells_under(sites)] = self._pixels[states.ravel()[sites]]
+        return self.grid.constrain(field)
+
+    def placements(self, states: States) -> NDArray[np.int64]:
+        counted = states if self.grid.mask is None else states[self._whole_windows]
+        placements = np.zeros(len(self.constraints.shapes), dtype=np.int64)
+        placements[self.shapes] = np.bincount(counted.ravel() + 1, None, len(self.shapes) + 1)[1:]
+        return placements
+
+    def states_of(self, start: Field) -> States:
+        """Each window of the start that is a tile is kept."""
+        states = super().states_of(start)
+        for sites in self._in_parts(self.is_site):
+            windows = start.ravel()[self._cells_under(sites)]
+            distinct, which = distinct_rows(np.concatenate([self._pixels, windows]))
+            state_of_row = np.full(len(distinct), EMPTY, dtype=np.int16)
+            state_of_row[which[: len(self._pixels)]] = np.arange(len(self._pixels))
+            states.ravel()[sites] = state_of_row[which[len(self._pixels) :]]
+        return states
+
+
+def _overlap_labels(windows: NDArray[np.uint8]) -> NDArray[np.int32]:
+    """The back label names all but a window's last row, the front one for all but its first."""
+    count, columns = len(windows), []
+    for axis in range(1, windows.ndim):
+        overlaps = np.concatenate([np.delete(windows, row, axis) for row in (-1, 0)])
+        if overlaps.size:
+            labels = distinct_rows(overlaps.reshape(2 * count, -1))[1]
+        else:
+            labels = np.zeros(2 * count, dtype=np.intp)
+        columns += [labels[:count], labels[count:]]
+    return np.column_stack(columns).astype(np.int32)
+
+
+def _with_links(whole: NDArray[np.bool], window: Offset) -> NDArray[np.bool]:
+    """The sites of the whole windows, and the few more that are needed to link them.
+
+    Beside a mask, two windows can overlap although no chain of neighbouring windows leads from one
+    to the other. Nothing would make them agree, so the windows between become sites too, as if the
+    picture went on under the mask.
+    """
+    axes = tuple(range(whole.ndim))
+
+    def at(array: NDArray[np.bool], offset: Offset) -> NDArray[np.bool]:
+        # Wrapping is harmless on a fixed axis: no whole window starts that close to its far edge.
+        return np.roll(array, [-step for step in offset], axes)
+
+    offsets = list(itertools.product(*(range(1 - side, side) for side in window)))
+    # For each offset, true on the sites that must be linked to the site at that offset.
+    unlinked: dict[Offset, NDArray[np.bool]] = {}
+    sites = whole.copy()
+    for offset in sorted(offsets, key=lambda each: -sum(map(abs, each))):
+        steps = [
+            tuple(int(np.sign(offset[axis])) * (axis == other) for other in axes)
+            for axis in axes
+            if offset[axis]
+        ]
+        stranded = (whole & at(whole, offset)) | unlinked.pop(offset, False)
+        for step in steps:
+            stranded &= ~at(whole, step)
+        if steps and stranded.any():
+            link = np.roll(stranded, steps[0], axes)
+            sites |= link
+            rest = subtract(offset, steps[0])
+            unlinked[rest] = link | unlinked.get(rest, False)
+    return sites

@@ -1,0 +1,86 @@
+"""The chances of `refill`'s guesses, which it adjusts until the tiles come as often as wanted.
+
+Guessing by frequency is not enough, since most sites are not guessed but forced by a neighbour.
+So each shape has a *boost*, the logarithm of a factor on its chance. After each round, a shape
+that came too seldom gains boost, and one that came too often loses it. The changes get smaller as
+the run goes on. Otherwise the chances would swing to and fro, and leave bands in the picture.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.engine.refill.labels.labelling import NO_SHAPE, Labelling
+
+# The change in boost, at first, for a shape that did not come at all. More corrects sooner, but
+# follows chance more.
+_FIRST_RATE = 0.8
+# The rate has fallen to about 0.7 of that when this many sites are filled, and goes on falling.
+_SETTLING_SITES = 4096
+_DECAY = 0.5
+# A round of fewer sites says less, and changes the boosts less.
+_FULL_ROUND_SITES = 256
+# For each so many sites, every shape is expected once more. That calms the boosts of rare shapes.
+_SITES_PER_EXTRA = 256
+# A shape that cannot come as often as it should would otherwise gain boost for ever.
+_MOST_BOOST = 6.0
+_MOST_SURPLUS = 2.0
+# A state also gets this share of the mean boost of the states that may lie beside it, on each side.
+_NEIGHBOURS_SHARE = 0.25
+
+# Weights are whole numbers, so that the kernel and the definition draw alike.
+_HIGHEST_WEIGHT = 2**44
+
+
+class Steering:
+    def __init__(self, labelling: Labelling, strength: float) -> None:
+        self._strength = strength
+        frequencies = np.array([shape.frequency for shape in labelling.constraints.shapes])
+        self._shapes = labelling.shapes
+        self._steered = self._shapes != NO_SHAPE
+        shown = np.bincount(self._shapes[self._steered], minlength=len(frequencies)) > 0
+        wanted = frequencies * labelling.sites_per_placement * shown
+        self._shares = wanted / (wanted.sum() or 1)
+        # A state that shows no placement is as likely as that of an average shape.
+        average = frequencies[shown].mean() if frequencies[shown].any() else 1
+        self._chances = np.append(frequencies, average)[self._shapes] + average / _HIGHEST_WEIGHT
+
+        sides = labelling.labels.shape[1]
+        self._own_sides = (labelling.labels * sides + np.arange(sides)).ravel()
+        self._facing_sides = self._own_sides ^ 1
+        self._side_chances = np.repeat(self._chances, sides)
+        self._slots = int(self._own_sides.max(initial=0) | 1) + 1
+        totals = np.bincount(self._own_sides, self._side_chances, self._slots)
+        self._side_chances /= totals[self._own_sides]
+
+        self.boosts = np.zeros(len(frequencies))
+        self.sites_seen = 0
+
+    @staticmethod
+    def accepts(boosts: NDArray[np.float64]) -> bool:
+        """Whether a run could have arrived at these."""
+        return bool((np.abs(boosts) <= _MOST_BOOST).all())
+
+    def weights(self) -> NDArray[np.int64]:
+        """For each state, how likely a guess is to pick it, relative to the others."""
+        boosts = np.append(self.boosts, 0)[self._shapes]
+        sides = len(self._own_sides) // max(1, len(boosts))
+        by_label = np.bincount(
+            self._own_sides, np.repeat(boosts, sides) * self._side_chances, self._slots
+        )
+        beside = by_label[self._facing_sides].reshape(-1, sides).sum(axis=1)
+        chances = self._chances * np.exp(boosts + _NEIGHBOURS_SHARE * beside)
+        return np.asarray(chances * (_HIGHEST_WEIGHT / chances.max()) + 1, dtype=np.int64)
+
+    def learn(self, gained: NDArray[np.int64]) -> None:
+        """`gained` says how many more sites have each state than before the round."""
+        came = np.bincount(self._shapes + 1, gained, len(self.boosts) + 1)[1:]
+        sites = int(np.maximum(came, 0).sum())
+        if not sites:
+            return
+        self.sites_seen += sites
+        lacking = self._shares * came.sum() - came
+        errors = lacking / (sites * (self._shares + 1 / _SITES_PER_EXTRA))
+        settled = (_SETTLING_SITES / (_SETTLING_SITES + self.sites_seen)) ** _DECAY
+        rate = self._strength * _FIRST_RATE * min(1, settled * sites / _FULL_ROUND_SITES)
+        self.boosts += rate * np.maximum(errors, -_MOST_SURPLUS)
+        np.clip(self.boosts, -_MOST_BOOST, _MOST_BOOST, out=self.boosts)

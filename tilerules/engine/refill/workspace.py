@@ -1,0 +1,149 @@
+"""The arrays that the kernel reads and works in.
+
+A set of states is `words` numbers of 64 bits, in which bit `n` stands for state `n`. The open
+sites of a patch are its *variables*, numbered in reading order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.engine.bits import PARTS, zero_words
+from tilerules.engine.refill.labels.labelling import Labelling, opposite
+from tilerules.engine.refill.patch import Patch
+
+NO_VARIABLE = -1
+VARIABLES_IN_A_GROUP = 32
+
+# The entries of `Workspace.counters`.
+VARIABLES, WAITING, TRAIL_LENGTH, FEW_OPTIONS = range(4)
+
+
+class Tables(NamedTuple):
+    """A labelling, in the form that the kernel reads."""
+
+    lengths: NDArray[np.int64]
+    cyclic: NDArray[np.bool]
+    options: NDArray[np.int32]
+    """For each flat site, its row of `option_sets`."""
+    option_sets: NDArray[np.uint64]
+    option_counts: NDArray[np.int64]
+    agreeing: NDArray[np.uint64]
+    """For each state a row that has, side after side, the set of states that may lie there."""
+    words: int
+    sides: int
+
+
+def tables_of(labelling: Labelling) -> Tables:
+    labels, sets = labelling.labels, labelling.option_sets.sets
+    count, sides = labels.shape
+    words, states = max(1, -(-count // 64)), np.arange(count)
+    # A row is a whole number of 512-bit words, so that the kernel can join rows in few steps.
+    parts = -(-sides * words // PARTS)
+    agreeing = zero_words(count, parts).reshape(count, parts * PARTS)
+    bits = np.uint64(1) << (states % 64).astype(np.uint64)
+    for side in range(sides):
+        bearers = np.zeros((labels.max(initial=0) + 1, words), dtype=np.uint64)
+        np.bitwise_or.at(bearers, (labels[:, opposite(side)], states // 64), bits)
+        agreeing[:, side * words : (side + 1) * words] = bearers[labels[:, side]]
+    packed = b"".join(each.to_bytes(8 * words, "little") for each in sets)
+    return Tables(
+        lengths=np.array(labelling.options.shape, dtype=np.int64),
+        cyclic=np.array(labelling.grid.cyclic),
+        options=labelling.options.ravel(),
+        option_sets=np.frombuffer(packed, "<u8").astype(np.uint64).reshape(len(sets), words),
+        option_counts=np.array([each.bit_count() for each in sets], dtype=np.int64),
+        agreeing=agreeing,
+        words=words,
+        sides=sides,
+    )
+
+
+class Workspace(NamedTuple):
+    """What one thread needs to fill a patch."""
+
+    counters: NDArray[np.int64]
+
+    # By position in the patch's surroundings: its box, the lookahead, and one more site all round.
+    site_at: NDArray[np.int64]
+    flags_at: NDArray[np.uint8]
+    same_as: NDArray[np.int32]
+    """A position itself or, where the patch goes right round a torus, the one that it repeats."""
+    variable_at: NDArray[np.int32]
+    strides: NDArray[np.int64]
+    """By axis, the step from one position to the next."""
+
+    # By variable.
+    positions: NDArray[np.int32]
+    neighbours: NDArray[np.int32]
+    """`[variable, side]`"""
+    options: NDArray[np.uint64]
+    option_counts: NDArray[np.int32]
+    factors: NDArray[np.int64]
+    """Its random factor, or 0 if it lies outside the box and is not guessed."""
+    priorities: NDArray[np.int64]
+    """The least is guessed next."""
+    least_in_group: NDArray[np.int64]
+    """No priority in that group of variables is lower."""
+    is_waiting: NDArray[np.bool]
+
+    waiting: NDArray[np.int32]
+    """The variables that have yet to narrow their neighbours."""
+    trail_places: NDArray[np.int32]
+    trail_words: NDArray[np.uint64]
+    """The words of `options` that have changed, as they were, so that a guess can be taken back."""
+    guesses: NDArray[np.int64]
+    """For each guess that stands: its variable, its state and the trail's length before it."""
+    listed: NDArray[np.int64]
+    """The options of one variable, as numbers."""
+    joined: NDArray[np.uint64]
+    """The rows of `Tables.agreeing` for those options, joined."""
+
+
+def workspace_for(tables: Tables, positions: int) -> Workspace:
+    """Room for patches whose surroundings have at most that many positions."""
+    states, row = tables.agreeing.shape
+    # Each entry of the trail strikes out a state. Few are ever used, so most take no real memory.
+    trail = positions * states + 1
+    groups = -(-positions // VARIABLES_IN_A_GROUP)
+    return Workspace(
+        counters=np.zeros(4, np.int64),
+        site_at=np.empty(positions, np.int64),
+        flags_at=np.empty(positions, np.uint8),
+        same_as=np.empty(positions, np.int32),
+        variable_at=np.empty(positions, np.int32),
+        strides=np.empty(len(tables.lengths), np.int64),
+        positions=np.empty(positions, np.int32),
+        neighbours=np.empty((positions, tables.sides), np.int32),
+        options=np.empty(positions * tables.words, np.uint64),
+        option_counts=np.empty(positions, np.int32),
+        factors=np.empty(positions, np.int64),
+        priorities=np.empty(groups * VARIABLES_IN_A_GROUP, np.int64),
+        least_in_group=np.empty(groups, np.int64),
+        is_waiting=np.empty(positions, np.bool),
+        waiting=np.empty(positions + 1, np.int32),
+        trail_places=np.empty(trail, np.int32),
+        trail_words=np.empty(trail, np.uint64),
+        guesses=np.empty((positions, 3), np.int64),
+        listed=np.empty(states, np.int64),
+        joined=zero_words(row // PARTS).ravel(),
+    )
+
+
+# The columns of a row of `patch_rows`. The four corners follow, one number for each axis.
+ERASES, LOOKAHEAD, FEW, PATIENCE, DISORDER, KEY, CORNERS = range(7)
+
+
+def patch_rows(patches: list[Patch]) -> NDArray[np.int64]:
+    return np.array(
+        [
+            (
+                *(patch.erases, patch.lookahead, patch.few_options, patch.patience),
+                *(patch.disorder, patch.key),
+                *(*patch.start, *patch.stop, *patch.block_start, *patch.block_stop),
+            )
+            for patch in patches
+        ],
+        dtype=np.int64,
+    )
