@@ -1,6 +1,7 @@
 """Regenerate every picture in docs/pictures/: `python docs/make_pictures.py [FOLDER]`."""
 
 import argparse
+import io
 import re
 import shutil
 import subprocess
@@ -8,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image, ImageOps
+from PIL import Image, ImageDraw, ImageOps
 
 import tilerules as tr
 from tilerules.drawing.cells.painting import pattern_panels
@@ -17,9 +18,10 @@ from tilerules.drawing.content.arrangement import Arrangement, Sheet, Text, arra
 from tilerules.drawing.content.exhibit import exhibit_of
 from tilerules.drawing.content.tile_sheets import tile_sheet
 from tilerules.drawing.formats.raster import render
-from tilerules.drawing.palette import INK, WHITE
+from tilerules.drawing.palette import INK, PALE, WHITE
+from tilerules.drawing.save import to_bytes
 from tilerules.drawing.style import Style
-from tilerules.files.library import shipped_problems
+from tilerules.files.shipped import shipped_examples, shipped_problems
 
 SEED = 1
 STEPS = 50_000
@@ -123,6 +125,60 @@ def save_sheets(folder: Path) -> None:
     tr.save(early, folder / "style-numbers.png", palette="colour-blind", numbers=True)
 
 
+def grown(problem: tr.Problem, size=None, seed: int = SEED) -> Image.Image:
+    result = tr.run(problem, size, seed=seed)
+    assert result.valid, problem.name
+    return Image.open(io.BytesIO(to_bytes(result, ".png")))
+
+
+def captioned(pictures: list[tuple[Image.Image, str]], columns: int, scale: int) -> Image.Image:
+    """A table of enlarged pictures, each column as wide as it needs."""
+    large = [ImageOps.scale(each, scale, Image.Resampling.NEAREST) for each, _ in pictures]
+    widths = [max(each.width for each in large[at::columns]) + MARGIN for at in range(columns)]
+    height = max(each.height for each in large) + 2 * MARGIN
+    corners = [
+        (MARGIN + sum(widths[: index % columns]), 2 * MARGIN + index // columns * height)
+        for index in range(len(large))
+    ]
+    words = [caption for _, caption in pictures]
+    texts = [Text(x, y - 8, text, 14, INK) for (x, y), text in zip(corners, words, strict=True)]
+    image = render(Arrangement(MARGIN + sum(widths), corners[-1][1] + height - MARGIN, texts=texts))
+    for picture, corner in zip(large, corners, strict=True):
+        image.paste(PALE, (*corner, corner[0] + picture.width, corner[1] + picture.height))
+        image.paste(picture, corner, picture.convert("RGBA"))
+    return image
+
+
+def save_learning(folder: Path) -> None:
+    """The pictures of docs/learning.md."""
+    pairs = []
+    for name, example in shipped_examples().items():
+        if example.path.suffix == ".png":
+            # Only a corner of a map of sprites has room.
+            drawn = Image.open(example.path)
+            drawn = drawn.crop((0, 0, min(drawn.width, 28), min(drawn.height, 28)))
+            caption = f"{name}, in part" if example.cell else name
+            pairs += [(drawn, caption), (grown(tr.load(name), 70 // (example.cell or 1)), "")]
+    captioned(pairs, columns=6, scale=3).save(folder / "learn-examples.png")
+    tr.save(tr.load("cave"), folder / "learn-tiles.png", cell_size=16, bare=True)
+
+    settings = [(2, "none"), (3, "none"), (3, "all"), (4, "all")]
+    varied = [
+        (grown(tr.learn("rooms", side, symmetry), 70), f"--window {side} --symmetry {symmetry}")
+        for side, symmetry in settings
+    ]
+    captioned(varied, columns=4, scale=3).save(folder / "learn-settings.png")
+
+    half = Image.new("RGBA", (70, 70))
+    draw = ImageDraw.Draw(half)
+    draw.rectangle((0, 0, 69, 69), outline="#1f5f99")
+    draw.arc((13, 13, 56, 56), 40, 320, "#7dbb55", width=5)
+    draw.rectangle((31, 32, 69, 37), "#1f5f99")
+    painted = tr.load("islands", map=half)
+    filled = [(grown(painted, seed=seed), f"--seed {seed}") for seed in (1, 2)]
+    captioned([(half, "half.png"), *filled], columns=3, scale=4).save(folder / "learn-map.png")
+
+
 def save_paper_plots(folder: Path) -> None:
     script = Path(__file__).parents[1] / "examples" / "reproduce_paper.py"
     with tempfile.TemporaryDirectory() as results:
@@ -141,6 +197,7 @@ def main(folder: Path, paper: bool = False) -> None:
     for problem in recipes():
         beside_its_tiles(solved(problem)).save(folder / f"recipe-{problem.name}.png")
     save_sheets(folder)
+    save_learning(folder)
     for path in sorted(folder.glob("*.png")):
         with Image.open(path) as image:
             small = image.convert("RGB").quantize(200, Image.Quantize.MAXCOVERAGE)

@@ -24,6 +24,7 @@ EXAMPLES = {
     "point_preset.py": "100 points",
     "domino_diamond.py": "dominoes",
     "new_tile.py": "valid: True",
+    "from_an_example.py": "valid: True",
     "custom_stage.py": "steps to 64 points",
     "sweep.py": "(14, 14) {'C1.p': 0.5}",
     "solving.py": "980 maximum patterns, 3 up to symmetry",
