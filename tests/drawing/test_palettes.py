@@ -57,6 +57,14 @@ def test_every_format_reads_back(tmp_path, name, suffix):
     )
 
 
+@pytest.mark.parametrize("numbers", [[[1], [50], [50]], [[0, 1, 2], [2, 2, 2]], [-1, 500, -1]])
+def test_a_table_of_any_shape_reads_back(tmp_path, numbers):
+    problem, field = tr.learn(numbers, 1), read_example(numbers, None, None).field
+    tr.save(field, tmp_path / "a.csv", problem=problem)
+    assert np.loadtxt(tmp_path / "a.csv", delimiter=",").ravel().tolist() == [*np.ravel(numbers)]
+    assert np.array_equal(tr.verify(problem, tmp_path / "a.csv").field, field)
+
+
 @pytest.mark.parametrize(("name", "cell_size", "times"), [("cave", 5, 5), ("pipes", 14, 2)])
 def test_a_scaled_picture_reads_back(tmp_path, name, cell_size, times):
     tr.save(itself(name), tmp_path / "a.png", cell_size=cell_size)

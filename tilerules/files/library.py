@@ -11,6 +11,7 @@ from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike, is_file
 from tilerules.files.examples.matching import map_through_palette
 from tilerules.files.examples.reading import EXAMPLE_SUFFIXES
+from tilerules.files.images import is_pillow_image
 from tilerules.files.learn import learn
 from tilerules.files.problem_reader import map_from, mask_from, names_file, read_problem
 from tilerules.files.shipped import shipped_examples
@@ -80,7 +81,7 @@ def load_example(source: ProblemSource, **settings: Any) -> Problem:
 def is_example(source: PathLike) -> bool:
     """Whether a name or path stands for an example. Any that could be a problem's does not."""
     if not isinstance(source, str | os.PathLike):
-        return False
+        return is_pillow_image(source)
     suffix = Path(source).suffix.lower()
     if isinstance(source, str) and not suffix and fold(source) in shipped_examples():
         return not is_file(source) and not is_file(f"{source}.toml")
@@ -97,7 +98,8 @@ def _names_tiles(path: PathLike) -> bool:
 
 def find_problem(source: PathLike) -> Path:
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{quote(source)} is not a problem; give a name, a path or a Problem")
+        fix = "give a name, a path or a Problem, which `learn` makes from an example"
+        raise InputError(f"{quote(source)} is not a problem; {fix}")
     path = Path(source)
     if not isinstance(source, str) or path.suffix or path.name != source:
         return path

@@ -58,12 +58,22 @@ def pattern_through_palette(path: PathLike, problem: Problem) -> Field | None:
     if palette is None:
         return None
     if is_pictorial(palette) and images.is_image(path):
-        found = _match_picture(Path(path), palette, problem.dimensions)
-    elif is_text_for(palette, suffix) and not keeps_values(palette):
-        text = read_text(path, limits.PATTERN_FILE_BYTES)
-        found = _match_text(text, palette, problem.dimensions, is_map=False)
-    else:
+        return _pattern(_match_picture(Path(path), palette, problem.dimensions), problem, palette)
+    if not is_text_for(palette, suffix):
         return None
+    text = read_text(path, limits.PATTERN_FILE_BYTES)
+    try:
+        return _pattern(
+            _match_text(text, palette, problem.dimensions, is_map=False), problem, palette
+        )
+    except InputError:
+        # The numbers are then the values, and the reader of patterns knows more kinds of table.
+        if keeps_values(palette):
+            return None
+        raise
+
+
+def _pattern(found: Matched, problem: Problem, palette: Palette) -> Field:
     field, blank = found.values, found.free & (found.values == _UNKNOWN)
     # A file shows 0 as blank where no symbol stands for it, and outside the mask.
     if 0 not in palette.by_value:

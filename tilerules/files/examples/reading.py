@@ -30,6 +30,8 @@ EXAMPLE_SUFFIXES = (*images.IMAGE_SUFFIXES, *TABLE_SUFFIXES, ".txt", ".npy")
 def read_example(source: Any, cell: int | None, dimensions: int | None) -> Example:
     """`source` is a path, a text, an image or an array. Without `cell`, a pixel is a cell."""
     symbols = _symbols(source, cell or 1, dimensions)
+    if not symbols.keys.size:
+        raise InputError("the picture has no pixels; draw some")
     keys = with_axes(symbols.keys, dimensions)
     if symbols.kind in ("character", "number"):
         _check_size(1, *keys.shape)
