@@ -37,6 +37,24 @@ def test_a_picture_reads_back_for_verify_and_show(cli, mine):
         assert np.array_equal(image, turned)
 
 
+@pytest.mark.parametrize("name", ["rooms", "pipes", "dungeon", "platforms"])
+def test_run_grows_a_pattern_in_the_examples_terms(cli, name):
+    grown = f"grown{shipped_examples()[name].path.suffix}"
+    field = cli("run", name, "--size", "12x16", "--seed", 1, "--out", grown, "--json").json["field"]
+    assert cli("verify", name, grown, "--json").json["field"] == field
+    for start in ("--init", "--map"):
+        again = cli("run", name, start, grown, "--json").json
+        assert (again["valid"], again["size"]) == (True, [12, 16])
+
+
+def test_run_tells_of_dead_ends_once(cli):
+    Path("steps.txt").write_text("abc\ndef\nghi\n")
+    assert "--wrap" in cli("learn", "steps.txt", "--window", 2, "--out", "steps.toml").err
+    for arguments in (["steps.txt", "--window", 2], ["steps.toml"]):
+        outcome = cli("run", *arguments, "--size", 3, "--steps", 1)
+        assert outcome.err.count("cannot fill a large field") == 1
+
+
 def test_show_gives_a_copy_of_a_shipped_example(cli):
     cli("show", "dungeon", "--out", "copy.txt")
     assert Path("copy.txt").read_text() == shipped_examples()["dungeon"].path.read_text()
