@@ -125,7 +125,7 @@ def save_sheets(folder: Path) -> None:
     tr.save(early, folder / "style-numbers.png", palette="colour-blind", numbers=True)
 
 
-def grown(problem: tr.Problem, size=None, seed: int = SEED) -> Image.Image:
+def grown(problem: tr.Problem, size=None, seed: int = 2) -> Image.Image:
     result = tr.run(problem, size, seed=seed)
     assert result.valid, problem.name
     return Image.open(io.BytesIO(to_bytes(result, ".png")))
@@ -162,9 +162,9 @@ def save_learning(folder: Path) -> None:
     captioned(pairs, columns=6, scale=3).save(folder / "learn-examples.png")
     tr.save(tr.load("cave"), folder / "learn-tiles.png", cell_size=16, bare=True)
 
-    settings = [(2, "none"), (3, "none"), (3, "all"), (4, "all")]
+    settings = [(2, "mirror"), (3, "none"), (3, "all"), (4, "mirror")]
     varied = [
-        (grown(tr.learn("rooms", side, symmetry), 70), f"--window {side} --symmetry {symmetry}")
+        (grown(tr.learn("flowers", side, symmetry), 70), f"--window {side} --symmetry {symmetry}")
         for side, symmetry in settings
     ]
     captioned(varied, columns=4, scale=3).save(folder / "learn-settings.png")
