@@ -30,8 +30,8 @@ def draw(choices: int, key: np.uint64, tick: int) -> int:
     """The position of one of the bits that are set in `choices`."""
     count, rest = 0, choices
     while rest:
-        count += rest & 1
-        rest >>= 1
+        # This clears the lowest bit. LLVM makes one instruction of the whole loop.
+        count, rest = count + 1, rest & (rest - 1)
     skipped, position = below(count, key, tick), -1
     while skipped >= 0:
         position += 1
