@@ -151,7 +151,8 @@ def test_a_wider_problem_is_judged_by_all_its_terms():
     statuses = {name: each.status for name, each in report.properties.items()}
     assert statuses["reaches-valid"] == statuses["kernel-equals-reference"] == "passed"
     assert report.properties["accepted-is-valid"].notes == [
-        "templates cannot express forbidden tiles"
+        "templates cannot express counts of tiles, cover levels other than one or more, "
+        "forbidden tiles, tiles that must lie inside the field"
     ]
     example = verdict(
         "stable-is-valid", WIDE.problem, rule=SHAKE.with_parameters({"hit-noise.p": 0})

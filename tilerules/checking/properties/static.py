@@ -164,7 +164,7 @@ class AcceptedIsValid(StaticProperty):
         if not self.subject.program.clauses:
             return "the rule uses no templates"
         beyond = self.subject.tables.criteria.features_beyond_cover
-        return f"templates cannot express {' or '.join(beyond)}" if beyond else None
+        return f"templates cannot express {', '.join(beyond)}" if beyond else None
 
     def premise(self, batch: FieldBatch) -> Flags:
         values = self.subject.program.values
