@@ -557,22 +557,29 @@ FEATURES = {
 }
 """The chance that a case may use each feature."""
 
-ON_REQUEST = {"windows": False, "high_colours": False, "frequency": False}
-"""Features that a case uses only if it is asked to, like the goal "any"."""
+EXAMPLE_FEATURES = {"windows": 0.15, "high_colours": 0.2, "frequency": 0.3, "any_goal": 0.12}
+"""The same for patterns like an example. They have their own dice, so a seed that draws none of
+them gives the same case whatever these chances are."""
+
+_NOT_WITH_WINDOWS = ("gaps", "solid", "sight", "cover", "reach", "filler")
 
 
 @cache
 def tiny_case(seed, most_fields=MOST_FIELDS, **fixed):
     """A random problem with at most `most_fields` fields; most have several valid patterns.
 
-    `fixed` sets any of FEATURES and ON_REQUEST to True or False, or `dimensions`, `lattice`,
-    `goal`, `boundary`.
+    `fixed` sets any of FEATURES and EXAMPLE_FEATURES to True or False, or `dimensions`,
+    `lattice`, `goal`, `boundary`.
     """
     dice = random.Random(seed)
     has = {name: dice.random() < chance for name, chance in FEATURES.items()}
     has |= {"dimensions": dice.choice([1, 2, 2, 2, 2, 3]), "boundary": None}
     has |= {"lattice": dice.choice(["square"] * 3 + ["hex"]), "goal": dice.choice(["max", "min"])}
-    has |= ON_REQUEST
+    own_dice = random.Random(f"example {seed}")
+    has |= {name: own_dice.random() < chance for name, chance in EXAMPLE_FEATURES.items()}
+    has["windows"] &= not any(map(fixed.get, _NOT_WITH_WINDOWS))
+    if fixed.get("any_goal", has["any_goal"]):
+        has["goal"] = "any"
     assert set(fixed) <= set(has), fixed
     has |= fixed
     if has["windows"]:

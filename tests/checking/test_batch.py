@@ -56,7 +56,8 @@ def test_the_search_for_a_valid_pattern_agrees_with_exhaustion(problem):
 
 
 def test_exhaustion_finds_the_valid_patterns_of_the_brute_force():
-    for case in [*RARE_CASES, *(tiny_case(n, 130, solid=False, sight=False) for n in range(60))]:
+    cellwise = dict.fromkeys(("solid", "sight", "windows"), False)
+    for case in [*RARE_CASES, *(tiny_case(n, 130, **cellwise) for n in range(60))]:
         _, sized = sized_rule(case.problem, case.shape, tr.Adjust())
         columns = np.hstack([batch.stack[:, batch.valid] for batch in sized.every_batch()]).T
         found = {sized.numbered.field(column).tobytes() for column in columns}

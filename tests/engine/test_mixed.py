@@ -29,7 +29,7 @@ def follow(problem, size, pieces, **settings):
 
 @settings(max_examples=60)
 @given(
-    cases(130, solid=False, sight=False),
+    cases(130, solid=False, sight=False, windows=False),
     st.data(),
     st.sampled_from(["random-sequence", "pure-random"]),
 )

@@ -93,7 +93,8 @@ def test_generated_code_equals_the_reference_on_random_problems(data, order, see
 @pytest.mark.parametrize("engine", ["scalar", "reference"])
 def test_engines_judge_the_whole_language_as_the_brute_force_does(monkeypatch, engine):
     monkeypatch.setattr(machine, "load_module", uncompiled)
-    for case in [*RARE_CASES, *(tiny_case(n, 130, solid=False, sight=False) for n in range(60))]:
+    cellwise = dict.fromkeys(("solid", "sight", "windows"), False)
+    for case in [*RARE_CASES, *(tiny_case(n, 130, **cellwise) for n in range(60))]:
         setup = make_plan(case.problem, rule=tr.GapNoise()).setup
         make = machine_maker(Engine(engine, ""), setup, 1)
         fields = [random_field(case.problem, case.shape, n) for n in range(4)]

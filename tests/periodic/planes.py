@@ -24,7 +24,7 @@ def known(name):
 
 def tori(**fixed):
     """Tiny random problems on plain tori, with their patterns by brute force."""
-    local = dict.fromkeys(("count", "map", "mask", "pins", "sight"), False)
+    local = dict.fromkeys(("count", "map", "mask", "pins", "sight", "windows", "any_goal"), False)
     return cases(boundary="cyclic", **local, **fixed)
 
 

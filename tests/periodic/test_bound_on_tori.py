@@ -16,6 +16,7 @@ def test_no_pattern_of_a_torus_beats_the_density(dimensions, lattice):
     tight = 0
     for seed in range(10):
         torus = {"boundary": "cyclic", "mask": False, "map": False}
+        torus |= {"windows": False, "any_goal": False}
         case = tiny_case(seed, dimensions=dimensions, lattice=lattice, **torus)
         race = Race(case.problem, case.problem.grid(), math.inf)
         # Forget the bound from counting, which would end most of these proofs at once.

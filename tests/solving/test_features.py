@@ -71,7 +71,10 @@ def test_a_named_method_says_why_it_declines(name, problem, reason):
 
 def by_region(seed, **fixed):
     """A race with a count over all tiles in each of some regions, and the patterns that meet it."""
-    case, random = tiny_case(seed, count=False, **fixed), np.random.default_rng(seed)
+    case, random = (
+        tiny_case(seed, count=False, windows=False, any_goal=False, **fixed),
+        np.random.default_rng(seed),
+    )
     regions = random.integers(-(seed % 2), 2, size=case.shape, dtype=np.int32)
     allowed = number_set("count", [1, {"max": 1}, {"min": 1}, [0, 2], {"max": 2}][seed % 5])
     plain = lower(case.problem)
@@ -119,7 +122,7 @@ def test_the_searches_that_know_no_count_decline_regions(name):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_windows_and_high_colours_agree_with_brute_force(seed):
-    case = tiny_case(seed, windows=seed % 3 > 0, high_colours=seed % 3 < 2)
+    case = tiny_case(seed, windows=seed % 3 > 0, high_colours=seed % 3 < 2, any_goal=False)
     found = tr.enumerate_patterns(case.problem, listing="patterns")
     assert sorted(keys(found)) == sorted(pattern.key for pattern in case.patterns)
     assert found.classes == len(tr.enumerate_patterns(case.problem, listing="classes").fields)

@@ -53,7 +53,7 @@ def test_small_layouts_and_their_quotients_agree_with_brute_force():
 
 
 def reaches_the_optimum(seed):
-    case, random = tiny_case(seed), np.random.default_rng(seed)
+    case, random = tiny_case(seed, any_goal=False), np.random.default_rng(seed)
     race = race_of(case.problem)
     symmetries = Symmetries.of(race.problem, race.grid)
     members = np.argwhere(symmetries.allowed).tolist()
@@ -72,7 +72,7 @@ def reaches_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_every_field_is_judged_as_by_brute_force(seed):
-    case, random = tiny_case(seed, solid=False), np.random.default_rng(seed)
+    case, random = tiny_case(seed, solid=False, any_goal=False), np.random.default_rng(seed)
     race = race_of(case.problem)
     version = quotient(race, Symmetries.of(race.problem, race.grid), [])
     candidate = candidate_of(race, version, may_be_disjoint=False)

@@ -62,7 +62,7 @@ def score_of(race):
 
 
 @settings(SEEDED, max_examples=60)
-@given(cases())
+@given(cases(windows=False, any_goal=False))
 def test_each_proof_alone_agrees_with_brute_force(case):
     """One test for them all, since the brute force costs more than they do."""
     for name in ("breadth first", "depth first", "cp-sat"):

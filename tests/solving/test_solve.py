@@ -26,7 +26,7 @@ QUICK_CASES = [
 
 
 @settings(max_examples=30, derandomize=True, deadline=None, database=None)
-@given(cases(), st.integers(0, 99))
+@given(cases(any_goal=False), st.integers(0, 99))
 def test_the_answer_equals_brute_force(case, seed):
     solution = tr.solve(case.problem, seed=seed, workers=1 + seed % 2, time=120)
     assert solution.score == solution.bound == case.optimum

@@ -21,7 +21,7 @@ def summary(result):
 @given(cases())
 def test_it_finds_a_valid_pattern_of_any_tiny_problem_that_has_one(case):
     best = tr.run(case.problem, steps=1000, seed=1).best
-    assert (best is None) == (case.optimum is None)
+    assert (best is None) == (not case.patterns)
     if best:
         assert best.score in {pattern.score for pattern in case.patterns_of(best.field)}
 
