@@ -126,6 +126,7 @@ def save_sheets(folder: Path) -> None:
 
 
 def grown(problem: tr.Problem, size=None, seed: int = 2) -> Image.Image:
+    """Not with SEED, for which the example `squares` grows diagonals and no box."""
     result = tr.run(problem, size, seed=seed)
     assert result.valid, problem.name
     return Image.open(io.BytesIO(to_bytes(result, ".png")))

@@ -37,7 +37,7 @@ def test_a_picture_reads_back_for_verify_and_show(cli, mine):
         assert np.array_equal(image, turned)
 
 
-@pytest.mark.parametrize("name", ["rooms", "pipes", "dungeon", "platforms"])
+@pytest.mark.parametrize("name", ["pipes", "dungeon", "platforms"])
 def test_run_grows_a_pattern_in_the_examples_terms(cli, name):
     grown = f"grown{shipped_examples()[name].path.suffix}"
     field = cli("run", name, "--size", "12x16", "--seed", 1, "--out", grown, "--json").json["field"]

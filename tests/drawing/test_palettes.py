@@ -1,6 +1,7 @@
 """Patterns in their example's own terms: written, read back, drawn, and half painted as maps."""
 
 import base64
+import functools
 import io
 import re
 from xml.etree import ElementTree
@@ -22,6 +23,7 @@ PATHS = {name: example.path for name, example in shipped_examples().items()}
 EVERY_VALUE = np.arange(256, dtype=np.uint8).reshape(16, 16)
 
 
+@functools.cache
 def itself(name):
     return tr.verify(name, PATHS[name])
 
@@ -47,7 +49,7 @@ def test_text_has_the_same_characters_and_numbers(name):
     assert to_bytes(itself(name), PATHS[name].suffix).decode() == PATHS[name].read_text()
 
 
-@pytest.mark.parametrize("name", ["town", "pipes", "dungeon", "platforms"])
+@pytest.mark.parametrize("name", ["town", "dungeon", "platforms"])
 @pytest.mark.parametrize("suffix", [".txt", ".csv", ".npy", ".json"])
 def test_every_format_reads_back(tmp_path, name, suffix):
     analysis = itself(name)

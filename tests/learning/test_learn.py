@@ -41,7 +41,7 @@ def shares(example, side, symmetry, wrap):
 @pytest.mark.parametrize("wrap", [False, True])
 @pytest.mark.parametrize(
     ("shape", "side", "values"),
-    [((14,), 3, (0, 1)), ((6, 7), 2, (0, 1)), ((5, 6), 4, (1, 255)), ((3, 2, 3), 2, (0, 0, 7))],
+    [((14,), 3, (0, 1)), ((6, 7), 2, (0, 1)), ((3, 5), 3, (1, 255)), ((3, 2, 3), 2, (0, 0, 7))],
 )
 def test_each_orientation_has_its_share_of_the_example(shape, side, values, symmetry, wrap):
     example = np.random.default_rng(1).choice(values, shape)

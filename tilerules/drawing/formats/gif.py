@@ -58,7 +58,7 @@ def _in_colours(
         frame = image.quantize(palette=table, dither=Image.Dither.NONE)
         if exactly:
             own = places[np.asarray(image.convert("RGBA")).view("<u4")[..., 0] % 2**24]
-            frame.frombytes(np.where(own, own - 1, frame).astype(np.uint8).tobytes())
+            frame.frombytes(np.where(own, own - 1, np.asarray(frame)).astype(np.uint8).tobytes())
         yield frame
 
 
