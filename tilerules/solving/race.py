@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.analysis.cover import Analysis, analyse
-from tilerules.analysis.survey import Laid
 from tilerules.base.work import Work
 from tilerules.constraints.features import DeclinedError, reason_to_decline
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, pixel_count
 from tilerules.constraints.lowering import Constraints, lower
+from tilerules.engine.machine import Laid
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
 from tilerules.solving.bounds import counting
