@@ -22,6 +22,7 @@ def windows_of(field, size):
 @pytest.mark.parametrize("slots", [1, 16])
 def test_windows_are_found_as_a_dictionary_finds_them(size, colours, slots, monkeypatch):
     monkeypatch.setattr(window_lookup, "_SLOTS_PER_ORIENTATION", slots)
+    monkeypatch.setattr(window_lookup, "_FEWEST_SLOTS", 1)
     window_lookup.lookup_for.cache_clear()
     dice = np.random.default_rng(0)
     field = dice.integers(colours, size=np.add(size, 5), dtype=np.uint8)

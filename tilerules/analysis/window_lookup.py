@@ -19,7 +19,7 @@ Words = list[NDArray[np.uint64]]
 
 _WORD_BITS = 64
 # More slots mean fewer collisions, but a table that fits the processor's cache less well.
-_SLOTS_PER_ORIENTATION = 16
+_SLOTS_PER_ORIENTATION, _FEWEST_SLOTS = 16, 2**14
 # 2^64 over the golden ratio. Multiplying by it spreads similar words over the high bits.
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -42,7 +42,7 @@ class WindowLookup:
         self.missing = len(self.pixels)
         # All values above those of the tiles are packed as this one, to save bits.
         self._ceiling = min(int(self.pixels.max()) + 1, HIGHEST_VALUE)
-        self._slot_bits = (_SLOTS_PER_ORIENTATION * self.missing).bit_length()
+        self._slot_bits = max(_SLOTS_PER_ORIENTATION * self.missing, _FEWEST_SLOTS).bit_length()
         words = [word.ravel() for word in self._packed(self.pixels)]
         self._words = [np.append(word, np.uint64(0)) for word in words]
         frequencies = np.array([each.frequency for each in tiles.orientations])
