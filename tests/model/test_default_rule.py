@@ -89,3 +89,10 @@ def test_it_is_sound_and_no_stage_is_idle(goal):
 def test_with_gaps_the_minimum_is_what_the_pins_call_for(pins, tiles):
     problem = tr.Problem(TROMINO, goal="min", gaps=True, pins=pins)
     assert best(problem, 6, 200, engine="reference").tiles == tiles
+
+
+def test_too_many_colours_are_refused_by_name_but_have_templates():
+    problem = tr.Problem([tr.Tile([0, colour]) for colour in range(1, 101)])
+    with pytest.raises(tr.InputError, match="cannot take 100 colours; use place"):
+        problem.rule("cellwise")
+    assert (problem.templates().reduction, len(problem.templates())) == ("full", 200)

@@ -22,7 +22,7 @@ from tilerules.model.lattice import LATTICES, Lattice, Offset
 from tilerules.model.numbers import NumberSet
 from tilerules.model.palette import Palette, PaletteChoice, parse_palette
 from tilerules.model.pixels import Drawing
-from tilerules.model.rules.cellwise import derive_rule
+from tilerules.model.rules.cellwise import CELLWISE_REDUCTION, derive_rule
 from tilerules.model.rules.place import Place
 from tilerules.model.rules.refill import Refill
 from tilerules.model.rules.rule import Rule, Stage
@@ -218,9 +218,17 @@ class Problem(Displayable):
             return Rule([Place()])
         return derive_rule(self.tileset, maximise=self.goal != "min", gaps=self.gaps)
 
+    def reduction(self, rule: RuleChoice = None) -> Reduction:
+        """The reduction of a rule's templates, known even where the cellwise rule is too large."""
+        name = self.rule_name(rule)
+        cellwise = name == CELLWISE_RULE or (name == DERIVED_RULE and not self.cell_stage_obstacle)
+        if cellwise and name not in self.rules:
+            return CELLWISE_REDUCTION
+        return self.rule(rule).templates
+
     def templates(self, reduction: Reduction | str | None = None) -> Templates:
         """The templates under `reduction`, or under that of the default rule."""
-        chosen = self.rule().templates if reduction is None else parse_reduction(reduction)
+        chosen = self.reduction() if reduction is None else parse_reduction(reduction)
         return self.tileset.templates(chosen)
 
     def grid(self, size: Size | None = None) -> Grid:

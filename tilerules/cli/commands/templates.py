@@ -43,7 +43,7 @@ def command(
         warn(
             f"note: templates serve the stages that change one cell, which do not apply {obstacle}"
         )
-    templates = opened.templates(reduction or opened.rule(rule).templates)
+    templates = opened.templates(reduction or opened.reduction(rule))
     for path in out or []:
         save(templates, path, problem=opened, **style)
     full, open_centre = templates.to_arrays(), templates.to_arrays(centre=False)

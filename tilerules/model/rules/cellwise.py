@@ -8,7 +8,9 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Final
 
+from tilerules.base.errors import InputError
 from tilerules.model.numbers import Range
 from tilerules.model.rules.cellwise_conditions import TileFacts
 from tilerules.model.rules.conditions import Condition, Hits, Neighbours, State
@@ -16,6 +18,8 @@ from tilerules.model.rules.rule import Rule, Stage
 from tilerules.model.rules.schedule import Probability, Schedule
 from tilerules.model.rules.stages import Adjust, HitNoise
 from tilerules.model.tiles.tileset import TileSet
+
+CELLWISE_REDUCTION: Final = "full"
 
 _CYCLE_STEPS = 1000
 _LONG_CYCLE_STEPS = 2500
@@ -37,7 +41,13 @@ def derive_rule(tiles: TileSet, *, maximise: bool, gaps: bool) -> Rule:
         stages = builder.thinning_overlaps()
     else:
         stages = builder.thinning_shapes()
-    return Rule([Adjust(), *stages], "full")
+    tiles.templates(CELLWISE_REDUCTION)  # Refuses too many templates in its own words.
+    try:
+        return Rule([Adjust(), *stages], CELLWISE_REDUCTION)
+    except InputError as error:
+        # Its conditions have parts for each colour, and the number of parts has a limit.
+        colours = len(tiles.values) - 1
+        raise InputError(f"the cellwise rule cannot take {colours} colours; use place") from error
 
 
 @dataclass(frozen=True)
