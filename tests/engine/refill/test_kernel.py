@@ -11,6 +11,8 @@ from tilerules.engine.refill.labels.choice import refill_obstacle
 from tilerules.running.engines import Engine, machine_maker
 from tilerules.running.plan import make_plan
 
+pytestmark = pytest.mark.usefixtures("small_labels_only")
+
 
 def follow(problem, seed, steps, size=None, block=4):
     """Run the kernel beside the definition, and hold both to the judge. Gives the kernel's run."""

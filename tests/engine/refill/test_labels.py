@@ -11,13 +11,15 @@ import tilerules as tr
 from tests.language import cases
 from tilerules.analysis.cover import analyse
 from tilerules.constraints.lowering import lower
+from tilerules.engine.refill.compiled import CompiledFiller
 from tilerules.engine.refill.labels.choice import labelling_of, refill_obstacle
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE
-from tilerules.engine.refill.compiled import CompiledFiller
-from tilerules.engine.refill.patch import Outcome, Patch
-from tilerules.engine.refill.workspace import tables_of
 from tilerules.engine.refill.measuring import measure
 from tilerules.engine.refill.narrowing import narrow
+from tilerules.engine.refill.patch import Outcome, Patch
+from tilerules.engine.refill.workspace import tables_of
+
+pytestmark = pytest.mark.usefixtures("small_labels_only")
 
 WITHOUT = {"count": False, "sight": False}
 

@@ -57,7 +57,7 @@ class RefillEngine:
         assert setup.program.refill is not None
         self.setup, self.stage = setup, setup.program.refill
         self.labelling = labelling = labelling_of(setup.constraints, setup.grid)
-        narrow(labelling)
+        self.hopeless_site = narrow(labelling)
         origin = (0,) * len(setup.grid.shape)
         if setup.grid.pins:
             # Growth starts among the pins, so that it carries on what they have begun.
@@ -66,13 +66,6 @@ class RefillEngine:
                 pins[np.abs(pins - np.median(pins, axis=0)).sum(axis=1).argmin()].tolist()
             )
         self.blocks = Blocks(labelling.options.shape, setup.grid.cyclic, self.stage.block, origin)
-
-    @cached_property
-    def hopeless_site(self) -> Offset | None:
-        """A site that the pins and edges leave no state, if there is one."""
-        hopeless = self.labelling.is_site & (self.labelling.options == NO_SITE)
-        first = np.unravel_index(hopeless.argmax(), hopeless.shape)
-        return tuple(map(int, first)) if hopeless[first] else None
 
 
 class RefillMachine:
@@ -174,6 +167,14 @@ class RefillMachine:
 
     def laid(self) -> Laid | None:
         return self._labelling.laid(self._states)
+
+    def unfilled(self) -> NDArray[np.bool]:
+        """True on each cell that has no value yet, and shows 0 for the time being."""
+        return self._labelling.unfilled(self._states)
+
+    @property
+    def filled_share(self) -> float:
+        return self._schedule.finished_share
 
     best_field, best_laid = field, laid
 

@@ -19,6 +19,7 @@ from tilerules.engine.refill.labels.labelling import (
     opposite,
     state_set,
 )
+from tilerules.model.lattice import Offset
 
 # Narrowing stops at these, so that it costs little time and memory beside the run itself.
 _MOST_WAVES = 4096
@@ -26,19 +27,28 @@ _MOST_OPTION_SETS = 2**15
 _SITES_AT_A_TIME = 2**18
 
 
-def narrow(labelling: Labelling) -> None:
-    """Narrow `labelling.options` in place. A site that is left with no option gets NO_SITE."""
-    narrower = _Narrower(labelling)
+def narrow(labelling: Labelling) -> Offset | None:
+    """Narrow `labelling.options` in place. A site that is left with no option gets NO_SITE.
+
+    Gives the first such site that was met, which lies nearest to the cause, or None.
+    """
+    narrower, options = _Narrower(labelling), labelling.options.ravel()
     changed = narrower.narrow_the_interior()
+    hopeless = np.flatnonzero(labelling.is_site.ravel() & (options == NO_SITE))
     for _ in range(_MOST_WAVES):
         if not len(changed) or len(labelling.option_sets.sets) > _MOST_OPTION_SETS:
-            return
+            break
         narrowed = [
             narrower.pass_on(changed[first : first + _SITES_AT_A_TIME], side)
             for first in range(0, len(changed), _SITES_AT_A_TIME)
             for side in range(labelling.labels.shape[1])
         ]
         changed = np.unique(np.concatenate(narrowed))
+        if not len(hopeless):
+            hopeless = changed[options[changed] == NO_SITE]
+    if not len(hopeless):
+        return None
+    return tuple(map(int, np.unravel_index(hopeless[0], labelling.options.shape)))
 
 
 class _Narrower:

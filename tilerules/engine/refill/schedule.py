@@ -87,6 +87,10 @@ class Schedule:
         return not self._queue
 
     @property
+    def finished_share(self) -> float:
+        return 1 - len(self._queue) / len(self.failures)
+
+    @property
     def stalled(self) -> bool:
         """Whether blocks are left, and each of them has failed for a whole turn."""
         return bool(self._queue) and self._queue[0][0] > 0

@@ -60,6 +60,9 @@ class CellLabels(Labelling):
     def field(self, states: States) -> Field:
         return self.grid.constrain(self._values[states[self._cells]])
 
+    def _undecided(self, states: States) -> NDArray[np.bool]:
+        return np.asarray(states[self._cells] == EMPTY)
+
     def laid(self, states: States) -> Laid | None:
         """While the field is unfinished, the pieces along its open edge are left out."""
         if not self.constraints.has_pieces:
@@ -74,8 +77,9 @@ class CellLabels(Labelling):
                 anchors = anchors[within.all(axis=1)]
                 flat = np.ravel_multi_index(tuple(anchors.T), self.grid.shape, "wrap")
                 rows.append(np.column_stack([np.full(len(flat), number), flat]))
-        filled = states[self._cells] != EMPTY
-        return whole_pieces(self.constraints, self.grid, np.concatenate(rows), filled)
+        return whole_pieces(
+            self.constraints, self.grid, np.concatenate(rows), self._undecided(states)
+        )
 
     def cell_of(self, site: tuple[int, ...]) -> tuple[int, ...]:
         nearest = np.clip(np.subtract(site, self._margin), 0, np.subtract(self.grid.shape, 1))

@@ -13,6 +13,7 @@ from tilerules.constraints.layout import cell_classes, excerpt, existing, held_l
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.engine.machine import Laid
 from tilerules.engine.refill.labels.labelling import (
+    EMPTY,
     NO_SHAPE,
     NO_SITE,
     Labelling,
@@ -112,11 +113,14 @@ class JointLabels(Labelling):
     def field(self, states: States) -> Field:
         return self.grid.constrain(self._values[states])
 
+    def _undecided(self, states: States) -> NDArray[np.bool]:
+        return np.asarray(states == EMPTY)
+
     def laid(self, states: States) -> Laid:
         """While the field is unfinished, the pieces along its open edge are left out."""
         anchors = np.flatnonzero(self._is_anchor[states])
         laid = np.column_stack([self.shapes[states.ravel()[anchors]], anchors])
-        return whole_pieces(self.constraints, self.grid, laid, states >= 0)
+        return whole_pieces(self.constraints, self.grid, laid, self._undecided(states))
 
     def placements(self, states: States) -> NDArray[np.int64]:
         return np.bincount(self.laid(states)[:, 0], minlength=len(self.constraints.shapes))

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.constraints.layout import free_cells
 from tilerules.constraints.lowering import Constraints
 from tilerules.engine.machine import Laid
 from tilerules.model.fields.grid import Field, Grid
@@ -78,6 +79,14 @@ class Labelling(ABC):
     @abstractmethod
     def field(self, states: States) -> Field:
         """The pattern that the states stand for. A cell that none of them decides holds 0."""
+
+    def unfilled(self, states: States) -> NDArray[np.bool]:
+        """True on each free cell that is still to be decided."""
+        return free_cells(self.grid) & self._undecided(states)
+
+    @abstractmethod
+    def _undecided(self, states: States) -> NDArray[np.bool]:
+        """True on each cell whose value would come from a site that is empty."""
 
     def laid(self, states: States) -> Laid | None:
         """The pieces, if the problem is solid."""

@@ -9,14 +9,10 @@ from tilerules.model.fields.grid import Grid
 
 
 def whole_pieces(
-    constraints: Constraints, grid: Grid, laid: Laid, filled: NDArray[np.bool]
+    constraints: Constraints, grid: Grid, laid: Laid, undecided: NDArray[np.bool]
 ) -> Laid:
-    """Those of the `laid` pieces whose whole box lies on cells that are `filled`, or on none.
-
-    A piece that reaches into the empty part of the field is not decided yet.
-    """
-    unfilled = ~filled if grid.mask is None else ~filled & grid.mask
-    if not unfilled.any():
+    """Those of the `laid` pieces that have no kernel pixel on an `undecided` cell."""
+    if not undecided.any():
         return laid
     whole = np.ones(len(laid), dtype=np.bool)
     for number in np.unique(laid[:, 0]).tolist():
@@ -24,5 +20,5 @@ def whole_pieces(
         anchors = np.array(np.unravel_index(laid[own, 1], grid.shape))
         for offset, _ in constraints.shapes[number].kernel:
             cells = anchors + np.array(offset)[:, None]
-            whole[own] &= ~unfilled.ravel()[np.ravel_multi_index(tuple(cells), grid.shape, "wrap")]
+            whole[own] &= ~undecided.ravel()[np.ravel_multi_index(tuple(cells), grid.shape, "wrap")]
     return laid[whole]

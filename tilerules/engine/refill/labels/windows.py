@@ -62,10 +62,7 @@ class WindowLabels(Labelling):
     def _keep_to_pins(self) -> None:
         pinned = np.full(self.grid.shape, _UNPINNED, dtype=Sign)
         pinned[tuple(np.array(list(self.grid.pins)).T)] = list(self.grid.pins.values())
-        near_a_pin = pinned != _UNPINNED
-        for axis, length in enumerate(self._window):
-            shifted = [np.roll(near_a_pin, -step, axis) for step in range(length)]
-            near_a_pin = np.logical_or.reduce(shifted)
+        near_a_pin = _spread(pinned != _UNPINNED, self._window, -1)
         having = [
             {value: state_set(column == value) for value in self.constraints.values}
             for column in self._pixels.T
@@ -93,6 +90,10 @@ class WindowLabels(Labelling):
             field.ravel()[self._cells_under(sites)] = self._pixels[states.ravel()[sites]]
         return self.grid.constrain(field)
 
+    def _undecided(self, states: States) -> NDArray[np.bool]:
+        in_a_window = _spread(self.is_site, self._window, 1)
+        return in_a_window & ~_spread(states != EMPTY, self._window, 1)
+
     def placements(self, states: States) -> NDArray[np.int64]:
         counted = states if self.grid.mask is None else states[self._whole_windows]
         placements = np.zeros(len(self.constraints.shapes), dtype=np.int64)
@@ -109,6 +110,14 @@ class WindowLabels(Labelling):
             state_of_row[which[: len(self._pixels)]] = np.arange(len(self._pixels))
             states.ravel()[sites] = state_of_row[which[len(self._pixels) :]]
         return states
+
+
+def _spread(marked: NDArray[np.bool], window: Offset, direction: int) -> NDArray[np.bool]:
+    """From sites to the cells of their windows, or with `direction` -1 the other way round."""
+    for axis, length in enumerate(window):
+        shifted = [np.roll(marked, direction * step, axis) for step in range(length)]
+        marked = np.logical_or.reduce(shifted)
+    return marked
 
 
 def _overlap_labels(windows: NDArray[np.uint8]) -> NDArray[np.int32]:
