@@ -4,6 +4,7 @@ A site is a cell. Beyond a fixed edge there is a margin of further sites, as a t
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.layout import cell_classes, existing, held_labels
 from tilerules.constraints.lowering import Constraints
