@@ -46,6 +46,22 @@ def test_and_so_with_every_kind_of_condition(position):
     follow(problem, (4, 5), [7, 50, 50], rule=tr.Rule(stages, "full"), seed=position)
 
 
+def test_and_so_with_many_colours():
+    tiles = [tr.Tile(np.array([colour, 0])) for colour in range(255, 0, -3)]
+    rule = tr.Adjust() | tr.Place() | tr.HitNoise(p=0.5, to="random", name="scramble")
+    follow(tr.Problem(tiles), 6, [5, 19], rule=rule, seed=1)
+
+
+def test_with_the_goal_any_it_stops_at_the_first_valid_pattern():
+    problem, rule = (
+        tr.load("point", goal="any"),
+        tr.Place() | tr.HitNoise(p=0.05, to=0, name="erase"),
+    )
+    follow(problem, 5, [20, 200], rule=rule, seed=1)
+    result = tr.run(problem, 5, rule=rule, seed=1)
+    assert (result.stable, result.valid, result.best.step) == (True, True, result.steps)
+
+
 def test_a_stage_after_place_sees_its_move_and_one_before_does_not():
     problem = tr.Problem("1", gaps=True)
     first, last = (

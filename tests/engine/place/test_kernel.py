@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tilerules as tr
-from tests.language import cases
+from tests.language import cases, tiny_case
 from tilerules.analysis.cover import analyse
 from tilerules.engine.place.compiled import CompiledPlaceMachine
 from tilerules.engine.place.engine import PlaceEngine
@@ -46,6 +46,21 @@ def follow(problem, seed, steps, **settings):
 @given(cases(), st.integers(0, 99), st.sampled_from(["random-sequence", "pure-random"]))
 def test_the_kernel_equals_the_definition_and_the_judge(case, seed, order):
     follow(case.problem, seed, 10, order=order)
+
+
+@pytest.mark.parametrize(
+    "fixed",
+    [{"windows": True}, {"high_colours": True}, {"goal": "any"}, {"goal": "any", "solid": True}],
+    ids=str,
+)
+def test_and_so_with_windows_high_colours_and_the_goal_any(fixed):
+    for seed in range(12):
+        follow(tiny_case(seed, 100, **fixed).problem, seed, 6)
+
+
+def test_and_so_while_the_holes_of_a_tiling_gather():
+    trominoes = tr.Problem(tr.Tile("11/1#", "rotate"), solid=True, goal="any")
+    follow(trominoes, 1, 12, size=8)
 
 
 @pytest.mark.parametrize(

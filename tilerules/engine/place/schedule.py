@@ -7,6 +7,8 @@ A run goes in *cycles*, each three times as long as the last. A cycle has three 
 3. The *closing* raises the prices until the pattern is valid. Wrong cells try more moves at a
    higher temperature, while right cells cool and seldom try any.
 
+With the goal "any" the prices stay the same throughout; see `_head_for_valid`.
+
 A step's settings depend on its number alone, never on the run's limit, so a run can be extended.
 Stored runs depend on every constant here.
 """
@@ -88,6 +90,27 @@ SETTLING_CHECK = 10
 """Settling looks after so many steps whether it is done. Fewer waste less, but cost more calls."""
 
 
+class _Mending(NamedTuple):
+    """For the goal "any". A higher price makes fewer new faults, but a fault may need some in order
+    to move. A faster rise, and more heat from it, free a stuck fault sooner and make more."""
+
+    price_in_temperatures: float
+    rise_factor: float
+    temperature_per_surcharge: float
+
+
+# The holes of a tiling only have to travel until they meet, which they do best without new ones.
+_MENDING_TILINGS = _Mending(price_in_temperatures=4, rise_factor=1, temperature_per_surcharge=0)
+_MENDING_OTHERS = _Mending(price_in_temperatures=1.3, rise_factor=5, temperature_per_surcharge=0.1)
+# Surcharges fade this many times as fast. Slower remembers a trap for longer, and blocks more ways.
+_MENDING_FADE_FACTOR = 3
+# The inward pull, in temperatures for each cell. More is faster, but a hole then changes more
+# of the tiling on its way, and is more easily trapped at a wall.
+_PULL = 1.3
+# It pauses between these shares of each cycle, so that trapped holes can wander off.
+_PULL_PAUSE = (0.5, 0.6)
+
+
 def cycle_shares(place: Place, steps: NDArray[np.int64]) -> Shares:
     """How far through its cycle each of these steps is, from above 0 up to 1."""
     lengths = place.cycle * float(CYCLE_GROWTH) ** np.arange(40)  # More than any run reaches.
@@ -138,10 +161,23 @@ def settings_at(place: Place, traits: Traits, shares: Shares) -> Steps:
     steps["gainful_try_chance"] = affordable_share * np.where(closing, _IDLE_TRY_CHANCE, 1)
     steps["idle_try_chance"] = affordable_share * _IDLE_TRY_CHANCE
     if traits.any_goal:
-        _head_for_valid(steps, place, shares)
+        _head_for_valid(steps, place, traits, shares)
     return steps
 
 
-def _head_for_valid(steps: Steps, place: Place, shares: Shares) -> None:
-    """With the goal "any" there is no score to search for, so only wrong cells try moves."""
+def _head_for_valid(steps: Steps, place: Place, traits: Traits, shares: Shares) -> None:
+    """Change the settings for the goal "any", which has no score to trade against faults.
+
+    Right cells try no moves, so the pattern changes only near its faults. Prices need not climb.
+    """
+    temperature = place.temperature
+    mending = _MENDING_TILINGS if traits.gathers_holes else _MENDING_OTHERS
     steps["gainful_try_chance"] = steps["idle_try_chance"] = steps["drift"] = 0
+    steps["right_cell_temperature"] = temperature
+    steps["temperature_per_surcharge"] = mending.temperature_per_surcharge
+    steps["base_price"] = place.price * mending.price_in_temperatures * temperature
+    steps["surcharge_rise"] = place.rise * mending.rise_factor
+    steps["surcharge_kept"] = (1 - place.fade) ** _MENDING_FADE_FACTOR
+    if traits.gathers_holes:
+        paused = (shares > _PULL_PAUSE[0]) & (shares <= _PULL_PAUSE[1])
+        steps["inward_pull"] = np.where(paused, 0, place.drift * _PULL * temperature)

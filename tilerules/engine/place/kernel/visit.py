@@ -79,6 +79,8 @@ def _right_cell_choice(
         for entry in range(*entries(tables.anchored, kind)):
             if state.unmet_needs[at(cell + tables.anchored.steps[at(entry)])] == 0:
                 return cell + tables.anchored.steps[at(entry)], temperature
+    elif settings.idle_try_chance == 0 and settings.gainful_try_chance == 0:
+        return NONE, temperature
     placement = random_item(tables.anchored, cell, kind, keys[streams.PLACEMENT], draw)
     if placement == NONE or count_is_broken:
         return placement, temperature
