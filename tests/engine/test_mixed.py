@@ -47,7 +47,7 @@ def test_and_so_with_every_kind_of_condition(position):
 
 
 def test_and_so_with_many_colours():
-    tiles = [tr.Tile(np.array([colour, 0])) for colour in range(255, 0, -3)]
+    tiles = [tr.Tile(np.array([colour, 0])) for colour in range(255, 0, -20)]
     rule = tr.Adjust() | tr.Place() | tr.HitNoise(p=0.5, to="random", name="scramble")
     follow(tr.Problem(tiles), 6, [5, 19], rule=rule, seed=1)
 

@@ -34,7 +34,7 @@ def test_it_stops_at_a_valid_pattern_of_any_tiny_problem_that_has_one(windows):
 @pytest.mark.parametrize("goal", ["max", "min"])
 def test_it_reaches_the_optimum_with_windows(goal):
     for seed in range(12):
-        case = tiny_case(seed, 200, goal=goal, windows=True)
+        case = tiny_case(seed, 200, goal=goal, windows=True, count=False)
         best = run(case.problem).best
         assert (best and best.score) == case.optimum, seed
 

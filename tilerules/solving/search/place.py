@@ -24,8 +24,12 @@ _METHOD = "place"
 
 # The windows' share of the work. The cycles ignore a start, so with one the windows get more.
 _WINDOW_SHARE, _WINDOW_SHARE_WITH_START = 0.15, 0.5
-# A window's cycle has at first this many steps, and at last that many. It gains some each time the
-# windows have covered as many cells as the field has. Short cycles find the easy gains quickly.
+# A *covering* is as many windows as have, together, as many cells as the field. For this many the
+# windows stay with the user's start, even if it is beaten: it may be a few moves from the optimum.
+# More would waste them on a poor start.
+_COVERINGS_OF_A_START = 20
+# A window's cycle has at first this many steps, and at last that many. It gains some with each
+# covering. Short cycles find the easy gains quickly, and long ones the rest.
 _FIRST_STEPS, _MOST_STEPS, _STEPS_PER_COVERING = 100, 3000, 10
 # Each is then cut to a random share of that, from this one up, so that short ones still occur.
 _SHORTEST_SHARE = 0.3
@@ -40,7 +44,7 @@ def place(race: Race, random: np.random.Generator) -> Work[None]:
     share = _WINDOW_SHARE_WITH_START if race.start else _WINDOW_SHARE
     cycles = _growing_cycles(race, whole, random)
     windows = _rework_windows(race, whole, random.spawn(1)[0])
-    yield from interleave([(1 - share, cycles), (share, windows)])
+    yield from interleave([(share, windows), (1 - share, cycles)])
 
 
 def _growing_cycles(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
@@ -56,16 +60,17 @@ def _rework_windows(race: Race, whole: WholeField, random: np.random.Generator) 
     """Anneal one window at a time of a copy of the best pattern, with the rest held.
 
     The copy keeps any change that is no worse, so it wanders among equally good patterns until one
-    of them allows a gain. It starts afresh whenever the race has a new record.
+    of them allows a gain. When the race has a new record, that is copied in its place.
     """
     yield from as_long_as(lambda: race.best is None, _short_cycles(race, whole, random))
-    record, cells_reworked = None, 0
+    record, coverings = None, 0.0
     while best := race.best:
-        if best is not record:
+        staying_with_start = race.start and record and coverings < _COVERINGS_OF_A_START
+        if best is not record and not staying_with_start:
             record, pattern = best, whole.start(best.field, best.laid)
         window = random_window(race.constraints, race.grid, random)
-        cells_reworked += int(np.count_nonzero(window))
-        steps = min(_MOST_STEPS, _FIRST_STEPS + _STEPS_PER_COVERING * cells_reworked / window.size)
+        coverings += np.count_nonzero(window) / window.size
+        steps = min(_MOST_STEPS, _FIRST_STEPS + _STEPS_PER_COVERING * coverings)
         steps *= random.uniform(_SHORTEST_SHARE, 1)
         walk = Walk(race, whole.space, random, pattern, whole.active(window))
         outcome = yield from whole.improve(race, _METHOD, walk, random_parameters(random), steps)
