@@ -24,7 +24,8 @@ from tilerules import testing
 from tilerules.engine.dice import PRECISION, Dice
 from tilerules.engine.jit import rolls
 from tilerules.engine.scalar import machine, matching, printer
-from tilerules.running.engines import Engine, choose_engine, machine_maker
+from tilerules.running.engines import Engine, choose_engine
+from tilerules.running.machines import machine_maker
 from tilerules.running.plan import make_plan
 
 

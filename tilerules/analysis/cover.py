@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from tilerules.analysis.offences import BrokenCount, Offence, broken_counts, offence_at
 from tilerules.analysis.pieces import Piece, describe_pieces, read_pieces
 from tilerules.analysis.split import split
-from tilerules.analysis.survey import Laid, Placed, Slab, Survey
+from tilerules.analysis.survey import Placed, Slab, Survey
 from tilerules.analysis.window_survey import WindowSurvey
 from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
 from tilerules.model.fields.grid import Field, Grid, format_size
+from tilerules.model.fields.laid import Laid
 from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import Reduction, reach

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from tilerules.analysis.footprints import positions_of
-from tilerules.analysis.survey import Laid
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.fields.grid import Grid, format_size
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset, subtract
 from tilerules.model.problem import Problem
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from tilerules.analysis.exact_cover import Backtracking, Puzzle, shuffle_holes
 from tilerules.analysis.footprints import NOWHERE, flat_cells, kernel_matches
-from tilerules.analysis.survey import Laid, Survey
+from tilerules.analysis.survey import Survey
 from tilerules.base import limits
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import box
 from tilerules.model.numbers import UNBOUNDED, NumberSet, number_set
 from tilerules.model.problem import Problem

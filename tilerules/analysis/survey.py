@@ -19,6 +19,7 @@ from tilerules.analysis.footprints import (
 )
 from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset, add, box, subtract
 from tilerules.model.numbers import UNBOUNDED, NumberSet
 from tilerules.model.pixels import bounds
@@ -26,8 +27,6 @@ from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import reach
 from tilerules.model.tiles.tileset import Orientation
 
-Laid = NDArray[np.intp]
-"""The pieces of a solid pattern, as rows of (orientation, flat index of the anchor's cell)."""
 Levels = NDArray[np.unsignedinteger]
 
 

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from tilerules.analysis.cover import analyse_pieces
 from tilerules.analysis.footprints import flat_cells, positions_of
-from tilerules.analysis.survey import Laid
 from tilerules.base.errors import InputError
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.fields.pattern import as_pattern
 from tilerules.model.lattice import Matrix, symmetry_group, transform
 from tilerules.model.problem import Problem

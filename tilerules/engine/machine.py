@@ -13,15 +13,13 @@ from tilerules.constraints.lowering import Constraints
 from tilerules.engine.criteria import Criteria
 from tilerules.engine.orders import Order
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset
 from tilerules.model.program import Program
 from tilerules.model.rules.rule import Stage
 
 Snapshot = dict[str, NDArray[Any]]
 """Arrays of any type, by name."""
-
-Laid = NDArray[np.integer]
-"""The pieces of a solid pattern, as rows of (orientation, flat anchor cell)."""
 
 # Noise-free stages come to rest in a few steps or, as when they chase each other, never.
 SETTLING_STEPS = 24

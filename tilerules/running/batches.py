@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, ClassVar, Protocol
 from tilerules.engine.bits import LANES
 from tilerules.engine.machine import Machine, Setup
 from tilerules.engine.outcomes import Outcomes
-from tilerules.running.engines import Engine, MachineMaker, machine_maker
+from tilerules.running.engines import Engine
+from tilerules.running.machines import MachineMaker, machine_maker
 from tilerules.running.pacing import Cancelled, Pacer, advance, settle
 from tilerules.running.start import Start
 

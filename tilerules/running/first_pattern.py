@@ -7,7 +7,8 @@ import numpy as np
 from tilerules.engine.machine import Machine, Setup
 from tilerules.engine.refill.labels.choice import refill_obstacle
 from tilerules.model.rules.refill import Refill
-from tilerules.running.engines import Engine, machine_maker
+from tilerules.running.engines import Engine
+from tilerules.running.machines import machine_maker
 from tilerules.running.pacing import Cancelled, Pacer, advance, settle
 
 # An easy field fills in 100 to 200 steps. More would delay the answer where there is no pattern.

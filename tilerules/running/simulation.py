@@ -25,8 +25,9 @@ from tilerules.engine.refill.machine import RefillMachine
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
-from tilerules.running.engines import Engine, choose_engine, machine_maker
+from tilerules.running.engines import Engine, choose_engine
 from tilerules.running.first_pattern import first_pattern
+from tilerules.running.machines import machine_maker
 from tilerules.running.pacing import Pacer, StepReport, advance, settle
 from tilerules.running.plan import Plan, make_plan
 from tilerules.running.result import Best, Result

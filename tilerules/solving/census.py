@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.analysis.survey import Laid
 from tilerules.base import limits
 from tilerules.base.errors import InputError
 from tilerules.base.interrupt import Interrupted
@@ -20,6 +19,7 @@ from tilerules.constraints.layout import pixel_count
 from tilerules.constraints.lowering import lower
 from tilerules.constraints.ragged import distinct_rows
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.tile import Tile
 from tilerules.solving.bounds import counting

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from tilerules.analysis.pieces import Piece, describe_pieces
-from tilerules.analysis.survey import Laid
 from tilerules.base.checks import choose, whole_number
 from tilerules.base.display import Displayable
 from tilerules.constraints.features import features_of, require_support
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Pins, Problem
 from tilerules.solving import census as sweeps

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.analysis.footprints import NOWHERE, Footprints, flat_cells
-from tilerules.analysis.survey import Laid
 from tilerules.analysis.window_lookup import lookup_for
 from tilerules.constraints import features
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import REACH, bounds

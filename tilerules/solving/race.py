@@ -14,8 +14,8 @@ from tilerules.constraints.features import DeclinedError, reason_to_decline
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, pixel_count
 from tilerules.constraints.lowering import Constraints, lower
-from tilerules.engine.machine import Laid
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.problem import Problem
 from tilerules.solving.bounds import counting
 from tilerules.solving.bounds.packing import Clique

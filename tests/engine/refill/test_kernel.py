@@ -8,7 +8,8 @@ from tests.language import cases
 from tilerules.analysis.cover import analyse
 from tilerules.constraints.lowering import lower
 from tilerules.engine.refill.labels.choice import refill_obstacle
-from tilerules.running.engines import Engine, machine_maker
+from tilerules.running.engines import Engine
+from tilerules.running.machines import machine_maker
 from tilerules.running.plan import make_plan
 
 pytestmark = pytest.mark.usefixtures("small_labels_only")

@@ -23,7 +23,7 @@ from tilerules.model.program import Program, program_of
 from tilerules.model.rules.rule import Rule
 from tilerules.model.rules.schedule import Schedule
 from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
-from tilerules.running.engines import require_engine_support
+from tilerules.running.support import require_engine_support
 
 # Sizes are added until this many have a valid pattern. Each costs a search, and then its samples.
 _FEWEST_SOLVABLE = 3

@@ -17,7 +17,8 @@ from tilerules.engine.reference.machine import ReferenceMachine
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.problem import Problem
 from tilerules.model.program import Program
-from tilerules.running.engines import Backend, Engine, MachineMaker, machine_maker
+from tilerules.running.engines import Backend, Engine
+from tilerules.running.machines import MachineMaker, machine_maker
 
 # The valid patterns built for each size. Each is a search; more gives more varied samples.
 _BUILT_PATTERNS = 6

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.engine.machine import Laid
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.kernel import driver
 from tilerules.engine.place.machine import PlaceMachine
@@ -14,6 +13,7 @@ from tilerules.engine.place.schedule import Steps
 from tilerules.engine.place.state import LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN, Journal
 from tilerules.engine.place.streams import stream_keys
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 
 
 class CompiledPlaceMachine(PlaceMachine):

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.layout import existing
-from tilerules.engine.machine import Laid, Setup
+from tilerules.engine.machine import Setup
 from tilerules.engine.place.tables.format import DISJOINT_TILE
 from tilerules.engine.place.tables.of_field import field_tables
 from tilerules.engine.place.traits import Traits
 from tilerules.engine.place.visit_order import order_in_bands
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 
 
 class PlaceEngine:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.layout import existing
-from tilerules.engine.machine import Laid, Measure, Snapshot
+from tilerules.engine.machine import Measure, Snapshot
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.schedule import (
@@ -29,6 +29,7 @@ from tilerules.engine.place.state import (
     PlaceState,
 )
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 
 # The schedule is computed for this many steps at a time: more take memory, and fewer take calls.
 _STEPS_PER_CALL = 4096

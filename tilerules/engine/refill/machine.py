@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.engine.machine import Laid, Machine, Measure, Setup, Snapshot
+from tilerules.engine.machine import Machine, Measure, Setup, Snapshot
 from tilerules.engine.refill.blocks import Blocks
 from tilerules.engine.refill.labels.choice import labelling_of
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE, States
@@ -19,6 +19,7 @@ from tilerules.engine.refill.patch import Outcome, Patch
 from tilerules.engine.refill.schedule import FINISHED, MOST_CAUTION, Schedule
 from tilerules.engine.refill.steering import Steering
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset
 
 # Trying a site takes this many micro-steps. So a large field fills in about that many steps.

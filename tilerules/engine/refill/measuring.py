@@ -5,8 +5,9 @@ import numpy as np
 from tilerules.constraints.layout import Layout, excerpt, existing, widened
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.placements import Placements
-from tilerules.engine.machine import Laid, Measure
+from tilerules.engine.machine import Measure
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.values import Sign
 
 

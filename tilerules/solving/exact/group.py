@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.analysis.survey import Laid
 from tilerules.analysis.symmetry import Symmetries, permuted
 from tilerules.constraints import features
 from tilerules.constraints.orbits import least_in_orbit
 from tilerules.constraints.ragged import distinct_rows
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.problem import Problem
 
 SUPPORTED = frozenset(

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tilerules.analysis.survey import Laid
 from tilerules.base import costs
 from tilerules.base.errors import MissingExtraError, import_extra
 from tilerules.base.work import Work
 from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.instance import Instance
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 from tilerules.solving.exact.formulation import Formulation
 from tilerules.solving.race import Race
 

@@ -55,7 +55,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.analysis.survey import Laid
 from tilerules.base import costs
 from tilerules.base.work import Work
 from tilerules.constraints import features
@@ -63,6 +62,7 @@ from tilerules.constraints.instance import tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint
 from tilerules.constraints.lowering import Constraints
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact import pruning

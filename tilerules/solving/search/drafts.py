@@ -4,8 +4,8 @@ import numpy as np
 
 from tilerules.base.work import Work
 from tilerules.constraints.layout import existing, free_cells
-from tilerules.engine.machine import Laid
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.regions import Region, around, offending_cells

@@ -11,9 +11,9 @@ import numpy as np
 
 from tilerules.base.work import Work, as_long_as, interleave
 from tilerules.constraints.features import DeclinedError
-from tilerules.engine.machine import Laid
 from tilerules.engine.place import support as place
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.periodic import support as periodic
 from tilerules.periodic.plane import Plane

@@ -15,10 +15,10 @@ from tilerules.base import costs, limits
 from tilerules.base.work import Work, interleave
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, paint, pixel_count
-from tilerules.engine.machine import Laid
 from tilerules.engine.place.tables.of_instance import instance_tables
 from tilerules.engine.place.traits import Traits
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 from tilerules.solving.exact import sat
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt

@@ -13,9 +13,9 @@ from tilerules.base.errors import InputError
 from tilerules.base.work import Work
 from tilerules.constraints.features import DeclinedError
 from tilerules.constraints.layout import existing
-from tilerules.engine.machine import Laid
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.model.fields.grid import Field
+from tilerules.model.fields.laid import Laid
 from tilerules.model.rules.place import Place
 from tilerules.running.plan import make_plan
 from tilerules.solving.race import Race

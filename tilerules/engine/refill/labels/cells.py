@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.layout import cell_classes, existing, held_labels
 from tilerules.constraints.lowering import Constraints
-from tilerules.engine.machine import Laid
 from tilerules.engine.refill.labels.labelling import (
     EMPTY,
     NO_SHAPE,
@@ -19,6 +18,7 @@ from tilerules.engine.refill.labels.labelling import (
 from tilerules.engine.refill.labels.pieces import whole_pieces
 from tilerules.engine.refill.labels.promises import OUTSIDE_CLASS, cell_states
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import box
 from tilerules.model.values import Sign
 

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from tilerules.constraints.features import FORBIDDEN_TILES
 from tilerules.constraints.layout import cell_classes, excerpt, existing, held_labels
 from tilerules.constraints.lowering import Constraints, Shape
-from tilerules.engine.machine import Laid
 from tilerules.engine.refill.labels.labelling import (
     EMPTY,
     NO_SHAPE,
@@ -22,6 +21,7 @@ from tilerules.engine.refill.labels.labelling import (
 )
 from tilerules.engine.refill.labels.pieces import whole_pieces
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset
 
 _OUTER_SIDE = 0

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.layout import free_cells
 from tilerules.constraints.lowering import Constraints
-from tilerules.engine.machine import Laid
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.laid import Laid
 
 States = NDArray[np.int16]
 """The state of each site, or EMPTY."""

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.lowering import Constraints
-from tilerules.engine.machine import Laid
 from tilerules.model.fields.grid import Grid
+from tilerules.model.fields.laid import Laid
 
 
 def whole_pieces(
