@@ -11,7 +11,7 @@ from tilerules.files.library import shipped_problems
 from tilerules.studio.document.editing import edited
 from tilerules.studio.document.form import read
 from tilerules.studio.document.gallery import decoded, entry_of
-from tilerules.studio.requests import parse_request
+from tilerules.studio.requests import Decode, parse_request
 
 TEXT = '''\
 # About the file.
@@ -186,7 +186,8 @@ def test_the_pages_text_reads_no_file_but_one_named_at_the_start_does(tmp_path, 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_an_opened_file_reads_the_same_however_it_was_saved(encoding):
     text = f"# Caf\u00e9\n{TEXT}"
-    assert decoded(base64.b64encode(text.replace("\n", "\r\n").encode(encoding))) == text
+    content = base64.b64encode(text.replace("\n", "\r\n").encode(encoding))
+    assert decoded(Decode(ask="decode", content=content, suffix=".txt")).text == text
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 from PIL import Image
@@ -119,7 +120,7 @@ def test_an_l_is_painted_from_nothing_then_run_solved_and_downloaded(page, cli):
     page.click('#entries [value="blank"]')
     expect(page.locator("#curtain")).to_contain_text("Paint a tile")
     page.get_by_label("Field size").fill("6")
-    page.get_by_label("Symmetry").select_option("rotate")
+    page.get_by_label("Symmetry", exact=True).select_option("rotate")
     for sign, brush in (("1", "Kernel"), ("0", "Hull")):
         page.get_by_role("button", name=brush, exact=True).click()
         for row, signs in enumerate(L_WITH_HULL):
@@ -225,7 +226,7 @@ def test_a_name_stays_text(page):
     open_text(page, f'name = "{name}"\n{POINT}name = "{name}"\n{rule}', "named")
     for part in ("#name", ".tile h3", "#rule", "#coloured", "#command"):
         expect(page.locator(part)).to_contain_text(name)
-    assert page.locator("b:not(#worth, #entries b, #cell b)").count() == 0
+    assert page.locator("b:not(#worth, .cards b, #cell b)").count() == 0
 
 
 def test_cancel_ends_a_search_and_its_process(page, studio):
@@ -266,6 +267,59 @@ def test_a_lost_connection_and_a_reload_keep_the_work(page):
     assert page.input_value("#source") == text
     page.click("#undo")
     expect(page.get_by_label("Goal")).to_have_value("max")
+
+
+def grown(page, *, after=None):
+    """The field's picture once it is filled, under a command that holds `after`."""
+    expect(page.locator("#command")).to_contain_text(re.compile(f"{after or ''}.*--out"))
+    return np.asarray(Image.open(download(page, ".png")))
+
+
+def test_an_example_is_grown_and_painted_around_and_undo_and_reload_keep_it(page):
+    page.click("#open-gallery")
+    page.click('#examples [value="cave"]')
+    first = grown(page, after="cave.toml")
+    expect(page.locator("#tiles-panel")).to_be_hidden()
+    water = [0x4F, 0x9F, 0xC4]
+    cell = next((y, 24) for y in range(20, 40) if first[y, 24].tolist() != water)
+    page.locator("#tools").get_by_label("Colour #4f9fc4").click()
+    page.mouse.click(*at_cell(page, *cell, 48))
+    painted = grown(page, after="--init")
+    assert painted[cell].tolist() == water
+    assert (painted == first).all(axis=2).mean() > 0.5
+    page.reload()
+    assert np.array_equal(grown(page), painted)
+    page.click("#undo")
+    expect(page.locator("#legend")).not_to_contain_text("pinned")
+    assert np.array_equal(grown(page), first)
+
+
+def test_a_dropped_example_is_painted_on_and_a_photograph_is_refused(page):
+    drop = """(text) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], "steps.txt"));
+      document.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+    }"""
+    page.evaluate(drop, "ab.\nb..\n...\n")
+    expect(page.locator("#doubts")).to_contain_text("turn on Wrap")
+    page.get_by_label("Wrap").check()
+    expect(page.locator("#doubts")).to_be_empty()
+    page.fill("#add-symbol", "~")
+    page.keyboard.press("Enter")
+    expect(page.locator('#colours [aria-pressed="true"]')).to_have_attribute(
+        "title", 'Character "~"'
+    )
+    page.click("#example")
+    toml_has(page, '"~"')
+    expect(page.locator("#command")).to_contain_text("--out steps-grown.txt")
+    assert set(download(page, ".txt").read_text()) == set("ab.~\n")
+
+    noise = np.random.default_rng(1).integers(0, 256, (40, 40, 3), dtype=np.uint8)
+    Image.fromarray(noise).save("holiday.png")
+    page.set_input_files("#file", "holiday.png")
+    expect(page.locator("#refused")).to_contain_text("photograph")
+    page.locator("#refused").get_by_text("Close").click()
+    toml_has(page, '"~"')
 
 
 def test_a_closed_tab_stops_its_run_and_ctrl_c_ends_the_server(browser, tmp_path_factory, cli):

@@ -44,13 +44,13 @@ def test_the_command_repeats_what_is_on_screen_also_after_a_slider_moved(cli, pr
     frames = [stepped(run, 3)]
     key = key or opening["sliders"][0]["key"]
     run, opening = started(problem, rule=rule, origin=frames[0]["pattern"], parameters={key: 0.4})
-    assert opening["frame"]["pattern"]["digits"] == frames[0]["pattern"]["digits"]
+    assert opening["frame"]["pattern"]["signs"] == frames[0]["pattern"]["signs"]
     frames.append(stepped(run, 4))
     assert f"--set {key}=0.4" in frames[1]["command"]
     Path("my-p-start.json").write_bytes(exported(run, ".json", origin=True))
     for frame in frames:
         printed = cli(*shlex.split(frame["command"])[1:], "--json").json
-        assert "".join(printed["field"]) == frame["pattern"]["digits"]
+        assert "".join(printed["field"]) == frame["pattern"]["signs"]
         assert (printed["score"], printed["valid"]) == (frame["score"], frame["valid"])
     assert printed.get("pieces") == json.loads(exported(run, ".json")).get("pieces")
 
@@ -59,16 +59,14 @@ def test_the_best_pattern_is_the_runs_own_and_outlasts_a_new_start():
     run, _ = started("knights", rule="place", seed=2)
     frame = stepped(run, 30, "best")
     result = tr.run("knights", rule="place", seed=2, steps=30, stop=False)
-    assert frame["pattern"]["digits"] == "".join(map(str, result.best.field.flat))
-    _, opening = started(
-        "knights", rule="place", origin={"digits": "1" * 64}, best=frame["pattern"]
-    )
+    assert frame["pattern"]["signs"] == "".join(map(str, result.best.field.flat))
+    _, opening = started("knights", rule="place", origin={"signs": "1" * 64}, best=frame["pattern"])
     assert opening["frame"]["score"] == 64
     assert opening["frame"]["best"] <= result.best.score
 
 
 def test_a_cell_tells_its_cover_its_tiles_and_why_it_offends():
-    run, _ = started("point", rule="place", origin={"digits": "1" + "0" * 99})
+    run, _ = started("point", rule="place", origin={"signs": "1" + "0" * 99})
     beside, far = run.inspect((9, 1)), run.inspect((5, 5))
     assert (beside["cover"], beside["why"], far["cover"], far["covered"]) == (1, "", 0, [])
     assert set(beside["covered"]) == {(y, x) for y in (9, 0, 1) for x in (9, 0, 1)}
@@ -85,7 +83,7 @@ def test_every_cell_has_a_slot_in_a_picture_that_fits(problem):
     assert meanings[0] == "lowest price"
 
 
-@pytest.mark.parametrize("origin", [{"digits": "11"}, {"digits": "1" * 64, "laid": [9, 0]}])
+@pytest.mark.parametrize("origin", [{"signs": "11"}, {"signs": "1" * 64, "laid": [9, 0]}])
 def test_a_pattern_of_another_problem_is_refused(origin):
     with pytest.raises(tr.InputError, match="another problem"):
         started("domino-tiling", rule="place", origin=origin)

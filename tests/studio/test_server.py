@@ -117,7 +117,7 @@ def test_a_port_that_is_taken_is_explained(cli):
         ({"id": 1, "ask": "start", "text": "", "name": "p", "init": "p.txt"}, "init"),
         ({"id": 1, "ask": "export", "suffix": "/p.png"}, "suffix"),
         ({"id": 1, "ask": "solve", "text": "", "name": "p", "seconds": 601}, "600"),
-        ({"id": 1, "ask": "read", "text": " " * (2**20 + 1), "name": "p"}, "at most 1048576"),
+        ({"id": 1, "ask": "read", "text": " " * (2**21 + 1), "name": "p"}, "at most 2097152"),
         ({"id": 1, "ask": "decode", "content": base64.b64encode(b"\1\2\0").decode()}, "not a text"),
     ],
     ids=range(9),

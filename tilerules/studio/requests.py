@@ -1,25 +1,64 @@
 """All that the page may ask. Each request is checked against these before anything acts on it."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    JsonValue,
+    StrictInt,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
+from tilerules.model.lattice import Symmetry
+from tilerules.studio.signs import VALUE_SIGNS
 
 Answer = dict[str, Any]
 
 Word = Annotated[str, Field(max_length=200)]
-Text = Annotated[str, Field(max_length=limits.PROBLEM_FILE_BYTES)]
+Text = Annotated[str, Field(max_length=limits.STUDIO_FILE_BYTES)]
 Index = Annotated[int, Field(ge=0, lt=limits.STUDIO_CELLS)]
 Cell = Annotated[tuple[Index, ...], Field(min_length=1, max_length=3)]
 Pixels = Annotated[int, Field(ge=100, le=2000)]
 Room = tuple[Pixels, Pixels]
 View = Literal["live", "best", "prices"]
+Values = Annotated[str, Field(pattern=f"^[{VALUE_SIGNS}]+$", max_length=limits.STUDIO_CELLS)]
+Value = Annotated[str, Field(pattern=f"^[{VALUE_SIGNS}]$")]
+PixelRow = Annotated[str, Field(pattern=f"^[{VALUE_SIGNS}#+]+$")]
+CellSize = Annotated[int, Field(ge=1, le=limits.BLOCK_SIDE)]
 
 
 class _Checked(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class PageExample(_Checked):
+    """An example, and how it is learnt. `palette` gives what each sign stands for."""
+
+    rows: Annotated[list[Values], Field(min_length=1)]
+    palette: dict[Value, Word | StrictInt | list[list[Word]]]
+    window: Annotated[int, Field(ge=1, le=limits.STUDIO_WINDOW_SIDE)]
+    symmetry: Symmetry
+    wrap: bool
+
+    @model_validator(mode="after")
+    def _check_cells(self) -> Self:
+        _check_box(self.rows)
+        if not self.palette.keys() >= set("".join(self.rows)):
+            raise ValueError("a cell has a colour that the palette lacks")
+        return self
+
+
+def _check_box(rows: list[str]) -> None:
+    if len(set(map(len, rows))) > 1:
+        raise ValueError("the rows differ in length")
+    if len(rows) * len(rows[0]) > limits.STUDIO_CELLS:
+        raise ValueError(f"there are more than {limits.STUDIO_CELLS:,} cells")
 
 
 class SetKey(_Checked):
@@ -35,8 +74,13 @@ class DrawTile(_Checked):
     """New pixels for a tile or, without `tile`, a new tile."""
 
     change: Literal["draw"]
-    rows: Annotated[list[Annotated[str, Field(pattern=r"^[0-9#+]+$")]], Field(min_length=1)]
+    rows: Annotated[list[PixelRow], Field(min_length=1)]
     tile: Index | None = None
+
+    @model_validator(mode="after")
+    def _check_pixels(self) -> Self:
+        _check_box(self.rows)
+        return self
 
 
 class RemoveTile(_Checked):
@@ -47,12 +91,20 @@ class RemoveTile(_Checked):
 class PaintField(_Checked):
     change: Literal["paint"]
     cells: list[Cell]
-    sign: Annotated[str, Field(pattern=r"^[0-9.?#-]$")]
+    sign: Annotated[str, Field(pattern=f"^[{VALUE_SIGNS}.?#-]$")]
 
 
 class Resize(_Checked):
     change: Literal["resize"]
     size: Word
+
+
+class Learn(_Checked):
+    """New tiles from this example. With `cell`, its picture is cut into cells of that size."""
+
+    change: Literal["learn"]
+    example: PageExample
+    cell: CellSize | None = None
 
 
 Change = SetKey | DrawTile | RemoveTile | PaintField | Resize
@@ -62,24 +114,36 @@ class Gallery(_Checked):
     ask: Literal["gallery"]
 
 
+class Examples(_Checked):
+    ask: Literal["examples"]
+
+
+class SaveExample(_Checked):
+    ask: Literal["save-example"]
+    example: PageExample
+
+
 class Decode(_Checked):
-    """The bytes of a file that the user opened, in base 64."""
+    """The bytes of a file that the user opened, in base 64. Its suffix says how to read them."""
 
     ask: Literal["decode"]
     content: str
+    name: Word = "problem"
+    suffix: Annotated[str, Field(pattern=r"^(\.[a-z0-9]{1,8})?$")] = ""
+    cell: CellSize | None = None
 
 
 class Read(_Checked):
     ask: Literal["read"]
     text: Text
     name: Word
-    change: Annotated[Change, Field(discriminator="change")] | None = None
+    change: Annotated[Change | Learn, Field(discriminator="change")] | None = None
 
 
 class PackedPattern(_Checked):
-    """A field's digits in index order, and the rows of `Analysis.laid` one after another."""
+    """A field's values in index order, and the rows of `Analysis.laid` one after another."""
 
-    digits: Annotated[str, Field(pattern=r"^[0-9]+$", max_length=limits.STUDIO_CELLS)]
+    signs: Values
     laid: list[Index] | None = None
 
 
@@ -126,8 +190,9 @@ class Export(_Checked):
     """The pattern on screen or, with `origin`, the one that the run started from."""
 
     ask: Literal["export"]
-    suffix: Literal[".png", ".svg", ".json", ".txt"]
+    suffix: Literal[".png", ".svg", ".json", ".txt", ".csv"]
     origin: bool = False
+    enlarged: bool = False
 
 
 class Job(Setting):
@@ -139,7 +204,20 @@ class Cancel(_Checked):
     ask: Literal["cancel"]
 
 
-Request = Gallery | Decode | Read | StartRun | Fit | StepRun | Inspect | Export | Job | Cancel
+Request = (
+    Gallery
+    | Examples
+    | SaveExample
+    | Decode
+    | Read
+    | StartRun
+    | Fit
+    | StepRun
+    | Inspect
+    | Export
+    | Job
+    | Cancel
+)
 
 _REQUEST: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="ask")])
 

@@ -4,6 +4,7 @@ The page keeps the work. A session holds only the processes of its run and of it
 """
 
 import asyncio
+import base64
 import contextlib
 import json
 import logging
@@ -14,8 +15,9 @@ from tilerules.base import limits
 from tilerules.base.errors import InputError
 from tilerules.studio import requests
 from tilerules.studio.document.editing import edited
+from tilerules.studio.document.examples import example_file, learn_again
 from tilerules.studio.document.form import read
-from tilerules.studio.document.gallery import GalleryEntry, decoded, gallery
+from tilerules.studio.document.gallery import GalleryEntry, decoded, examples, gallery
 from tilerules.studio.requests import Answer, error_data, parse_request
 from tilerules.studio.work.worker import CANCELLED, Send, Worker
 
@@ -66,7 +68,12 @@ class Session:
             case requests.Gallery():
                 return {"answer": await asyncio.to_thread(gallery, self._opened)}
             case requests.Decode():
-                return {"answer": {"text": decoded(request.content)}}
+                return {"answer": (await asyncio.to_thread(decoded, request)).to_data()}
+            case requests.Examples():
+                return {"answer": {"entries": await asyncio.to_thread(examples)}}
+            case requests.SaveExample():
+                suffix, content = await asyncio.to_thread(example_file, request.example)
+                return {"answer": {"suffix": suffix, "content": base64.b64encode(content).decode()}}
             case requests.Read():
                 return {"answer": await asyncio.to_thread(_read, request)}
             case requests.StartRun():
@@ -92,11 +99,11 @@ class Session:
             return await self._runner.ask(request, send)
 
     def _compiles_in_vain(self, new: requests.StartRun) -> bool:
-        """The tile rule's kernel serves every problem; any other serves its own alone."""
+        """The kernels of place and refill serve every problem; any other serves its own alone."""
         old = self._running
-        return (
-            old is not None and old.rule != "place" and (old.text, old.rule) != (new.text, new.rule)
-        )
+        if old is None or old.rule in ("place", "refill"):
+            return False
+        return (old.text, old.rule) != (new.text, new.rule)
 
     async def _do_job(self, request: requests.Job, send: Send) -> Answer:
         if self._job:
@@ -121,4 +128,7 @@ def _numbered(message: str) -> tuple[int, object]:
 
 def _read(request: requests.Read) -> Answer:
     change, text = request.change, request.text
+    if isinstance(change, requests.Learn):
+        learnt = learn_again(text, request.name, change)
+        return read(learnt.text, request.name) | {"example": learnt.example.model_dump()}
     return read(edited(text, change) if change else text, request.name)

@@ -13,7 +13,10 @@ from tilerules.cli.output import say
 def command(
     problem: Annotated[
         str | None,
-        Argument(metavar="[PROBLEM]", help="A shipped problem or a TOML file to start from."),
+        Argument(
+            metavar="[PROBLEM]",
+            help="A problem or an example to start from: a shipped name or a file.",
+        ),
     ] = None,
     port: Annotated[
         int, Option("--port", metavar="N", min=0, max=65535, help="0 picks a free port.")
@@ -22,7 +25,7 @@ def command(
         bool, Option("--no-browser", help="Only print the address; do not open it.")
     ] = False,
 ) -> None:
-    """Paint tiles in the browser, and watch their pattern form."""
+    """Paint tiles or an example in the browser, and watch their pattern form."""
     import_extra("aiohttp", "studio")
     from tilerules.studio.document.gallery import entry_of
     from tilerules.studio.server import serve

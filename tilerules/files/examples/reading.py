@@ -37,7 +37,7 @@ def read_example(source: Any, cell: int | None, dimensions: int | None) -> Examp
         _check_size(1, *keys.shape)
         keys = _reduced(keys, cell or 1)
     example = to_example(Symbols(symbols.kind, keys))
-    if cell is None and symbols.kind == "colour" and (scale := _enlargement(example)) > 1:
+    if cell is None and symbols.kind == "colour" and (scale := enlargement(example)) > 1:
         doubt = f"the picture is made of plain squares of {scale} pixels, as if it were enlarged"
         fix = f"give --cell {scale} to read each as one cell, or --cell 1 if you mean the pixels"
         warnings.warn(InputWarning(f"{doubt}; {fix}"), stacklevel=2)
@@ -130,7 +130,7 @@ def _reduced(keys: Keys, cell: int) -> Keys:
     return small
 
 
-def _enlargement(example: Example) -> int:
+def enlargement(example: Example) -> int:
     """The side of the largest plain squares that a flat picture of several colours is made of."""
     field = example.field
     if field.ndim != 2 or len(example.palette.entries) == 1:

@@ -2,21 +2,21 @@
 
 import contextlib
 import re
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import tilerules as tr
 from tilerules.model.fields.grid import Grid, format_size, parse_size
 from tilerules.model.fields.maps import OPTIONAL, ORDINARY, OUTSIDE, SIGNS, WALL
 from tilerules.model.fields.masks import DrawnMask
-from tilerules.model.pixels import to_rows
+from tilerules.model.pixels import fits_digits, to_rows
+from tilerules.model.values import Sign, Signs
 from tilerules.studio import requests
-from tilerules.studio.document.form import form_of, parsed
+from tilerules.studio.document.form import parsed, tile_forms
 from tilerules.studio.document.loading import check_size, load_text
 from tilerules.studio.document.toml_text import with_key, with_new_tile, without_tile
-
-Signs = NDArray[np.int8]
+from tilerules.studio.signs import CODES, from_sign_rows
 
 
 def edited(text: str, change: requests.Change) -> str:
@@ -42,13 +42,13 @@ def with_field(text: str, signs: Signs) -> str:
         text = with_key(text, key, None)
     if plain:
         return with_key(text, "size", _size_value(signs.shape))
-    layers = [_drawing(to_rows(layer, SIGNS)) for layer in (signs if signs.ndim == 3 else [signs])]
-    return with_key(text, "map", layers if signs.ndim == 3 else layers[0])
+    rows = to_rows(signs, SIGNS)
+    return with_key(text, "map", list(map(_drawing, rows)) if signs.ndim == 3 else _drawing(rows))
 
 
 def signs_of(grid: Grid) -> Signs:
     """The map that gives this field."""
-    signs = np.full(grid.shape, ORDINARY, dtype=np.int8)
+    signs = np.full(grid.shape, ORDINARY, dtype=Sign)
     outside = None if grid.mask is None else ~grid.mask
     for cells, sign in ((outside, OUTSIDE), (grid.walls, WALL), (grid.optional, OPTIONAL)):
         if cells is not None:
@@ -58,7 +58,10 @@ def signs_of(grid: Grid) -> Signs:
     return signs
 
 
-def _drawing(rows: list[str]) -> str:
+def _drawing(rows: list[Any]) -> str | list[Any]:
+    """Rows of text become one text. Rows with a colour above 9 are lists, and stay so."""
+    if not isinstance(rows[0], str):
+        return rows
     return rows[0] if len(rows) == 1 else "".join(f"{row}\n" for row in rows)
 
 
@@ -69,7 +72,9 @@ def _size_value(shape: tuple[int, ...]) -> int | str:
 def _drawn(text: str, change: requests.DrawTile) -> str:
     # Tiles that are written on one line stay so.
     on_one_line = re.search(r"(?i)pixels *= *[\"'][^\"'\n]*/", text)
-    pixels = " / ".join(change.rows) if on_one_line else _drawing(change.rows)
+    drawn = from_sign_rows(change.rows)
+    rows = to_rows(drawn)
+    pixels = " / ".join(rows) if on_one_line and fits_digits(drawn) else _drawing(rows)
     if change.tile is None:
         return with_new_tile(text, {"pixels": pixels})
     return _kept_in_the_plane(text, with_key(text, "pixels", pixels, change.tile))
@@ -86,7 +91,7 @@ def _stated_axes(text: str) -> int:
     data = parsed(text) or {}
     if isinstance(data.get("dimensions"), int):
         return int(data["dimensions"])
-    drawings = [tile["rows"] or [] for tile in form_of(data)["tiles"]]
+    drawings = [tile["rows"] or [] for tile in tile_forms(data)]
     if any(isinstance(layer, list) for rows in drawings for layer in rows):
         return 3
     return 1 if all(len(rows) == 1 for rows in drawings) else 2
@@ -94,10 +99,11 @@ def _stated_axes(text: str) -> int:
 
 def _painted(text: str, change: requests.PaintField) -> str:
     signs = signs_of(load_text(text, "").grid())
+    code = (CODES | SIGNS.codes)[change.sign]
     for cell in change.cells:
         if len(cell) != signs.ndim or np.greater_equal(cell, signs.shape).any():
             raise tr.InputError(f"the cell {list(cell)} is not in the field")
-        signs[cell] = SIGNS.codes[change.sign]
+        signs[cell] = code
     return with_field(text, signs)
 
 
@@ -110,7 +116,7 @@ def _resized(text: str, size: str) -> str:
     check_size(shape)
     if problem is None or not (problem.map or problem.pins or isinstance(problem.mask, DrawnMask)):
         return with_key(text, "size", _size_value(shape))
-    old, new = signs_of(problem.grid()), np.full(shape, ORDINARY, dtype=np.int8)
+    old, new = signs_of(problem.grid()), np.full(shape, ORDINARY, dtype=Sign)
     shared = tuple(map(slice, map(min, old.shape, shape)))
     new[shared] = old[shared]
     return with_field(text, new)

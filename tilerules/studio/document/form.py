@@ -4,23 +4,31 @@ import bisect
 import contextlib
 import hashlib
 import itertools
-import tomllib
 from functools import partial
 from typing import Any
 
 import tilerules as tr
 from tilerules.base import limits
 from tilerules.base.checks import fold
+from tilerules.files import fast_toml
 from tilerules.files.locate import line_of
 from tilerules.files.problem_reader import with_plain_spaces
+from tilerules.learning.dead_ends import warn_of_dead_ends
 from tilerules.model.fields.grid import format_size
-from tilerules.model.pixels import parse_drawing, to_rows
+from tilerules.model.palette import Palette
+from tilerules.model.pixels import parse_drawing
+from tilerules.running.rule_choice import decide_rule
 from tilerules.studio.document.loading import file_stem, load_text
+from tilerules.studio.document.notices import notices
 from tilerules.studio.requests import Answer, error_data
+from tilerules.studio.signs import SIGN_OF, to_sign_rows
 
 _PROBLEM_KEYS = ("goal", "cover", "boundary", "lattice", "gaps", "solid", "sight", "size")
 _TILE_KEYS = ("symmetry", "weight", "count", "inside")
 _MOST_TILES = 64
+_SAMPLE_WINDOWS = 16
+# What can change while the pattern on screen still makes a good start.
+_PAINTED_KEYS = ("map", "pins", "mask", "size", "palette")
 _DEEPEST = 4
 _MOST_KEYS = 24  # More than a problem has; finding each takes a pass over the text.
 
@@ -42,15 +50,33 @@ def read(text: str, name: str) -> Answer:
 
 def parsed(text: str) -> dict[str, Any] | None:
     try:
-        return _folded(tomllib.loads(with_plain_spaces(text)))
+        return _folded(fast_toml.parse(with_plain_spaces(text)))
     except (ValueError, RecursionError):
         return None
 
 
 def form_of(data: dict[str, Any]) -> Answer:
-    tiles = _tiles(data)
-    shown = [_tile_form(tile) for tile in tiles[:_MOST_TILES]]
-    return {"tiles": shown, "unshown": len(tiles) - len(shown), **_plain_keys(data, _PROBLEM_KEYS)}
+    """Windows are learnt and not painted one by one, so they are not listed."""
+    keys = _plain_keys(data, _PROBLEM_KEYS)
+    shown = [] if keys.get("cover") == "windows" else tile_forms(data)
+    return {"tiles": shown, "unshown": len(_tiles(data)) - len(shown), **keys}
+
+
+def tile_forms(data: dict[str, Any]) -> list[Answer]:
+    return [_tile_form(tile) for tile in _tiles(data)[:_MOST_TILES]]
+
+
+def palette_data(palette: Palette) -> Answer:
+    """The entry for each sign."""
+    return {
+        SIGN_OF[value]: list(map(list, entry)) if isinstance(entry, tuple) else entry
+        for value, entry in palette.entries
+    }
+
+
+def terms_suffix(palette: Palette | None) -> str:
+    """The suffix of a file that holds a pattern in its example's terms."""
+    return {"character": ".txt", "number": ".csv"}.get(palette.kind, ".png") if palette else ".png"
 
 
 def _tile_form(tile: dict[str, Any]) -> Answer:
@@ -89,7 +115,7 @@ def _rows(tile: dict[str, Any]) -> list[Any] | None:
         pixels = parse_drawing(tile.get("pixels", ""))
         # Twice the limit, so that a tile just past it can be painted back within.
         if max(pixels.shape) <= 2 * limits.TILE_SIDE:
-            return to_rows(pixels)
+            return list(map(to_sign_rows, pixels)) if pixels.ndim == 3 else to_sign_rows(pixels)
     return None
 
 
@@ -110,22 +136,60 @@ def _tile_at(text: str, data: dict[str, Any], line: int) -> int | None:
 
 
 def _problem_data(problem: tr.Problem, data: dict[str, Any]) -> Answer:
-    meaning = repr({key: value for key, value in data.items() if key != "quiet"})
-    derived = ["place"] if problem.cell_stage_obstacle else ["place", "cellwise"]
+    derived = ["place", "refill", *([] if problem.cell_stage_obstacle else ["cellwise"])]
     rules = list(dict.fromkeys([*problem.rules, *derived]))
-    own = problem.default_rule if problem.names_rule else "place"
+    usual = _usual_rule(problem)
+    own = problem.default_rule if problem.names_rule else usual
+    size = format_size(problem.grid().shape)
+    with notices() as doubts:
+        warn_of_dead_ends(problem)
     return {
         "name": problem.name,
         "description": problem.description,
         "statement": problem.statement,
         "notes": [{"name": note.name, "text": note.text} for note in problem.notes],
         "quiet": problem.quiet,
-        "size": format_size(problem.grid().shape),
+        "doubts": doubts,
+        "size": size,
         "dimensions": problem.dimensions,
-        "values": problem.values,
+        "signs": [SIGN_OF[value] for value in _pinnable(problem)],
+        "palette": problem.palette and palette_data(problem.palette),
+        "suffix": terms_suffix(problem.palette),
+        "windows": _windows_data(problem) if problem.windows else None,
         "rules": rules,
         "derived": [name for name in derived if name not in problem.rules],
         "rule": own if own in rules else "cellwise",
+        "usualRule": usual,
         # It changes with all that matters to a run, and not with a comment.
-        "fingerprint": hashlib.sha256(meaning.encode()).hexdigest()[:16],
+        "fingerprint": _fingerprint(data, but=("quiet",)),
+        # This one stays the same while the field is painted on.
+        "basis": f"{size} {_fingerprint(data, but=('quiet', *_PAINTED_KEYS))}",
+    }
+
+
+def _fingerprint(data: dict[str, Any], but: tuple[str, ...]) -> str:
+    meaning = repr({key: value for key, value in data.items() if key not in but})
+    return hashlib.sha256(meaning.encode()).hexdigest()[:16]
+
+
+def _usual_rule(problem: tr.Problem) -> str:
+    """Of the two rules that need no compiling for new tiles, the one that suits the goal."""
+    if problem.goal != "any":
+        return "place"
+    fills = problem.windows or decide_rule(problem, None).rule == "refill"
+    return "refill" if fills else "place"
+
+
+def _pinnable(problem: tr.Problem) -> list[int]:
+    """Every problem has the value 0, but its windows may lack it."""
+    lacks_zero = problem.windows and not any(0 in tile.flat for tile in problem.tiles)
+    return list(problem.values[1:] if lacks_zero else problem.values)
+
+
+def _windows_data(problem: tr.Problem) -> Answer:
+    first = problem.tiles[:_SAMPLE_WINDOWS] if problem.dimensions < 3 else ()
+    return {
+        "count": len(problem.tiles),
+        "size": format_size(problem.tileset.window or ()),
+        "samples": [to_sign_rows(tile.pixels) for tile in first],
     }

@@ -1,5 +1,7 @@
 """Small changes to TOML text that leave its comments where their writer put them."""
 
+import re
+import secrets
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,14 +11,36 @@ from tomlkit.items import AoT, Comment, Table, Whitespace
 
 from tilerules.base.checks import fold
 from tilerules.base.errors import InputError
+from tilerules.files.fast_toml import listed
 from tilerules.files.problem_reader import with_plain_spaces
 
 # tomlkit's list of a table's keys and items, in which a comment or a blank line has no key.
 Body = list[tuple[Any, Any]]
 
+# A list with an entry on each line, as the tiles and the palette of a learnt problem are written.
+_LONG_LIST = re.compile(r"(?<= = )\[\n(?:  [^\n]*,\n)+\]$", re.MULTILINE)
+
 
 def with_key(text: str, key: str, value: object, tile: int | None = None) -> str:
     """`text` with that key of the problem or of a tile set to `value`, or removed for None."""
+    if tile is not None:
+        return _with_key(text, key, value, tile)
+    # tomlkit takes seconds over a long list. So it sees a marker in place of each.
+    prefix = secrets.token_hex()
+    lists: dict[str, str] = {}
+
+    def marker_for(written: str) -> str:
+        marker = f"{prefix}-{len(lists)}"
+        lists[f'"{marker}"'] = written
+        return marker
+
+    if key == "map" and isinstance(value, list) and value and isinstance(value[0], list):
+        value = marker_for(listed(key, value).removeprefix(f"{key} = ").rstrip())
+    short = _LONG_LIST.sub(lambda found: f'"{marker_for(found[0])}"', text)
+    return re.sub(f'"{prefix}-[0-9]+"', lambda found: lists[found[0]], _with_key(short, key, value))
+
+
+def _with_key(text: str, key: str, value: object, tile: int | None = None) -> str:
     document = _document(text)
     table = document if tile is None else _tile(document, tile)
     written = _as_written(table, key)

@@ -1,12 +1,17 @@
 // The field: its picture, the facts about the cell that is pointed at, and painting on it.
 import { FieldCanvas, legendItems, nearest, position } from "./canvas.js";
-import { ARROWS, byId, element, press, swatch } from "./dom.js";
-import { looks } from "./pixels.js";
+import { ARROWS, byId, element } from "./dom.js";
+import { ERASER, FieldTools } from "./field-tools.js";
+import { colourOf } from "./palette.js";
+import { Reveal } from "./reveal.js";
+import { line } from "./stroke.js";
 
 const HINT = "Point at a cell for its cover.";
+const PAINTING_HINT = "Paint cells here, and the rest flows around them.";
 const RESIZE_MS = 200;
 const STROKE = "rgb(32 36 42 / 60%)";
-const SAMPLE_STEP = 0.5; // Cell widths between the samples of a fast stroke.
+const RING_CELLS = 3.5; // The radius of the ring around a dead end.
+const REVEAL_STEPS = 1.5; // A step is still being shown when the next comes, so no pause is seen.
 
 export function fieldRoom() {
   const { clientWidth, clientHeight } = byId("easel");
@@ -20,7 +25,8 @@ export class Field {
   #run;
   #canvas = null;
   #legend = "";
-  #tool = "";
+  #tools;
+  #reveal = null;
   #stroke = null;
   #pointed = null;
   #lit = null;
@@ -31,7 +37,7 @@ export class Field {
     this.#connection = connection;
     this.#work = work;
     this.#run = run;
-    work.addEventListener("read", () => this.#listTools());
+    this.#tools = new FieldTools(work, () => this.#paint(this.#canvas.picture.slots, ERASER));
     run.addEventListener("opening", () => this.#open(run.opening.picture));
     run.addEventListener("frame", () => this.#show(run.frame));
     Object.assign(this.#element, {
@@ -40,6 +46,7 @@ export class Field {
       onlostpointercapture: () => this.#finish(),
       // A finger leaves as it lifts, and its cell should stay.
       onpointerleave: (event) => event.pointerType !== "touch" && this.#point(null),
+      oncontextmenu: (event) => this.#tools.sign && event.preventDefault(),
       onblur: () => this.#point(null),
       onkeydown: (event) => this.#key(event),
     });
@@ -51,38 +58,10 @@ export class Field {
     }).observe(byId("easel"));
   }
 
-  #listTools() {
-    const { problem } = this.#work;
-    byId("tools").inert = !problem;
-    if (!problem) return;
-    const pins = problem.values.map((value) => {
-      const colour = value ? looks[value].colour : "#fff";
-      return [`${value}`, `Pin ${value}`, `Keeps the value ${value}`, swatch(colour)];
-    });
-    const drawn = [
-      ["#", "Wall", "Outside the field, and blocks sight", swatch(looks.wall.colour)],
-      ["-", "Outside", "Not part of the field"],
-      ["?", "Optional", "Needs no cover while it is empty", swatch("#fff", "\u2218")],
-      ...pins,
-      [".", "Clear", "An ordinary cell again"],
-    ];
-    const tools = problem.dimensions < 3 ? [["", "Inspect", "Only look"], ...drawn] : [];
-    const buttons = tools.map(([value, name, title, sample]) =>
-      element("button", { value, title, onclick: () => this.#take(value) }, sample, name),
-    );
-    byId("tools").replaceChildren(...buttons);
-    this.#take(tools.some(([value]) => value === this.#tool) ? this.#tool : "");
-  }
-
-  #take(tool) {
-    this.#tool = tool;
-    this.#element.classList.toggle("painting", tool !== "");
-    press(byId("tools").children, (button) => button.value === tool);
-  }
-
   #open(picture) {
     const pointed = this.#pointed && this.#canvas.cellAt(this.#pointed[0]);
     this.#canvas = new FieldCanvas(this.#element, picture);
+    this.#reveal = new Reveal(picture);
     // It may be shown smaller than it is drawn, but never larger.
     this.#element.style.maxWidth = `min(100%, ${picture.size[0]}px)`;
     this.#element.style.maxHeight = `min(100%, ${picture.size[1]}px)`;
@@ -91,7 +70,8 @@ export class Field {
   }
 
   #slotOf(cell) {
-    const place = cell?.length === this.#canvas.picture.shown.length && this.#canvas.placeOf(cell);
+    if (cell?.length !== this.#canvas.picture.shown.length) return null;
+    const place = this.#canvas.placeOf(cell);
     return this.#canvas.picture.slots.find((slot) => slot[0] === place) ?? null;
   }
 
@@ -100,6 +80,8 @@ export class Field {
     const legend = JSON.stringify(frame.legend);
     if (legend !== this.#legend) byId("legend").replaceChildren(...legendItems(frame.legend));
     this.#legend = legend;
+    const spreads = frame.growth && !this.#run.choices.paused;
+    this.#reveal.aim(frame.letters, spreads ? (REVEAL_STEPS * 1000) / this.#run.speed : 0);
     this.#draw();
     this.#inspect();
   }
@@ -114,9 +96,20 @@ export class Field {
     const { frame, playing } = this.#run;
     if (!frame) return;
     // Fading all but the tiles on a cell would hide a pattern that moves, or is being painted on.
-    const lit = playing || this.#tool ? null : this.#lit;
-    this.#canvas.draw(frame.letters, { pointed: this.#pointed, lit });
-    if (this.#stroke) this.#canvas.tint(this.#stroke.slots, STROKE);
+    const lit = playing || this.#tools.sign ? null : this.#lit;
+    this.#canvas.draw(this.#reveal.letters(), { pointed: this.#pointed, lit });
+    if (this.#stroke) this.#canvas.tint(this.#stroke.slots, this.#stroke.colour);
+    this.#ring(this.#slotOf(frame.growth?.deadEnd?.cell));
+    if (this.#reveal.busy) this.#draw();
+  }
+
+  #ring(slot) {
+    if (!slot) return;
+    const { pen, picture } = this.#canvas;
+    pen.beginPath();
+    pen.arc(slot[1], slot[2], RING_CELLS * picture.cell.width, 0, 2 * Math.PI);
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 6 }).stroke();
+    Object.assign(pen, { strokeStyle: "#d1141b", lineWidth: 3 }).stroke();
   }
 
   #point(slot) {
@@ -130,7 +123,7 @@ export class Field {
   // One question at a time, and another if its answer is out of date when it comes.
   async #inspect() {
     const [slot, frame] = [this.#pointed, this.#run.frame];
-    if (!slot) byId("cell").textContent = HINT;
+    if (!slot) byId("cell").textContent = this.#work.problem?.windows ? PAINTING_HINT : HINT;
     if (!slot || this.#asking || !this.#run.ready) return;
     this.#asking = true;
     const cell = this.#canvas.cellAt(slot[0]);
@@ -146,8 +139,11 @@ export class Field {
   }
 
   #begin(event) {
-    if (this.#tool && this.#run.frame && event.button === 0) {
-      this.#stroke = { slots: new Set(), last: null };
+    if (this.#tools.sign && this.#run.frame && [0, 2].includes(event.button)) {
+      const sign = event.button ? ERASER : this.#tools.sign;
+      const { windows, palette } = this.#work.problem;
+      const colour = windows && sign !== ERASER ? colourOf(palette, sign) : STROKE;
+      this.#stroke = { sign, colour, slots: new Set(), last: null };
       this.#element.setPointerCapture(event.pointerId);
     }
     this.#move(event);
@@ -158,7 +154,7 @@ export class Field {
     const { size, cell } = this.#canvas.picture;
     const at = position(event, size[0]);
     if (this.#stroke) {
-      for (const sample of line(this.#stroke.last ?? at, at, cell.width * SAMPLE_STEP)) {
+      for (const sample of line(this.#stroke.last ?? at, at, cell.width)) {
         const slot = this.#canvas.slotAt(sample);
         if (slot) this.#stroke.slots.add(slot);
       }
@@ -169,20 +165,20 @@ export class Field {
   }
 
   #finish() {
-    const slots = [...(this.#stroke?.slots ?? [])];
+    const { slots, sign } = this.#stroke ?? {};
     this.#stroke = null;
-    if (slots.length) this.#paint(slots);
+    if (slots?.size) this.#paint([...slots], sign);
   }
 
-  #paint(slots) {
+  #paint(slots, sign = this.#tools.sign) {
     const cells = slots.map(([place]) => this.#canvas.cellAt(place));
-    this.#work.change({ change: "paint", cells, sign: this.#tool });
+    this.#work.change({ change: "paint", cells, sign });
   }
 
   #key(event) {
     if (!this.#run.frame) return;
     if (event.key in ARROWS) this.#point(this.#neighbour(ARROWS[event.key]));
-    else if (event.key === " " && this.#tool && this.#pointed) this.#paint([this.#pointed]);
+    else if (event.key === " " && this.#tools.sign && this.#pointed) this.#paint([this.#pointed]);
     else return;
     event.preventDefault();
   }
@@ -202,16 +198,8 @@ export class Field {
 }
 
 function described(cell, { value, cover, outside, why }) {
-  const facts = outside ? " is outside the field." : ` holds ${value}, at cover level ${cover}.`;
+  const level = cover === null ? "" : `, at cover level ${cover}`;
+  const facts = outside ? " is outside the field." : ` holds ${value}${level}.`;
   const name = element("b", {}, `Cell [${cell.join(", ")}]`);
   return [name, facts, why ? element("em", {}, ` It ${why}.`) : ""];
-}
-
-function line([x0, y0], [x1, y1], step) {
-  const count = Math.ceil(Math.hypot(x1 - x0, y1 - y0) / step) || 1;
-  const along = (index) => (index + 1) / count;
-  return Array.from({ length: count }, (_, i) => [
-    x0 + (x1 - x0) * along(i),
-    y0 + (y1 - y0) * along(i),
-  ]);
 }

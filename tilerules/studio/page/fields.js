@@ -4,6 +4,13 @@ import { element } from "./dom.js";
 
 const AS_WRITTEN = "as in the TOML";
 
+export const SYMMETRIES = {
+  none: "as drawn",
+  rotate: "rotate",
+  mirror: "mirror",
+  all: "rotate and mirror",
+};
+
 // A control that is being typed in keeps what is typed.
 function fill(input, value) {
   if (input.dataset.typing === undefined) input.value = value;

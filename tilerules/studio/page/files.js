@@ -1,27 +1,40 @@
 // What comes in and goes out: the gallery, opened files, downloads and the command.
-import { byId, complain, element, quietButton, toast } from "./dom.js";
+import { byId, complain, element, quietButton, sentence, toast } from "./dom.js";
+import { rowsPicture } from "./palette.js";
 import { isLayered, preview } from "./pixels.js";
 
 const MOST_PREVIEWS = 3;
+const MOST_FILE_BYTES = 2 ** 21;
+const CARD_PIXELS = 192;
 const COPIED_MS = 1500;
 
-export function setUpGallery(work, entries) {
-  const card = ({ name, text, description, tiles, lattice }) => {
-    const drawings = tiles.flatMap(({ rows }) => (!rows ? [] : isLayered(rows) ? rows : [rows]));
-    const size = { hexagonal: lattice === "hex", room: [134, 70], largest: 16 };
-    const onclick = () => {
-      byId("gallery").close();
-      work.open({ name, text });
-    };
-    return element(
-      "button",
-      { onclick, value: name },
-      preview(drawings.slice(0, MOST_PREVIEWS), size),
-      element("b", {}, name),
-      element("small", {}, description ?? "Paint your own"),
-    );
+function card(work, entry, picture) {
+  const onclick = () => {
+    byId("gallery").close();
+    work.open(entry);
   };
-  byId("entries").replaceChildren(...entries.map(card));
+  return element(
+    "button",
+    { onclick, value: entry.name },
+    picture,
+    element("b", {}, entry.name),
+    element("small", {}, entry.description ?? "Paint your own"),
+  );
+}
+
+function tilesPicture({ tiles, lattice }) {
+  const drawings = tiles.flatMap(({ rows }) => (!rows ? [] : isLayered(rows) ? rows : [rows]));
+  const size = { hexagonal: lattice === "hex", room: [134, 70], largest: 16 };
+  return preview(drawings.slice(0, MOST_PREVIEWS), size);
+}
+
+export function showExamples(work, entries) {
+  const picture = ({ example }) => rowsPicture(example.rows, example.palette, CARD_PIXELS);
+  byId("examples").replaceChildren(...entries.map((entry) => card(work, entry, picture(entry))));
+}
+
+export function setUpGallery(work, entries) {
+  byId("entries").replaceChildren(...entries.map((each) => card(work, each, tilesPicture(each))));
   byId("open-gallery").disabled = false;
   byId("open-gallery").onclick = () => byId("gallery").showModal();
   byId("gallery").onclick = ({ target, offsetX, offsetY }) => {
@@ -36,12 +49,25 @@ export function setUpGallery(work, entries) {
 
 export function setUpOpening(connection, work) {
   // The server decodes the bytes, so that a file reads here as it does on the command line.
-  async function open(file) {
-    const { text } = await connection.ask("decode", { content: await base64(file) });
-    work.open({ name: file.name.replace(/\.[^.]*$/, "").slice(0, 60), text });
+  async function open(file, cell) {
+    const name = file.name.replace(/\.[^.]*$/, "").slice(0, 60);
+    const suffix = file.name.toLowerCase().match(/\.[a-z0-9]{1,8}$/)?.[0] ?? "";
+    const content = await base64(file);
+    const entry = await connection.ask("decode", { name, suffix, content, cell });
+    byId("gallery").close();
+    work.open(entry);
+    tellNotes(entry);
   }
-  const tryToOpen = (file) =>
-    file && open(file).catch(({ message }) => toast(`${file.name}: ${message}`));
+  // A picture that was refused may do with another cell size.
+  function refuse(file, { message }) {
+    byId("refused-name").textContent = `${file.name} cannot be opened`;
+    byId("refused-why").textContent = `${sentence(message)}${message.endsWith("?") ? "" : "."}`;
+    byId("retry").hidden = !message.includes("cell size");
+    byId("retry").onsubmit = () => void tryToOpen(file, byId("retry-cell").valueAsNumber);
+    byId("refused").showModal();
+  }
+  const tryToOpen = (file, cell = null) =>
+    file && open(file, cell).catch((error) => refuse(file, error));
   byId("open-file").disabled = false;
   byId("open-file").onclick = () => byId("file").click();
   byId("file").onchange = ({ target }) => {
@@ -55,34 +81,51 @@ export function setUpOpening(connection, work) {
   };
 }
 
+export function tellNotes({ notes }) {
+  if (notes.length) toast(notes.map((note) => `${sentence(note)}.`).join(" "));
+}
+
 const base64 = (file) =>
   new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(reader.result.split(",")[1] ?? "");
     reader.onerror = () => reject(reader.error);
     // One byte past the limit is enough to be told of it.
-    reader.readAsDataURL(file.slice(0, 2 ** 20 + 1));
+    reader.readAsDataURL(file.slice(0, MOST_FILE_BYTES + 1));
   });
 
 export function setUpDownloads(connection, work, run) {
   const menu = byId("downloads");
-  async function download(name, request) {
-    const { content } = await connection.ask("export", request);
+  async function download(name, request, ask = "export") {
+    const { content, suffix = request.suffix } = await connection.ask(ask, request);
     save(
-      name + request.suffix,
+      name + suffix,
       Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)),
     );
   }
-  for (const button of menu.querySelectorAll("button")) {
-    const { suffix } = button.dataset;
+  for (const button of menu.querySelectorAll("[data-suffix], [data-enlarged]")) {
+    const { suffix = ".png" } = button.dataset;
+    const enlarged = "enlarged" in button.dataset;
     button.onclick = () => {
       menu.open = false;
+      // As in the command, a grown pattern does not take the name of its example.
+      const name = work.problem?.windows && suffix !== ".json" ? `${work.stem}-grown` : work.stem;
       // The text is all here, so it can be saved even when the server is gone.
       if (suffix === ".toml") save(work.stem + suffix, work.text);
-      else download(work.stem, { suffix }).catch(complain);
+      else download(name, { suffix, enlarged }).catch(complain);
     };
     run.addEventListener("state", () => (button.disabled = suffix !== ".toml" && !run.frame));
   }
+  byId("download-example").onclick = () => {
+    menu.open = false;
+    download(`${work.stem}-example`, { example: work.example }, "save-example").catch(complain);
+  };
+  work.addEventListener("read", () => {
+    const { palette, suffix } = work.problem ?? {};
+    byId("download-example").hidden = !work.example;
+    menu.querySelector("[data-enlarged]").hidden = !palette || suffix !== ".png";
+    menu.querySelector('[data-suffix=".csv"]').hidden = suffix !== ".csv";
+  });
   document.addEventListener("pointerdown", ({ target }) => (menu.open &&= menu.contains(target)));
 
   byId("download-origin").onclick = () =>

@@ -1,8 +1,9 @@
 // Joins the parts of the page. `Work` holds the problem and `Run` the run; the rest show them.
 import { Connection } from "./connection.js";
 import { byId, complain, showText } from "./dom.js";
+import { setUpExample } from "./example.js";
 import { Field, fieldRoom } from "./field.js";
-import { setUpDownloads, setUpGallery, setUpOpening } from "./files.js";
+import { setUpDownloads, setUpGallery, setUpOpening, showExamples, tellNotes } from "./files.js";
 import { setUpJobs } from "./jobs.js";
 import { recall, remember } from "./memory.js";
 import { looks } from "./pixels.js";
@@ -52,11 +53,16 @@ async function greet() {
     greeted = true;
     Object.assign(looks, colours);
     setUpTiles(work);
+    setUpExample(work);
     setUpGallery(work, entries);
     setUpOpening(connection, work);
-    if (!kept) work.restore(opened);
+    if (!kept) {
+      work.restore({ name: opened.name, text: opened.text, example: opened.example });
+      tellNotes(opened);
+    }
   }
   work.reread("connect");
+  showExamples(work, (await connection.ask("examples")).entries);
 }
 
 function setUpUndo() {

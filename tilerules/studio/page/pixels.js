@@ -18,12 +18,18 @@ const ALSO_AROUND_A_SQUARE = [
 // The colour and meaning of each sign, as the server's pictures have them.
 export const looks = {};
 
+// The sign of each value: its digit or, above 9, the character whose code is 256 more.
+export const VALUE_SIGNS = Array.from({ length: 256 }, (_, value) =>
+  value < 10 ? `${value}` : String.fromCharCode(256 + value),
+);
+export const valueOf = (sign) => VALUE_SIGNS.indexOf(sign);
+
 const isBlank = (row) => /^#*$/.test(row);
 const transposed = (rows) => [...rows[0]].map((_, x) => rows.map((row) => row[x]).join(""));
 
 // Cut or filled up with blanks, at the bottom and the right.
-export const resized = (rows, height, width) =>
-  Array.from({ length: height }, (_, y) => (rows[y] ?? "").padEnd(width, BLANK).slice(0, width));
+export const resized = (rows, height, width, blank = BLANK) =>
+  Array.from({ length: height }, (_, y) => (rows[y] ?? "").padEnd(width, blank).slice(0, width));
 
 // With a ring of blanks around it.
 export const framed = (rows) =>
@@ -47,7 +53,7 @@ export function trimmed(rows) {
 export function withHull(rows, hexagonal) {
   const offsets = hexagonal ? AROUND : [...AROUND, ...ALSO_AROUND_A_SQUARE];
   const wide = framed(rows);
-  const touches = (y, x) => offsets.some(([dy, dx]) => /[1-9]/.test(wide[y + dy]?.[x + dx] ?? ""));
+  const touches = (y, x) => offsets.some(([dy, dx]) => /[^0#+]/.test(wide[y + dy]?.[x + dx] ?? ""));
   const hulled = wide.map((row, y) =>
     row.replace(/#/g, (blank, x) => (touches(y, x) ? "0" : blank)),
   );

@@ -4,6 +4,7 @@ export const SPEEDS = [2, 8, 30, 120, 600, 3000, Infinity]; // Steps a second.
 const FRAMES_A_SECOND = 30;
 const MOST_STEPS_A_FRAME = 1e6;
 const MOST_POINTS = 400;
+const MOST_EARLIER_CELLS = 2 ** 19; // More would make each change slow to store.
 // These changes leave the tiles as the problem's own rule expects them.
 const HARMLESS = new Set(["paint", "resize", "quiet", "type", "undo", "open", "connect"]);
 
@@ -20,12 +21,15 @@ export class Run extends EventTarget {
     parameters: {},
     seed: 1,
     speed: 3,
+    growthSpeed: 1,
     view: "live",
     paused: false,
   };
   // The chart's points. A run that goes on from a pattern counts on from `firstStep`.
   course = {
     fingerprint: null,
+    basis: null,
+    earlier: [], // The last filled pattern under each fingerprint, for undo to bring back.
     points: [],
     firstStep: 0,
     pattern: null,
@@ -57,11 +61,20 @@ export class Run extends EventTarget {
     return { choices: this.choices, course: this.course };
   }
 
-  // The problem's own rule gives way to the tile rule once the tiles are redrawn.
+  // The problem's own rule gives way to place or refill once the tiles are redrawn.
   get rule() {
-    const { rules, rule: own } = this.#work.problem;
+    const { rules, rule: own, usualRule } = this.#work.problem;
     const { rule, redrawn } = this.choices;
-    return rules.includes(rule) ? rule : redrawn ? "place" : own;
+    return rules.includes(rule) ? rule : redrawn ? usualRule : own;
+  }
+
+  // Refill is done in a few steps, so it has a slower speed of its own.
+  get speedKey() {
+    return this.opening?.grows ? "growthSpeed" : "speed";
+  }
+
+  get speed() {
+    return SPEEDS[this.choices[this.speedKey]];
   }
 
   get setting() {
@@ -88,6 +101,11 @@ export class Run extends EventTarget {
   carryOn(choices = {}) {
     Object.assign(this.choices, choices);
     return this.#start();
+  }
+
+  // Refill would keep a filled field as it is, so other parameters need a new start.
+  tune(parameters) {
+    return this.opening?.grows ? this.restart({ parameters }) : this.carryOn({ parameters });
   }
 
   showSolution(pattern, command) {
@@ -130,12 +148,23 @@ export class Run extends EventTarget {
       Object.assign(this.choices, { rule: null, redrawn: false, parameters: {}, paused: false });
     }
     const same = problem?.fingerprint === this.course.fingerprint;
+    const paintedOn = problem?.windows && problem.basis === this.course.basis;
+    const undone = problem?.windows && causes.has("undo") && this.#earlier(problem.fingerprint);
     this.course.fingerprint = problem?.fingerprint ?? null;
+    this.course.basis = problem?.basis ?? null;
     if (!problem) this.#halt();
+    else if (!same && !causes.has("open") && (undone || paintedOn))
+      this.#flowAround(undone || this.course.pattern);
     // A slider must not hide a probability that has just been typed.
     else if (!same || causes.has("open"))
       this.restart(causes.has("type") ? { parameters: {} } : {});
     else if (causes.has("connect")) this.carryOn();
+  }
+
+  // Start from `pattern`, so that only what the painted cells contradict has to change.
+  #flowAround(pattern) {
+    Object.assign(this.course, { points: [], pattern, best: null, solvedBy: null });
+    this.#start();
   }
 
   #halt() {
@@ -182,7 +211,7 @@ export class Run extends EventTarget {
     this.#looping = generation;
     let due = performance.now();
     while (generation === this.#generation && this.playing) {
-      const speed = SPEEDS[this.choices.speed];
+      const { speed } = this;
       const count = Math.min(Math.ceil(speed / FRAMES_A_SECOND), MOST_STEPS_A_FRAME);
       due = Math.max(due + 1000 / Math.min(speed, FRAMES_A_SECOND), performance.now());
       await Promise.all([painted(), this.#advance(count), sleep(due - performance.now())]);
@@ -213,11 +242,25 @@ export class Run extends EventTarget {
     const point = { step: course.firstStep + frame.step, score: frame.score, valid: frame.valid };
     if (point.step !== course.points.at(-1)?.step)
       course.points = thinned([...course.points, point]);
-    course.pattern = frame.pattern;
+    // An unfilled cell holds 0, and a start would pass it off as filled with that colour.
+    if (!frame.growth || frame.growth.done) course.pattern = frame.pattern;
+    if (frame.growth?.done) this.#keepForUndo(frame.pattern);
     course.best = frame.bestPattern ?? course.best;
     this.frame = frame;
     this.#tell("frame");
     this.#tell("state");
+  }
+
+  #keepForUndo(pattern) {
+    const { fingerprint, earlier } = this.course;
+    const others = earlier.filter((each) => each.fingerprint !== fingerprint);
+    let cells = 0;
+    const fits = (each) => (cells += each.pattern.signs.length) <= MOST_EARLIER_CELLS;
+    this.course.earlier = [{ fingerprint, pattern }, ...others].filter(fits);
+  }
+
+  #earlier(fingerprint) {
+    return this.course.earlier.find((each) => each.fingerprint === fingerprint)?.pattern;
   }
 
   #tell(what) {

@@ -6,7 +6,7 @@ export function setUpSettings(work) {
   const setter = (key) => (value) => work.change({ change: "set", key, value });
   const size = words("Field size", (typed) => work.change({ change: "resize", size: typed }));
   const keys = {
-    goal: choice("Goal", { max: "most", min: "fewest" }, setter("goal")),
+    goal: choice("Goal", { max: "most", min: "fewest", any: "any valid pattern" }, setter("goal")),
     cover: count("Cover", { "once or more": null }, setter("cover")),
     boundary: choice("Boundary", { cyclic: "cyclic", fixed: "fixed" }, setter("boundary")),
     lattice: choice("Lattice", { square: "square", hex: "hex" }, setter("lattice")),
@@ -15,12 +15,14 @@ export function setUpSettings(work) {
     sight: flag("sight", "Walls hide what lies behind them", setter("sight")),
   };
   const flags = [keys.gaps, keys.solid, keys.sight].map((each) => each.root);
+  const first = [...labelled("Goal", keys.goal), ...labelled("Cover", keys.cover)];
+  const last = labelled("", element("span", { className: "flags" }, ...flags));
+  for (const part of [...first, ...last, keys.lattice.root]) part.classList.add("unless-learnt");
   byId("settings").append(
-    ...labelled("Goal", keys.goal),
-    ...labelled("Cover", keys.cover),
+    ...first,
     ...labelled("Size", size, keys.lattice),
     ...labelled("Boundary", keys.boundary),
-    ...labelled("", element("span", { className: "flags" }, ...flags)),
+    ...last,
   );
 
   function noteOf({ name, text }) {

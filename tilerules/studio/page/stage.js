@@ -10,6 +10,7 @@ export function setUpStage(work, run) {
 
   function drawCurtain(words) {
     showText(byId("curtain"), words);
+    if (words) showText(byId("dead-end"), "");
     byId("repeat").inert = Boolean(words);
     byId("stage").classList.toggle("idle", Boolean(words));
   }
@@ -30,26 +31,37 @@ export function setUpStage(work, run) {
     }
     clearTimeout(waiting);
     waiting = null;
-    const blank = work.form?.tiles.every(({ rows }) => rows && /^[#,]*$/.test(rows));
+    const isBlank = ({ rows }) => rows && /^[#,]*$/.test(rows);
+    const blank = work.form?.cover !== "windows" && work.form?.tiles.every(isBlank);
     drawCurtain(
       blank ? "Paint a tile, and its pattern forms here." : sentence(error?.message ?? ""),
     );
   });
 
   run.addEventListener("frame", () => {
-    const { shown, stable, best } = run.frame;
+    const { shown, stable, best, growth } = run.frame;
     const waitsForBest = run.choices.view === "best" && best === null;
-    byId("worth").textContent = shown.worth;
-    byId("verdict").textContent = shown.faults || "valid";
-    byId("verdict").className = shown.faults ? "chip bad" : "chip good";
-    const step = `${stable ? "stable at step" : "step"} ${number(run.course.points.at(-1).step)}`;
+    const [worth, verdict, tone] = growth
+      ? growthReadings(growth, work.problem?.windows ? "Filled" : shown.worth)
+      : [shown.worth, shown.faults || "valid", shown.faults ? "bad" : "good"];
+    byId("worth").textContent = worth;
+    Object.assign(byId("verdict"), { textContent: verdict, className: `chip ${tone}` });
+    showText(byId("dead-end"), growth?.deadEnd?.words);
+    const step = `${stable && !growth ? "stable at step" : "step"} ${number(run.course.points.at(-1).step)}`;
     const record = best === null ? waitsForBest && "none valid yet" : `best ${number(best)}`;
-    const parts = run.course.solvedBy ? ["found by Solve"] : [step, record];
+    const seed = `seed ${run.opening.seed}`;
+    const parts = run.course.solvedBy ? ["found by Solve"] : [step, growth ? seed : record];
     byId("clock").textContent = [...parts, run.opening.note].filter(Boolean).join(" \u00b7 ");
   });
 }
 
+function growthReadings({ filled, done, deadEnd }, worth) {
+  if (done) return [worth, "valid", "good"];
+  const share = `${Math.min(99, Math.floor(100 * filled))}% filled`;
+  return deadEnd ? [share, "does not fit", "bad"] : [share, "", ""];
+}
+
 const whyItWaits = ({ rule }) =>
-  rule === "place"
+  ["place", "refill"].includes(rule)
     ? "Starting the engine. The first time on a machine, it is compiled."
     : "Compiling this rule for these tiles. The rule place needs no such wait.";

@@ -1,15 +1,9 @@
 // The brushes, and a card for each tile.
 import { byId, element, press, quietButton, sentence, showText, swatch } from "./dom.js";
-import { choice, count, flag, labelled, wholeNumber } from "./fields.js";
-import { isLayered, looks, preview, resized, trimmed, withHull } from "./pixels.js";
+import { choice, count, flag, labelled, SYMMETRIES, wholeNumber } from "./fields.js";
+import { isLayered, looks, preview, resized, trimmed, VALUE_SIGNS, withHull } from "./pixels.js";
 import { TilePainter } from "./tile-painter.js";
 
-const SYMMETRIES = {
-  none: "as drawn",
-  rotate: "rotate",
-  mirror: "mirror",
-  all: "rotate and mirror",
-};
 const SIDES = { min: 1, max: 64 };
 const NEW_TILE = ["###", "#1#", "###"];
 const BRUSHES = [
@@ -44,7 +38,7 @@ export function setUpTiles(work) {
 }
 
 function setUpBrushes() {
-  const colours = [..."123456789"].map((sign) => new Option(sign, sign));
+  const colours = VALUE_SIGNS.map((sign, value) => new Option(value, sign)).slice(1);
   const colour = element(
     "select",
     { ariaLabel: "Kernel colour", title: "Kernel colour" },

@@ -3,7 +3,11 @@ import { Chart } from "./chart.js";
 import { byId, element, press } from "./dom.js";
 import { SPEEDS } from "./run.js";
 
-const RULE_NAMES = { place: "place: moves whole tiles", cellwise: "cellwise: one cell at a time" };
+const RULE_NAMES = {
+  place: "place: moves whole tiles",
+  refill: "refill: fills block by block",
+  cellwise: "cellwise: one cell at a time",
+};
 const UNCHARTED_SHARE = 0.04;
 const NOTCHES = 200;
 
@@ -14,13 +18,26 @@ export function setUpTransport(run) {
   byId("restart").onclick = () => run.restart({ seed: run.choices.seed + 1 });
   for (const button of views) button.onclick = () => run.view(button.dataset.view);
 
-  const speed = Object.assign(byId("speed"), { max: SPEEDS.length - 1, value: run.choices.speed });
+  const speed = Object.assign(byId("speed"), { max: SPEEDS.length - 1 });
+  function showSpeed() {
+    speed.value = run.choices[run.speedKey];
+    byId("rate").value =
+      run.speed === Infinity ? "full" : `${run.speed.toLocaleString("en")} steps/s`;
+  }
   speed.oninput = () => {
-    run.choices.speed = speed.valueAsNumber;
-    const rate = SPEEDS[run.choices.speed];
-    byId("rate").value = rate === Infinity ? "full" : `${rate.toLocaleString("en")} steps/s`;
+    run.choices[run.speedKey] = speed.valueAsNumber;
+    showSpeed();
   };
-  speed.oninput();
+  showSpeed();
+
+  run.addEventListener("opening", () => {
+    const { grows } = run.opening;
+    document.body.classList.toggle("grows", grows);
+    byId("restart").textContent = grows ? "Grow another" : "Restart";
+    byId("restart").classList.toggle("primary", grows);
+    byId("play").classList.toggle("primary", !grows);
+    showSpeed();
+  });
 
   run.addEventListener("state", () => {
     const priced = Boolean(run.opening?.priced);
@@ -48,7 +65,7 @@ export function setUpRule(work, run) {
   select.onchange = () => run.restart({ rule: select.value, parameters: {} });
   byId("reset").onclick = () => {
     listed = "";
-    run.carryOn({ parameters: {} });
+    run.tune({});
   };
 
   work.addEventListener("read", () => {
@@ -83,10 +100,10 @@ function slider(run, { key, value: own, least, most }, index) {
   input.oninput = () => {
     const moved = Math.min(most, rounded(least + (most - least) * (input.value / NOTCHES) ** 3));
     output.value = input.ariaValueText = moved > 0 && moved < 1e-3 ? moved.toExponential(0) : moved;
-    run.carryOn({ parameters: { ...run.choices.parameters, [key]: moved } });
+    run.tune({ ...run.choices.parameters, [key]: moved });
   };
   return [
-    element("label", { htmlFor: id, title: key }, key.replace(/^place\./, "")),
+    element("label", { htmlFor: id, title: key }, key.replace(/^(place|refill)\./, "")),
     input,
     output,
   ];

@@ -1,7 +1,9 @@
 // The problem being worked on. Its text is the one truth; the server says what the text means.
+// A learnt problem may have its example beside it, from which the server writes a new text.
 import { complain } from "./dom.js";
 
 const MOST_UNDONE = 200;
+const MOST_KEPT_LETTERS = 2 ** 20; // More of the undo history would make each change slow to store.
 const TYPING_PAUSE_MS = 250;
 
 // Sends "text" when the text changes. "read" follows with `form`, and `problem` or `error`;
@@ -9,6 +11,7 @@ const TYPING_PAUSE_MS = 250;
 export class Work extends EventTarget {
   name = "";
   text = "";
+  example = null;
   past = [];
   future = [];
   stem = "problem";
@@ -27,8 +30,12 @@ export class Work extends EventTarget {
   }
 
   get kept() {
-    const { name, text, past, future } = this;
-    return { name, text, past, future };
+    return { ...this.#present, past: newest(this.past), future: newest(this.future) };
+  }
+
+  get #present() {
+    const { name, text, example } = this;
+    return { name, text, example };
   }
 
   restore(kept) {
@@ -36,10 +43,10 @@ export class Work extends EventTarget {
     this.dispatchEvent(new Event("text"));
   }
 
-  open({ name, text }) {
+  open({ name, text, example }) {
     this.#inTurn("open", () => {
       this.#mark();
-      this.restore({ name, text });
+      this.restore({ name, text, example });
     });
   }
 
@@ -53,7 +60,13 @@ export class Work extends EventTarget {
 
   // A change from the painted side, which the server writes into the text.
   change(change) {
-    this.#inTurn(change.key === "quiet" ? "quiet" : change.change, () => {}, change);
+    this.#inTurn(change.key === "quiet" ? "quiet" : change.change, () => {}, () => change);
+  }
+
+  // A change to the example or to how it is learnt. `cell` cuts its picture into other cells.
+  learn(changes, cell = null) {
+    const change = () => ({ change: "learn", example: { ...this.example, ...changes }, cell });
+    this.#inTurn("learn", () => {}, change);
   }
 
   undo() {
@@ -69,25 +82,25 @@ export class Work extends EventTarget {
   }
 
   #mark() {
-    this.past = [...this.past.slice(-MOST_UNDONE), { name: this.name, text: this.text }];
+    this.past = [...this.past.slice(-MOST_UNDONE), this.#present];
     this.future = [];
   }
 
   #move(from, to) {
     if (!from.length) return;
-    to.push({ name: this.name, text: this.text });
+    to.push(this.#present);
     this.restore(from.pop());
   }
 
   // Changes wait their turn, since each builds on the text that the one before it left.
-  #inTurn(cause, prepare, change = null) {
+  #inTurn(cause, prepare, change = () => null) {
     clearTimeout(this.#typing);
     this.#typing = null;
     this.#queued += 1;
     this.#queue = this.#queue.then(async () => {
       prepare();
       this.#causes.add(cause);
-      await this.#read(change).catch(complain);
+      await this.#read(change()).catch(complain);
       if (--this.#queued > 0) return;
       const detail = this.#causes;
       this.#causes = new Set();
@@ -99,11 +112,20 @@ export class Work extends EventTarget {
     const { name, text } = this;
     const answer = await this.#connection.ask("read", { name, text, change });
     if (this.text !== text) return; // Typed over in the meantime.
-    if (answer.text !== text) {
+    const { example = this.example } = answer;
+    if (answer.text !== text || JSON.stringify(example) !== JSON.stringify(this.example)) {
       this.#mark();
-      this.restore({ text: answer.text });
+      this.restore({ text: answer.text, example });
     }
     const { stem, form, problem = null, error = null } = answer;
     Object.assign(this, { stem, form, problem, error });
   }
+}
+
+// The last of these steps, as many as may be kept for a reload.
+function newest(steps) {
+  let letters = 0;
+  const tooMany = ({ text, example }) =>
+    (letters += text.length + (example?.rows.join("").length ?? 0)) > MOST_KEPT_LETTERS;
+  return steps.slice(steps.findLastIndex(tooMany) + 1);
 }

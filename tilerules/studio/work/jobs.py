@@ -32,6 +32,10 @@ def _until_cancelled(work: Callable[[], Any]) -> tuple[Any, bool]:
 
 
 def _solve(problem: tr.Problem, job: Job, progress: Progress) -> Answer:
+    if problem.windows and problem.goal == "any":
+        # Any valid pattern would count as solved, and the easiest to find is often a blank one.
+        cause = "Solve looks for the best pattern, but here each is as good as another"
+        raise tr.InputError(f"{cause}; press Grow another for a new one")
     found, cancelled = _until_cancelled(
         lambda: tr.solve(problem, time=job.seconds, seed=job.seed, progress=progress)
     )

@@ -7,18 +7,18 @@ import numpy as np
 import tilerules as tr
 from tilerules.analysis.cover import analyse
 from tilerules.drawing.save import to_bytes
-from tilerules.model.pixels import to_rows
 from tilerules.studio.requests import Answer, PackedPattern
+from tilerules.studio.signs import from_signs, to_signs
 
 
 def pattern_data(analysis: tr.Analysis) -> Answer:
     laid = None if analysis.laid is None else analysis.laid.ravel().tolist()
-    return {"digits": to_rows(analysis.field.ravel())[0], "laid": laid}
+    return {"signs": to_signs(analysis.field), "laid": laid}
 
 
 def judged(problem: tr.Problem, pattern: PackedPattern) -> tr.Analysis:
     grid, orientations = problem.grid(), problem.tileset.orientations
-    field = np.frombuffer(pattern.digits.encode(), dtype=np.uint8) - np.uint8(ord("0"))
+    field = from_signs(pattern.signs).astype(np.uint8)
     pieces = {index for index, each in enumerate(orientations) if each.piece}
     laid = pattern.laid or []
     known = (

@@ -8,36 +8,49 @@ import numpy as np
 import tilerules as tr
 from tilerules.drawing.cells.excerpt import Excerpt
 from tilerules.drawing.cells.painting import pattern_looks, price_looks
+from tilerules.drawing.formats.bare import bare_cell_size
 from tilerules.drawing.formats.canvas import Canvas
 from tilerules.drawing.style import Style
 from tilerules.drawing.words import faults, worth
 from tilerules.model.lattice import Offset, add, box
 from tilerules.running.result import Best
 from tilerules.studio import requests
+from tilerules.studio.document.form import terms_suffix
 from tilerules.studio.document.loading import file_stem, load_text
 from tilerules.studio.requests import Answer
 from tilerules.studio.work.commands import command, rule_options
+from tilerules.studio.work.growth import Growth, least_changing
 from tilerules.studio.work.parameters import moved, sliders
 from tilerules.studio.work.patterns import file_data, judged, pattern_data
 
 _SIDE = 512
 _LARGEST_CELL = 80
 _STEPPING_SECONDS = 0.02
+_ENLARGED_PIXELS = 1024
 
 
 class LiveRun:
     def __init__(self, start: requests.StartRun) -> None:
-        self._start = start
         self._problem = problem = load_text(start.text, start.name)
         self._rule_options = rule_options(problem, start)
         self._origin = start.origin and judged(problem, start.origin)
-        self._simulation = tr.Simulation(
-            problem,
-            rule=start.rule,
-            parameters=moved(problem, start),
-            seed=start.seed,
-            init=self._origin or "random",
-        )
+        fills = any(isinstance(stage, tr.Refill) for stage in problem.rule(start.rule).stages)
+
+        def new_run(seed: int) -> tr.Simulation:
+            return (Growth if fills else tr.Simulation)(
+                problem,
+                rule=start.rule,
+                parameters=moved(problem, start),
+                seed=seed,
+                init=self._origin or "random",
+            )
+
+        if fills and problem.windows and self._origin and not self._origin.valid:
+            self._simulation = least_changing(new_run, start.seed, self._origin.field)
+        else:
+            self._simulation = new_run(start.seed)
+        self._start = start.model_copy(update={"seed": self._simulation.seed})
+        self._growth = self._simulation if isinstance(self._simulation, Growth) else None
         self._shown: tr.Analysis = self._simulation.analysis
         self._excerpt = Excerpt.square(self._shown.grid, Style(), _SIDE)
         earlier = start.best and judged(problem, start.best)
@@ -53,17 +66,26 @@ class LiveRun:
             "sliders": [
                 slider._asdict() for slider in sliders(self._problem.rule(self._start.rule))
             ],
+            "seed": self._simulation.seed,
+            "grows": self._growth is not None,
             "priced": self._simulation.prices is not None,
             "frame": self._frame(view, at_rest=False),
         }
 
     def step(self, step: requests.StepRun) -> Answer:
-        """Up to `count` steps: fewer if they would hold up the frame."""
+        """Up to `count` steps: fewer if they would hold up the frame.
+
+        Steps in which refill fills nothing show nothing either, so they are not counted.
+        """
         simulation, deadline = self._simulation, time.monotonic() + _STEPPING_SECONDS
         goal, chunk = simulation.steps + step.count, 1
         while simulation.steps < goal:
+            last_change = simulation.last_change
             simulation.step(min(chunk, goal - simulation.steps))
-            chunk += 1 + chunk // 4
+            if self._growth:
+                goal += simulation.last_change == last_change
+            else:
+                chunk += 1 + chunk // 4
             if time.monotonic() > deadline or simulation.stable:
                 break
         return self._frame(step.view, at_rest=step.count == 0)
@@ -71,33 +93,48 @@ class LiveRun:
     def inspect(self, cell: Offset) -> Answer:
         analysis = self._shown
         why = analysis.why(cell)  # It refuses a cell that is not in the field.
+        if self._growth and not analysis.valid:
+            why = "is not filled" if self._growth.unfilled(analysis)[cell] else ""
+        # Windows lie everywhere, so their cover says nothing.
+        windows = self._problem.windows
         return {
             "value": int(analysis.field[cell]),
-            "cover": int(analysis.levels[cell]),
+            "cover": None if windows else int(analysis.levels[cell]),
             "outside": analysis.grid.resolve(cell) is None,
             "why": why,
-            "covered": list(_covered_with(analysis, cell)),
+            "covered": [] if windows else list(_covered_with(analysis, cell)),
         }
 
     def export(self, export: requests.Export) -> Answer:
         pattern = self._origin if export.origin else self._shown
         if pattern is None:
             raise tr.InputError("this run began from a random field, which its seed gives")
+        if export.enlarged and (side := bare_cell_size(self._problem, Style())):
+            times = max(1, _ENLARGED_PIXELS // (side * max(pattern.grid.shape)))
+            return {"content": file_data(pattern, export.suffix, cell_size=times * side)}
         return {"content": file_data(pattern, export.suffix)}
 
     def _frame(self, view: requests.View, *, at_rest: bool) -> Answer:
         simulation, region, style = self._simulation, self._excerpt.region, Style()
+        growth = self._growth
+        if growth and self._problem.windows:
+            view = "live"  # Its only valid pattern is its last.
         # Settling is slow, so it is done only for a best pattern that is looked at.
         settles = at_rest and view == "best"
         is_own = self._keep_if_best(simulation.best if settles else simulation.best_seen)
         live = simulation.analysis
         self._shown = shown = (self._best if view == "best" else None) or live
-        if view == "prices" and (prices := simulation.prices) is not None:
+        if growth and not self._problem.windows and not simulation.steps:
+            # Here refill does not keep its start, which may be what Solve has found.
+            self._shown = shown = self._origin or shown
+        if growth and shown is live:
+            painted = growth.looks(live, region)
+        elif view == "prices" and (prices := simulation.prices) is not None:
             painted = price_looks(live, prices, region, style)
         else:
             painted = pattern_looks(shown, region, style)
         if shown is live or (settles and is_own):
-            repeat = self._command(saving_best=shown is not live)
+            repeat = self._command(saving_best=shown is not live or bool(growth and live.valid))
         else:
             repeat = f"tilerules show {file_stem(self._start.name)}.json"
         improved, self._told_best = self._best is not self._told_best, self._best
@@ -109,6 +146,7 @@ class LiveRun:
             "best": self._best and self._best.score,
             "bestPattern": pattern_data(self._best) if self._best and improved else None,
             "shown": {"worth": worth(shown), "faults": faults(shown)},
+            "growth": growth.report(live) if growth and shown is live else None,
             "letters": self._canvas.letters(painted),
             "looks": self._canvas.new_looks(),
             "legend": self._canvas.legend(painted[1]),
@@ -130,7 +168,9 @@ class LiveRun:
         options = [*self._rule_options]
         options += ["--init", f"{stem}-start.json"] if self._origin else []
         options += ["--steps", str(self._simulation.steps), "--no-stop"]
-        options += ["--out", f"{stem}.png"] if saving_best else []
+        # A learnt problem has its example's name, and must not overwrite that file.
+        out = f"{stem}{'-grown' * self._problem.windows}{terms_suffix(self._problem.palette)}"
+        options += ["--out", out] if saving_best else []
         return command("run", self._start, *options)
 
 

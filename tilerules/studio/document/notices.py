@@ -1,0 +1,41 @@
+"""The warnings and refusals of learning, reworded for a page that has controls instead of flags."""
+
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tilerules.base.errors import InputError, InputWarning
+
+# The first that fits is used.
+_REWORDINGS = {
+    r"learn with --wrap": "turn on Wrap",
+    r"--symmetry all": 'the symmetry "rotate and mirror"',
+    r"give --window (\d+), or --wrap": r"choose a window of \1, or turn on Wrap",
+    r"give --cell": "give the cell size",
+    r" with --cell": " as the cell size",
+    r"--cell": "the cell size",
+    r"--(window|symmetry)": r"\1",
+}
+# Python has one list of warning filters for all threads.
+_ONE_AT_A_TIME = threading.RLock()
+
+
+@contextmanager
+def notices() -> Iterator[list[str]]:
+    """Gives a list, which holds the block's warnings once it ends. Its error is reworded too."""
+    found: list[str] = []
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield found
+        except InputError as error:
+            raise InputError(_reworded(error.message), line=error.line) from None
+    found += [_reworded(str(each.message)) for each in caught if each.category is InputWarning]
+
+
+def _reworded(message: str) -> str:
+    for flag, words in _REWORDINGS.items():
+        message = re.sub(flag, words, message)
+    return message
