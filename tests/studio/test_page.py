@@ -275,7 +275,7 @@ def grown(page, *, after=None):
     return np.asarray(Image.open(download(page, ".png")))
 
 
-def test_an_example_is_grown_and_painted_around_and_undo_and_reload_keep_it(page):
+def test_an_example_is_grown_and_painted_around_and_undo_brings_it_back(page):
     page.click("#open-gallery")
     page.click('#examples [value="cave"]')
     first = grown(page, after="cave.toml")
@@ -287,14 +287,12 @@ def test_an_example_is_grown_and_painted_around_and_undo_and_reload_keep_it(page
     painted = grown(page, after="--init")
     assert painted[cell].tolist() == water
     assert (painted == first).all(axis=2).mean() > 0.5
-    page.reload()
-    assert np.array_equal(grown(page), painted)
     page.click("#undo")
     expect(page.locator("#legend")).not_to_contain_text("pinned")
     assert np.array_equal(grown(page), first)
 
 
-def test_a_dropped_example_is_painted_on_and_a_photograph_is_refused(page):
+def test_a_dropped_example_is_painted_on_and_outlasts_a_photograph_and_a_reload(page):
     drop = """(text) => {
       const dataTransfer = new DataTransfer();
       dataTransfer.items.add(new File([text], "steps.txt"));
@@ -319,7 +317,11 @@ def test_a_dropped_example_is_painted_on_and_a_photograph_is_refused(page):
     page.set_input_files("#file", "holiday.png")
     expect(page.locator("#refused")).to_contain_text("photograph")
     page.locator("#refused").get_by_text("Close").click()
-    toml_has(page, '"~"')
+    page.reload()
+    expect(page.locator("#colours button")).to_have_count(4)
+    for _ in range(2):
+        page.click("#undo")
+    expect(page.locator("#colours button")).to_have_count(3)
 
 
 def test_a_closed_tab_stops_its_run_and_ctrl_c_ends_the_server(browser, tmp_path_factory, cli):

@@ -28,7 +28,7 @@ _CHARACTERS[list(SIGN_OF)] = list(map(ord, SIGN_OF.values()))
 
 def to_signs(cells: NDArray[np.integer]) -> str:
     """All the cells, in index order."""
-    return _CHARACTERS[cells].tobytes().decode("utf-16-le")
+    return str(_CHARACTERS[cells].tobytes(), "utf-16-le")
 
 
 def to_sign_rows(layer: NDArray[np.integer]) -> list[str]:

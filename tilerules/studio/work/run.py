@@ -33,7 +33,7 @@ class LiveRun:
     def __init__(self, start: requests.StartRun) -> None:
         self._problem = problem = load_text(start.text, start.name)
         self._rule_options = rule_options(problem, start)
-        self._origin = start.origin and judged(problem, start.origin)
+        self._origin = judged(problem, start.origin) if start.origin else None
         fills = any(isinstance(stage, tr.Refill) for stage in problem.rule(start.rule).stages)
 
         def new_run(seed: int) -> tr.Simulation:
@@ -93,7 +93,7 @@ class LiveRun:
     def inspect(self, cell: Offset) -> Answer:
         analysis = self._shown
         why = analysis.why(cell)  # It refuses a cell that is not in the field.
-        if self._growth and not analysis.valid:
+        if self._growth and not (analysis.valid and self._growth.stable):
             why = "is not filled" if self._growth.unfilled(analysis)[cell] else ""
         # Windows lie everywhere, so their cover says nothing.
         windows = self._problem.windows
@@ -133,8 +133,9 @@ class LiveRun:
             painted = price_looks(live, prices, region, style)
         else:
             painted = pattern_looks(shown, region, style)
+        report = growth.report(live) if growth and shown is live else None
         if shown is live or (settles and is_own):
-            repeat = self._command(saving_best=shown is not live or bool(growth and live.valid))
+            repeat = self._command(saving_best=shown is not live or bool(report and report["done"]))
         else:
             repeat = f"tilerules show {file_stem(self._start.name)}.json"
         improved, self._told_best = self._best is not self._told_best, self._best
@@ -146,7 +147,7 @@ class LiveRun:
             "best": self._best and self._best.score,
             "bestPattern": pattern_data(self._best) if self._best and improved else None,
             "shown": {"worth": worth(shown), "faults": faults(shown)},
-            "growth": growth.report(live) if growth and shown is live else None,
+            "growth": report,
             "letters": self._canvas.letters(painted),
             "looks": self._canvas.new_looks(),
             "legend": self._canvas.legend(painted[1]),
