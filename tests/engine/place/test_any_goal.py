@@ -94,6 +94,13 @@ def test_it_closes_far_apart_holes_and_keeps_most_of_the_tiling(boundary):
     assert len(cells_of(closed.pieces) & cells_of(with_holes.pieces)) > 0.75 * closed.tiles
 
 
+def test_holes_find_their_way_round_a_wall():
+    room = np.ones((30, 30), dtype=bool)
+    room[:24, 12:18] = False
+    problem = TROMINOES.replace(boundary="fixed", mask=room)
+    assert all(run(problem, 30, seed=seed).stable for seed in range(4))
+
+
 def test_it_takes_255_colours():
     # Each colour is a tile that must be used once, so the field is a permutation of them all.
     tiles = [tr.Tile(np.array([colour]), count=1) for colour in range(1, 256)]

@@ -4,13 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.constraints.layout import Layout, held_labels
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
-from tilerules.engine.place.traits import Traits, distances_from_centre, setter_shapes
+from tilerules.engine.place.centre import distances_from_centre
+from tilerules.engine.place.traits import Traits, setter_shapes
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset, add, subtract
 
@@ -64,7 +67,6 @@ class Board:
         self._layout = Layout.of(constraints, grid, held_labels(grid))
         self.cell_classes = self._layout.classes
         self.empty_field = grid.constrain(np.zeros(grid.shape, dtype=np.uint8))
-        self._distances = distances_from_centre(self._layout.labels.shape)
 
         self.placements: list[Placement] = []
         self.anchored: dict[Cell, list[Placement]] = defaultdict(list)
@@ -163,6 +165,10 @@ class Board:
         step = self.number_of(new.anchor) - self.number_of(old.anchor)
         backward = (step < 0) - (step > 0)
         return backward if 2 * abs(step) <= math.prod(self._layout.labels.shape) else -backward
+
+    @cached_property
+    def _distances(self) -> NDArray[np.float64]:
+        return distances_from_centre(self.grid, self._layout)
 
     def further_out(self, tile: Placement, than: Placement) -> float:
         """How much further from the centre than the other's anchor its kernel cells lie, in all."""

@@ -3,13 +3,9 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from tilerules.constraints.features import ANY_GOAL
 from tilerules.constraints.lowering import Constraints, Demand, Shape
 from tilerules.model.cover import ANY_LEVEL, COVERED
-from tilerules.model.lattice import Offset
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.model.tiles.overlap import can_overlap
 
@@ -110,14 +106,6 @@ def setter_shapes(constraints: Constraints, traits: Traits) -> list[Shape]:
         Shape(offsets=(origin,), needs=((origin, value),), covers=no_cover)
         for value in setter_values(constraints, traits)
     ]
-
-
-def distances_from_centre(shape: Offset) -> NDArray[np.float64]:
-    """For each cell of a box, in reading order."""
-    squares = np.zeros(shape)
-    for along_axis in np.ix_(*(np.arange(side) - (side - 1) / 2 for side in shape)):
-        squares += along_axis**2
-    return np.sqrt(squares.ravel())
 
 
 def _are_disjoint(tiles: list[Shape], constraints: Constraints, walls: bool) -> bool:

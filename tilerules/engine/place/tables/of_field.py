@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from tilerules.constraints.layout import Layout, cell_numbers, held_labels
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
+from tilerules.engine.place.centre import distances_from_centre
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.tables.format import (
     DISJOINT_TILE,
@@ -29,7 +30,7 @@ from tilerules.engine.place.tables.format import (
     spans_table,
 )
 from tilerules.engine.place.tables.stencils import Column, Stencil, sort_into_kinds
-from tilerules.engine.place.traits import Traits, distances_from_centre, setter_shapes
+from tilerules.engine.place.traits import Traits, setter_shapes
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Grid
@@ -246,7 +247,7 @@ class _TableBuilder:
             empty_codes=cell_faults.empty_codes,
             empty_values=empty_values,
             centre_distances=(
-                distances_from_centre(self._numbers.shape) if traits.gathers_holes else np.zeros(0)
+                distances_from_centre(self._grid, layout) if traits.gathers_holes else np.zeros(0)
             ),
             faults=cell_faults.faults,
             allowed_totals=spans_table([count.allowed for count in self._constraints.counts]),
