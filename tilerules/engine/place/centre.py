@@ -13,8 +13,9 @@ from tilerules.model.lattice import Offset
 
 def distances_from_centre(grid: Grid, layout: Layout) -> NDArray[np.float64]:
     """By cell number, so with the layout's border."""
-    squares = np.zeros(layout.labels.shape)
-    for along_axis in np.ix_(*(np.arange(side) - (side - 1) / 2 for side in squares.shape)):
+    shape: Offset = layout.labels.shape
+    squares = np.zeros(shape)
+    for along_axis in np.ix_(*(np.arange(side) - (side - 1) / 2 for side in shape)):
         squares += along_axis**2
     distances = np.sqrt(squares)
     if grid.mask is not None:
