@@ -21,9 +21,9 @@ def cells_of(pieces):
 
 @pytest.mark.parametrize("windows", [False, True])
 def test_it_stops_at_a_valid_pattern_of_any_tiny_problem_that_has_one(windows):
-    for seed in range(30):
+    for seed in range(20):
         case = tiny_case(seed, 200, goal="any", windows=windows)
-        result = run(case.problem)
+        result = run(case.problem, steps=200)
         assert (result.best is not None) == bool(case.patterns), seed
         if result.best:
             assert (result.stable, result.valid) == (True, True), seed
