@@ -1,6 +1,6 @@
 """The rule place beside its baseline in C, on large fields, and from a new tile to a picture.
 
-Run `python benchmarks/place.py [table] [fresh] [valid] [latency] [scale] [--cellwise]`.
+Run `python benchmarks/place.py [table] [fresh] [valid] [latency] [scale] [holes] [--cellwise]`.
 
 A row is met if place finds a valid pattern on every seed, its median is within 1% or one tile of
 the baseline's or better, and it takes at most 1.5 times the baseline's processor time.
@@ -14,6 +14,7 @@ import time
 import tracemalloc
 from dataclasses import dataclass
 
+import numpy as np
 from measuring import BASELINES, SCRATCH, Table, command_cost, compiled, seconds
 
 import tilerules as tr
@@ -174,6 +175,23 @@ def _minute(goal: str, side: int) -> list[str]:
     return [f"{run.steps:,} ({spent:.0f} s)", f"{score:,}", f"{bound:,}"]
 
 
+def holes() -> int:
+    """L trominoes at 300x300 with the goal "any", from a tiling that has scattered holes."""
+    table = Table("Boundary", "Holes", "Steps", "Pieces kept", "Seconds")
+    for boundary, count in (("cyclic", 12), ("fixed", 48)):
+        problem = tr.Problem(tr.Tile("11/1#", "rotate"), solid=True, boundary=boundary, goal="any")
+        mask = np.ones((300, 300), dtype=bool)
+        mask.flat[np.random.default_rng(0).choice(mask.size, count, replace=False)] = False
+        start = tr.run(problem.replace(mask=mask), 300, rule="place", seed=1, workers=1)
+        started = time.process_time()
+        closed = tr.run(problem, init=start, rule="place", seed=1, workers=1)
+        spent = time.process_time() - started
+        kept = set(map(str, start.pieces)) & set(map(str, closed.pieces))
+        share = f"{len(kept) / start.tiles:.0%}"
+        table.row(boundary, str(count), str(closed.steps), share, f"{spent:.1f}", met=closed.valid)
+    return table.missed
+
+
 def main() -> int:
     parts = {
         "table": lambda: compare(TABLE, arguments.cellwise),
@@ -181,6 +199,7 @@ def main() -> int:
         "valid": validity,
         "latency": latency,
         "scale": scale,
+        "holes": holes,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))

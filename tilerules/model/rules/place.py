@@ -13,13 +13,16 @@ _HIGHEST = 1000
 
 @dataclass(frozen=True)
 class Place(Stage):
-    """Lay, lift or move a tile, and accept that by Metropolis on the score less the wrong cells.
+    """Lay, lift or move a tile by simulated annealing, on the score less a price for wrong cells.
 
-    `temperature` is in tiles. A wrong cell costs `price`, as a share of the usual one for these
-    tiles, and a surcharge of its own. That gains `rise` tiles in each step while the cell is wrong,
-    and loses the share `fade` while it is right. `drift`, in temperatures, favours moves in one
-    direction, which gathers the slack in a pattern. The first `cycle` of steps ends with prices so
-    high that the pattern turns valid, and each later one is three times as long.
+    - `temperature` is in tiles: a move that loses that much is accepted with probability 1 / e.
+    - A wrong cell costs a base price, which is `price` times the usual one for these tiles.
+    - It also has a surcharge of its own. That gains `rise` tiles in each step while the cell is
+      wrong, and loses the share `fade` in each step while it is right.
+    - `drift`, in temperatures, favours moves in one direction. Small gaps then collect at the far
+      side and make room for another tile.
+    - The first `cycle` of steps ends with prices so high that the pattern becomes valid. Each later
+      cycle is three times as long.
     """
 
     temperature: float = 0.075
