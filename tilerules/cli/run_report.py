@@ -11,9 +11,10 @@ from tilerules.cli.output import progress
 from tilerules.cli.picture_options import StyleOptions
 from tilerules.drawing.content.evolution import MOST_REPLAYED_CELLS
 from tilerules.drawing.save import save
-from tilerules.drawing.words import worth
+from tilerules.drawing.words import faults, worth
 from tilerules.model.fields.grid import format_size
 from tilerules.running.result import Result
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 _LARGE_FIELD = 400
 
@@ -26,38 +27,58 @@ def describe(
     rule = f"rule {result.rule}"
     if not rule_asked and not result.problem.names_rule:
         rule += f" ({result.rule_reason})"
-    order = "" if result.has_refill else f"{result.order}, "
+    order = "" if result.rule_kind == "refill" else f"{result.order}, "
     yield f"Problem: {result.problem.statement}."
     yield (
         f"{result.problem.name} {format_size(result.size)}, {rule}, {order}"
         f"seed {result.seed}, {engine}"
     )
     steps = counted(result.steps, "step")
-    if result.has_refill:
+    if result.rule_kind == "refill":
         yield f"{_refill_ending(result, interrupted)} after {steps}."
     elif result.stable:
         changed = f"last change at micro-step {result.last_change:,}"
         yield f"Stable after {steps} ({changed if result.last_change else 'nothing changed'})."
     elif interrupted:
         yield f"Interrupted: not stable after {steps}."
-    elif result.has_place or _met_any_goal(result):
+    elif result.rule_kind == "place" or _met_any_goal(result):
         yield f"Ran {steps}."
     else:
         yield f"Out of steps: not stable after {steps}."
-    last = f"{worth(result.analysis)}, cover {result.analysis.distribution}"
-    yield f"Valid: {last}." if result.valid else f"Not valid{_faults(result.analysis)}: {last}."
+    if result.rule_kind == "refill":
+        yield _verdict(shown(result))
+        return
+    yield _verdict(result.analysis)
     if result.best is None:
         yield "No valid pattern was met."
     elif not result.valid or result.best.score != result.score:
         yield f"Best valid pattern met: {_best(result)}."
 
 
+def _verdict(analysis: Analysis) -> str:
+    if isinstance(analysis, UnfinishedAnalysis):
+        return f"Unfinished: {faults(analysis)}, of {analysis.grid.cell_count:,}."
+    figures = _figures(analysis)
+    if analysis.distance is None:
+        figures += f", cover {analysis.distribution}"
+    return f"Valid: {figures}." if analysis.valid else f"Not valid{_faults(analysis)}: {figures}."
+
+
+def _figures(analysis: Analysis) -> str:
+    if analysis.distance is None:
+        return worth(analysis)
+    distance = f"distance {analysis.distance:.2f} from the wanted frequencies"
+    # A window lies at every cell, so their number says nothing.
+    only_distance = analysis.problem.windows and analysis.problem.goal == "any"
+    return distance if only_distance else f"{worth(analysis)}, {distance}"
+
+
 def _refill_ending(result: Result, interrupted: bool) -> str:
     if result.best:
         return "Filled, with the last holes closed by place," if result.best.settled else "Filled"
     if interrupted:
-        return "Interrupted: not all filled"
-    return "Not all filled" if result.stable else "Out of steps: not all filled"
+        return "Interrupted"
+    return "Came to a dead end" if result.stable else "Out of steps"
 
 
 def _refill_advice(result: Result) -> str:
@@ -77,7 +98,7 @@ def _refill_advice(result: Result) -> str:
 
 def shown(result: Result) -> Analysis:
     """The pattern to print. Between the ends of its cycles, the last state of place says little."""
-    moves_tiles = result.has_place or result.has_refill
+    moves_tiles = result.rule_kind != "cellwise"
     return result.best.analysis if result.best and moves_tiles else result.analysis
 
 
@@ -94,14 +115,16 @@ def _faults(analysis: Analysis) -> str:
 def _best(result: Result) -> str:
     assert result.best is not None
     when = "by settling the last state" if result.best.settled else f"at step {result.best.step:,}"
-    return f"{worth(result.best.analysis)}, {when}"
+    if result.best.from_refill:
+        when = "made afresh by refill and improved by place"
+    return f"{_figures(result.best.analysis)}, {when}"
 
 
 def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> Iterator[str]:
     """The words are the run's own arguments, so that a suggested command is about the same run."""
     if (result.stable and result.valid) or _met_any_goal(result):
         return
-    if result.has_refill:
+    if result.rule_kind == "refill":
         yield from [] if result.best else [_refill_advice(result)]
         return
     size, suggested = format_size(result.size), result.problem.odd_size_rule
@@ -111,7 +134,7 @@ def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> I
     elif result.stable:
         check = shlex.join(["tilerules", "check", *problem_words, *rule_words])
         yield f"Next: the rule is stuck in an invalid pattern; `{check}` shows why."
-    elif not result.has_place and result.analysis.grid.cell_count >= _LARGE_FIELD:
+    elif result.rule_kind == "cellwise" and result.analysis.grid.cell_count >= _LARGE_FIELD:
         yield (
             "Next: on a field this large, rules that change single cells usually end well behind "
             f"--rule place; try that, or `{solve}`."
@@ -132,7 +155,9 @@ def save_outputs(
         return path.suffix.lower() in (".gif", ".html", *stills)
 
     pattern = "the last state, which is not valid,"
-    if result.best:
+    if result.rule_kind == "refill":
+        pattern = "the pattern" if result.best else "the unfinished pattern"
+    elif result.best:
         pattern = f"the best valid pattern ({_best(result)})"
     # Playing the run again takes as long as it did, and Ctrl-C in that must not lose the pattern.
     for path in sorted(paths, key=replays):

@@ -18,6 +18,7 @@ from tilerules.constraints.ragged import Integers, Ragged, as_sets, distinct_row
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import NumberSet
+from tilerules.model.values import HIGHEST_DIGIT
 
 # The kinds of placement. A piece has a number from 0 instead, so that pieces are not merged.
 _MATCHED, _FORBIDDEN = -1, -2
@@ -119,7 +120,10 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
     by_shape = [Placements(shape, layout) for shape in constraints.shapes]
     if twins is None and constraints.has_pieces:
         twins = cell_numbers((len(by_shape), *layout.shape))
-    rows, numbers = _distinct_placements(by_shape, twins, constraints.value_limit)
+    # Placements are numbered in the order of their rows' bytes, which depends on the radix. Seeded
+    # searches and checks depend on that numbering, so with digits the radix must stay 10.
+    radix = max(constraints.value_limit, HIGHEST_DIGIT + 1)
+    rows, numbers = _distinct_placements(by_shape, twins, radix)
 
     def total(amounts: list[int]) -> NDArray[np.int64]:
         """By placement, its shape's amount times its copies. The extra entry is for number -1."""
@@ -132,7 +136,7 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
     shapes, origin = constraints.shapes, (0,) * constraints.dimensions
     counts, allowed_totals = _counts(constraints, layout, by_shape, numbers)
     owners, columns = np.nonzero(rows[:, 1:] >= 0)
-    variables, values = np.divmod(rows[:, 1:][owners, columns], constraints.value_limit)
+    variables, values = np.divmod(rows[:, 1:][owners, columns], radix)
     demands = _demands(constraints, layout, by_shape, numbers)
     return Instance(
         constraints,
@@ -153,12 +157,12 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
 
 
 def _distinct_placements(
-    by_shape: list[Placements], twins: Integers | None, value_limit: int
+    by_shape: list[Placements], twins: Integers | None, radix: int
 ) -> tuple[Integers, list[NDArray[np.int32]]]:
     """A row for each distinct placement, and for each shape the number of its row by anchor."""
     width = max(len(each.shape.needs) for each in by_shape)
     found = [
-        _rows(each, width, None if twins is None else twins[index], value_limit)
+        _rows(each, width, None if twins is None else twins[index], radix)
         for index, each in enumerate(by_shape)
     ]
     distinct, which = distinct_rows(np.concatenate([rows for rows, _ in found]))
@@ -170,25 +174,23 @@ def _distinct_placements(
 
 
 def _rows(
-    each: Placements, width: int, twins: Integers | None, value_limit: int
+    each: Placements, width: int, twins: Integers | None, radix: int
 ) -> tuple[Integers, NDArray[np.bool]]:
     """A row for each possible placement of a shape; and, by anchor, which placements those are.
 
     A row has the kind of placement and then its needs, padded with -1. So that rows can be
-    compared, a need is one number: `value_limit * variable + value`.
+    compared, a need is one number: `radix * variable + value`.
     """
     shape, layout = each.shape, each.layout
     possible = each.possible.copy()
-    number: type[np.signedinteger] = (
-        np.int32 if value_limit * layout.labels.size < 2**31 else np.int64
-    )
+    number: type[np.signedinteger] = np.int32 if radix * layout.labels.size < 2**31 else np.int64
     needs = np.full((np.count_nonzero(possible), width), -1, dtype=number)
     for column, (offset, value) in enumerate(shape.needs):
         labels = each.under(layout.labels, offset)[possible].astype(number)
         free = (labels >= 0) & each.exists(offset)[possible]
-        needs[free, column] = value_limit * labels[free] + value
+        needs[free, column] = radix * labels[free] + value
     needs = as_sets(needs)
-    variables = needs // value_limit
+    variables = needs // radix
     # Two of its pixels may need different values of one variable.
     contradictory = ((variables[:, 1:] == variables[:, :-1]) & (variables[:, 1:] >= 0)).any(axis=1)
     kinds = np.full(len(needs), _FORBIDDEN if shape.forbidden else _MATCHED, dtype=np.int32)

@@ -14,7 +14,7 @@ from tilerules.drawing.content.kinds import Listing, Tabular
 from tilerules.drawing.content.tile_sheets import template_sheet, tile_sheet
 from tilerules.drawing.formats.raster import render
 from tilerules.drawing.style import Style
-from tilerules.model.problem import PLACE_RULE, Problem
+from tilerules.model.problem import PLACE_RULE, REFILL_RULE, Problem
 from tilerules.model.tiles.templates import Templates
 from tilerules.periodic.result import Density
 from tilerules.running.result import Result
@@ -24,6 +24,7 @@ _SIDE = 512
 _USUAL_SIDE = 480
 _MOST_ROWS = 200
 _RESULT_KEYS = ("rule", "order", "engine", "seed", "steps", "stable", "last_change")
+_REFILL_KEYS = ("rule", "engine", "seed", "steps")
 _SOLUTION_KEYS = ("tiles", "score", "bound", "optimal", "infeasible", "method", "proof")
 _DENSITY_KEYS = ("density", "bound", "optimal", "infeasible", "periods", "proof")
 _ENUMERATION_KEYS = ("tiles", "score", "patterns", "classes", "symmetries")
@@ -36,7 +37,9 @@ def to_html(value: Any) -> str:
     if isinstance(value, Templates):
         return _picture(template_sheet(value, "", style))
     if isinstance(value, Analysis):
-        return _pattern(value) + _summary(value, ["distribution"])
+        return _pattern(value) + _summary(
+            value, ["distribution" if value.distance is None else "distance"]
+        )
     if isinstance(value, Tabular):
         return _table(*value.table())
     if isinstance(value, Listing):
@@ -44,7 +47,8 @@ def to_html(value: Any) -> str:
         gallery = _picture(sheets.gallery_sheet(value, style)) if listed else ""
         return gallery + _summary(value, _ENUMERATION_KEYS)
     if isinstance(value, Result):
-        return _pattern(value) + _summary(value, _RESULT_KEYS)
+        keys = _REFILL_KEYS if value.rule_kind == "refill" else _RESULT_KEYS
+        return _pattern(value) + _summary(value, keys)
     if isinstance(value, Solution):
         return (_pattern(value) if value.analysis else "") + _summary(value, _SOLUTION_KEYS)
     if isinstance(value, Density):
@@ -75,8 +79,14 @@ def _settings(problem: Problem) -> dict[str, Any]:
         "goal": problem.goal,
         "gaps": problem.gaps,
         "meaning": problem.statement,
-        "rules": ", ".join(dict.fromkeys([*problem.rules, PLACE_RULE])),
+        "rules": ", ".join(_rule_names(problem)),
     }
+
+
+def _rule_names(problem: Problem) -> list[str]:
+    """Refill is listed where a run tries it first. Whether it applies can take seconds to tell."""
+    refill = [REFILL_RULE] if problem.goal == "any" else []
+    return list(dict.fromkeys([*problem.rules, *refill, PLACE_RULE]))
 
 
 def _summary(value: Any, keys: Sequence[str]) -> str:

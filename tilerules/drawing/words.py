@@ -1,5 +1,7 @@
 """What pictures say about the patterns in them."""
 
+import numpy as np
+
 from tilerules.analysis.cover import Analysis
 from tilerules.base.words import counted
 from tilerules.model.explaining.statement import numbers_in_words, tile_in_words
@@ -8,6 +10,7 @@ from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import Templates
 from tilerules.model.tiles.tile import Tile
 from tilerules.running.result import Result
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 
 def one_line(text: str) -> str:
@@ -43,6 +46,8 @@ def worth(analysis: Analysis) -> str:
 
 def faults(analysis: Analysis) -> str:
     """What makes a pattern invalid; nothing if it is valid."""
+    if isinstance(analysis, UnfinishedAnalysis):
+        return f"{counted(_unfilled_count(analysis), 'cell')} not filled"
     numbers = {
         "invalid cell": analysis.offending_count,
         "broken count": len(analysis.broken_counts),
@@ -50,11 +55,18 @@ def faults(analysis: Analysis) -> str:
     return joined(*(counted(number, what) for what, number in numbers.items() if number))
 
 
+def _unfilled_count(analysis: UnfinishedAnalysis) -> int:
+    return int(np.count_nonzero(analysis.unfilled))
+
+
 def measure_of(analysis: Analysis) -> tuple[str, int]:
     """The name and the amount of what a chart of a run shows."""
     problem = analysis.problem
     if problem.windows and problem.goal == "any":
-        return "Valid cells", analysis.grid.cell_count - analysis.offending_count
+        missing = analysis.offending_count
+        if isinstance(analysis, UnfinishedAnalysis):
+            missing = _unfilled_count(analysis)
+        return "Valid cells", analysis.grid.cell_count - missing
     return "Score" if problem.tileset.weighted else "Tiles", analysis.score
 
 
@@ -75,7 +87,8 @@ def terms_of(tile: Tile) -> list[str]:
 
 
 def settings_of(run: Result) -> str:
-    return f"rule {run.rule}, {run.order} order, seed {run.seed}"
+    order = "" if run.rule_kind == "refill" else f"{run.order} order"
+    return joined(f"rule {run.rule}", order, f"seed {run.seed}")
 
 
 def reduction_of(templates: Templates) -> str:

@@ -113,7 +113,9 @@ class Experiment(Displayable):
             stop=design.stop,
             seed=batch.seed + place,
         )
-        return result.steps, result.analysis, result.best.analysis if result.best else None
+        # An experiment measures the rule alone, so its rows know nothing of help from refill.
+        best = result.best.analysis if result.best and not result.best.from_refill else None
+        return result.steps, result.analysis, best
 
     def _replay_lane(self, batch: Batch, lane: int) -> _Replayed:
         ensemble = self._design.ensembles[batch.arm]

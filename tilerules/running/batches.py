@@ -14,6 +14,7 @@ from tilerules.running.engines import Engine
 from tilerules.running.machines import MachineMaker, machine_maker
 from tilerules.running.pacing import Cancelled, Pacer, advance, settle
 from tilerules.running.start import Start
+from tilerules.running.unfinished import unfilled_cells
 
 if TYPE_CHECKING:
     from tilerules.engine.bitwise.lanes import LanesEngine
@@ -142,6 +143,8 @@ def _record(outcomes: Outcomes, run: int, machine: Machine, cancelled: Cancelled
     steps = outcomes.steps[run] = machine.micro_steps // machine.setup.grid.cell_count
     outcomes.stable[run], outcomes.last_change[run] = machine.stable, machine.last_change
     outcomes.valid[run], outcomes.score[run], outcomes.tiles[run] = machine.measure()
+    if (unfilled := unfilled_cells(machine)) is not None and unfilled.any():
+        outcomes.valid[run] = False
     settled = settle(machine, cancelled)
     winner = settled or machine
     if best := winner.best:

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -18,10 +18,16 @@ from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import Reduction, Templates
 
+RuleKind = Literal["cellwise", "place", "refill"]
+
 
 @dataclass(frozen=True, eq=False)
 class Best:
-    """The best valid pattern met. If `settled`, it was made from the last state."""
+    """The best valid pattern met. If `settled`, it was made after the last step.
+
+    It was then made from the last state, unless it is `from_refill`: where settling does not give
+    a run of `Place` a valid pattern either, `Refill` makes a new one and `Place` improves that.
+    """
 
     tiles: int
     step: int
@@ -29,6 +35,7 @@ class Best:
     settled: bool
     score: int
     _judge: Callable[[], Analysis] = dataclasses.field(repr=False)
+    from_refill: bool = dataclasses.field(default=False, repr=False)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -40,6 +47,8 @@ class Best:
 
     def to_data(self) -> dict[str, Any]:
         data = {key: getattr(self, key) for key in ("tiles", "score", "step", "field", "settled")}
+        if self.from_refill:
+            data["from_refill"] = True
         return data if self.pieces is None else data | {"pieces": self.pieces}
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -51,9 +60,11 @@ class Result(Displayable):
     """A run's last state, judged by `analysis`, and the best valid pattern that it met.
 
     `last_change` is the micro-step, counted from 1, in which a value last changed, or 0.
-    `replay()` gives a new `Simulation` that repeats the run from its start. `has_place` says
-    whether the rule has a `Place` stage, and `has_refill` whether it is `Refill`.
-    `dead_end` says where that could not fill the field.
+    `replay()` gives a new `Simulation` that repeats the run from its start. `rule_kind` is "place"
+    or "refill" if the rule has that stage, and otherwise "cellwise".
+
+    With refill, `unfilled` is true on each cell that has no value yet, and `dead_end` says where
+    no tiles were found to fit. With any other rule, both are None.
     """
 
     rule: str
@@ -69,8 +80,8 @@ class Result(Displayable):
     reduction: Reduction = dataclasses.field(repr=False)
     best: Best | None
     replay: Callable[[], Any] = dataclasses.field(repr=False)
-    has_place: bool = dataclasses.field(default=False, repr=False)
-    has_refill: bool = dataclasses.field(default=False, repr=False)
+    rule_kind: RuleKind = dataclasses.field(default="cellwise", repr=False)
+    unfilled: NDArray[np.bool] | None = dataclasses.field(default=None, repr=False)
     dead_end: DeadEnd | None = dataclasses.field(default=None, repr=False)
 
     @property
@@ -123,4 +134,14 @@ class Result(Displayable):
             **{name: getattr(self, name) for name in own},
             **self.analysis.to_data(),
             "best": self.best and self.best.to_data(),
+            **self._refill_data(),
+        }
+
+    def _refill_data(self) -> dict[str, Any]:
+        if self.unfilled is None:
+            return {}
+        end = self.dead_end
+        return {
+            "unfilled_cells": int(np.count_nonzero(self.unfilled)),
+            "dead_end": None if end is None else {"cell": list(end.cell), "certain": end.certain},
         }

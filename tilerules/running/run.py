@@ -9,6 +9,7 @@ from tilerules.base import limits
 from tilerules.base.checks import seconds, whole_number
 from tilerules.base.errors import InputError
 from tilerules.base.interrupt import Interrupted, deferred_interrupt
+from tilerules.engine.refill.machine import RefillMachine
 from tilerules.files.atomic import PathLike, check_writable
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Size
@@ -56,8 +57,7 @@ def run(
                 break
             keeper.save_if_due(simulation)
             if progress:
-                done = simulation.micro_steps / (steps * simulation.grid.cell_count)
-                progress(done, f"step {simulation.steps:,} of at most {steps:,}")
+                progress(*simulation.progress(steps))
         keeper.save(simulation)
         result = simulation.finish(progress)
         if interrupt.is_set():
@@ -95,6 +95,14 @@ class _Run(Simulation):
         while self.steps < steps and not (stop and may_stop(self._machine)):
             yield from self._advance((self.steps + 1) * cells, stop)
             on_step(self)
+
+    def progress(self, steps: int) -> tuple[float, str]:
+        """The share of the work that is done, and a note on it."""
+        if isinstance(self._machine, RefillMachine):
+            # It usually ends long before its last step.
+            return self._machine.filled_share, f"filling, step {self.steps:,}"
+        done = self.micro_steps / (steps * self.grid.cell_count)
+        return done, f"step {self.steps:,} of at most {steps:,}"
 
     def finish(self, progress: Callable[[float, str], None] | None) -> Result:
         """The result. Settling can take longer than the run did, so it reports too."""

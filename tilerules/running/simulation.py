@@ -25,12 +25,14 @@ from tilerules.engine.refill.machine import RefillMachine
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
+from tilerules.running.abandoning import abandoned_on
 from tilerules.running.engines import Engine, choose_engine
 from tilerules.running.first_pattern import first_pattern
 from tilerules.running.machines import machine_maker
-from tilerules.running.pacing import Pacer, StepReport, advance, settle
+from tilerules.running.pacing import Cancelled, Pacer, StepReport, advance, settle
 from tilerules.running.plan import Plan, make_plan
 from tilerules.running.result import Best, Result
+from tilerules.running.unfinished import unfilled_cells, with_unfilled
 
 _SETTLING_SECONDS_AFTER_CTRL_C = 0.3
 
@@ -113,6 +115,8 @@ class Simulation:
         )
         start = plan.start.field(self._grid, plan.problem.values, self._seed)
         self._machine, self._pacer = make(start, self._seed), Pacer(2**10)
+        self._rescue_tried = False
+        self._rescue: Machine | None = None
         # For the caller to read. The run goes by its plan, whatever is assigned to these.
         vars(self).update(problem=plan.problem, grid=self._grid, seed=self._seed)
 
@@ -138,6 +142,11 @@ class Simulation:
     def field(self) -> Field:
         """A copy of the present pattern. A change to it does not reach the run."""
         return self._machine.field()
+
+    @_replaceable_property
+    def unfilled(self) -> NDArray[np.bool] | None:
+        """True on each cell that has no value yet, and holds 0 for now; None without `Refill`."""
+        return unfilled_cells(self._machine)
 
     @_replaceable_property
     def prices(self) -> NDArray[np.float64] | None:
@@ -185,7 +194,9 @@ class Simulation:
         return self._analysis()
 
     def _analysis(self) -> Analysis:
-        return analyse(self._plan.problem, self._machine.field(), self._grid, self._machine.laid())
+        machine = self._machine
+        judged = analyse(self._plan.problem, machine.field(), self._grid, machine.laid())
+        return with_unfilled(judged, unfilled_cells(machine))
 
     def step(self, count: int = 1) -> None:
         """Do `count` steps, stable or not."""
@@ -215,10 +226,28 @@ class Simulation:
             def cancelled() -> bool:
                 return interrupt.is_set() and time.monotonic() > hurry
 
-            settled, setup = settle(self._machine, cancelled, report), self._plan.setup
-            if settled or self._machine.best or not setup.program.place or setup.program.clauses:
+            machine, program = self._machine, self._plan.setup.program
+            if program.refill:
+                has_holes = machine.stable and machine.best is None
+                return self._rescued(partial(settle, machine, report=report)) if has_holes else None
+            settled = settle(machine, cancelled, report)
+            if settled or machine.best or not program.place or program.clauses:
                 return settled
-            return first_pattern(self._engine, setup, self._seed, self._workers, interrupt.is_set)
+            return self._rescued(
+                partial(first_pattern, self._engine, self._plan.setup, self._seed, self._workers)
+            )
+
+    def _rescued(self, rescue: Callable[[Cancelled], Machine | None]) -> Machine | None:
+        """What `rescue` gives for a run with no valid pattern: place helps refill, or the reverse.
+
+        That can take seconds, and further steps do not change it, so it is done only once.
+        """
+        with deferred_interrupt() as interrupt:
+            if not self._rescue_tried and not interrupt.is_set():
+                with abandoned_on(interrupt):
+                    self._rescue = rescue(interrupt.is_set)
+                self._rescue_tried = not interrupt.is_set()
+        return self._rescue
 
     @_replaceable_property
     def best_seen(self) -> Best | None:
@@ -232,14 +261,14 @@ class Simulation:
         (score, step), field = winner.best, winner.best_field()
         judge = partial(analyse, self._plan.problem, field, self._grid, winner.best_laid())
         when = self.steps if settled else step
-        return Best(winner.best_tiles, when, field, bool(settled), score, judge)
+        from_refill = winner is self._rescue and not self._plan.setup.program.refill
+        return Best(winner.best_tiles, when, field, bool(settled), score, judge, from_refill)
 
     def _confirmed(self, best: Best, last: Analysis) -> Best:
         # A slab at a time, since comparing two huge fields at once would make a third.
         parts = slabs(self._grid.shape)
-        if not self._plan.problem.solid and all(
-            (best.field[s] == last.field[s]).all() for s in parts
-        ):
+        comparable = last.valid and not self._plan.problem.solid
+        if comparable and all((best.field[s] == last.field[s]).all() for s in parts):
             best = dataclasses.replace(best, _judge=partial(copy.copy, last))
         judged = best.analysis
         if not judged.valid or (judged.tiles, judged.score) != (best.tiles, best.score):
@@ -260,6 +289,7 @@ class Simulation:
             analysis, best = self._analysis(), self._best_of(self._settled(report))
         if best:
             best = self._confirmed(best, analysis)
+        program = self._plan.setup.program
         return Result(
             rule=self._plan.rule_name,
             rule_reason=self._plan.rule_reason,
@@ -276,7 +306,7 @@ class Simulation:
             replay=partial(
                 Simulation._from_plan, self._plan, self._engine, self._seed, self._workers
             ),
-            has_place=self._plan.setup.program.place is not None,
-            has_refill=isinstance(self._machine, RefillMachine),
+            rule_kind="refill" if program.refill else "place" if program.place else "cellwise",
+            unfilled=unfilled_cells(self._machine),
             dead_end=self._machine.dead_end if isinstance(self._machine, RefillMachine) else None,
         )

@@ -13,7 +13,7 @@ from tilerules.constraints.features import DeclinedError, Feature, reason_to_dec
 from tilerules.solving.compiling import Compiling
 from tilerules.solving.proofs import cp_sat, density, linear, sweeping
 from tilerules.solving.race import Method, Race
-from tilerules.solving.search import growth, place, repetition, swaps, symmetry, winding
+from tilerules.solving.search import growth, place, refill, repetition, swaps, symmetry, winding
 from tilerules.solving.search.walk import load_rule
 
 
@@ -51,6 +51,8 @@ METHODS = {
     "cp-sat": Entry(cp_sat.cp_sat, cp_sat.SUPPORTED, 1.5, worker=-1, proves=True),
     "lp": Entry(linear.linear, linear.SUPPORTED, 0.7, worker=2, proves=True),
     "density": Entry(density.density, density.SUPPORTED, 0.5, worker=4, proves=True),
+    # Last, so that the random numbers of the others do not depend on it.
+    "refill": Entry(refill.refill, refill.SUPPORTED, 7, worker=1, walks=True),
 }
 """Openings run in this order. A larger share or opening speeds up the problems that the method is
 best at, and slows all others; `benchmarks/solve.py methods` shows what each earns."""
@@ -177,8 +179,10 @@ def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
 
 def _do_openings(race: Race, teams: list[Team]) -> None:
     works = {name: work for team in teams for name, work in team.items()}
-    for name, entry in METHODS.items():
-        left = entry.opening
+    openings = [(name, entry.opening) for name, entry in METHODS.items()]
+    if race.any_will_do:
+        openings.insert(0, ("refill", refill.opening_for_any_goal(race)))
+    for name, left in openings:
         while name in works and left > 0 and not race.over.is_set():
             left -= next(works[name], left)
 

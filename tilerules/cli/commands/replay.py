@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Do one run of an experiment again, and show its best pattern."""
     from tilerules.drawing.save import check_destination, save
-    from tilerules.drawing.terminal.printing import print_pattern
+    from tilerules.drawing.terminal.printing import print_found
     from tilerules.drawing.words import verdict
     from tilerules.experiments.experiment import load_experiment
 
@@ -46,7 +46,7 @@ def command(
             }
         )
     else:
-        print_pattern(analysis, **style)
+        print_found(analysis, saved=bool(out), **style)
         say(f"Row {row}, {what}: {verdict(analysis)}")
     for path in out or []:
         save(analysis, path, **style)

@@ -52,7 +52,7 @@ def command(
     from tilerules.cli.run_report import advice, describe, save_outputs, shown
     from tilerules.drawing.save import check_destination, check_room
     from tilerules.drawing.terminal import watch as animation
-    from tilerules.drawing.terminal.printing import print_pattern
+    from tilerules.drawing.terminal.printing import print_found
     from tilerules.learning.dead_ends import warn_of_dead_ends
     from tilerules.running.run import run
     from tilerules.running.simulation import Simulation
@@ -91,7 +91,7 @@ def command(
     if as_json:
         print_json(result.to_data() | {"interrupted": bool(status)})
     else:
-        print_pattern(shown(result), **style)
+        print_found(shown(result), saved=bool(out), **style)
         lines = list(describe(result, engine, rule_asked=bool(rule), interrupted=bool(status)))
         if not status:
             words = [problem, *changes.words()]

@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Find the best valid pattern, and a bound that none can beat."""
     from tilerules.drawing.save import check_destination, save
-    from tilerules.drawing.terminal.printing import print_pattern
+    from tilerules.drawing.terminal.printing import print_found
     from tilerules.solving.solve import solve
 
     opened = changes.open(problem)
@@ -65,7 +65,7 @@ def command(
         print_json(solution.to_data() | more)
     else:
         if solution.analysis:
-            print_pattern(solution.analysis, **style)
+            print_found(solution.analysis, saved=bool(out), **style)
         say(f"{opened.name}: {opened.statement}.")
         for line in _describe(solution, interrupted=bool(status)):
             say(line)

@@ -13,6 +13,7 @@ from tilerules.drawing.cells.panel import Look, Panel, legend
 from tilerules.drawing.palette import WHITE
 from tilerules.drawing.style import Style
 from tilerules.model.lattice import Offset
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 _SIDE = 2048
 _MOST_DOTS = 10_000
@@ -37,7 +38,7 @@ def overview(analysis: Analysis, style: Style) -> tuple[Panel, list[Look], int]:
         pixels = np.array(colours, dtype=np.uint8).view(np.uint32).take(cells)
         slab = Image.frombuffer("RGBX", pixels.shape[::-1], pixels, "raw", "RGBX", 0, 1)
         image.paste(slab.reduce(block), (columns.start // block, rows.start // block))
-    if 0 < analysis.offending_count <= _MOST_DOTS:
+    if 0 < analysis.offending_count <= _MOST_DOTS and not isinstance(analysis, UnfinishedAnalysis):
         draw = ImageDraw.Draw(image)
         for y, x in (analysis.offending // block).tolist():
             draw.rectangle((x - 2, y - 2, x + 2, y + 2), style.palette.alert)

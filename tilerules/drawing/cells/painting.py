@@ -31,15 +31,17 @@ from tilerules.drawing.style import Style
 from tilerules.drawing.words import tile_name
 from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 FIRST_HULL_RANK = 1000
 
 _MARKS = (None, OPTIONAL, PINNED, INVALID, CHANGED)
 WALL = Look(SLATE, "wall", 2 * FIRST_HULL_RANK)
+UNFILLED = Look((222, 225, 231), "not filled", WALL.rank + 1, plain=True)
 _FAINTEST_SURCHARGE = 0.025
 # Enough to set invalid cells apart from any palette, while their own colour can still be told.
 _INVALID_FADE = 0.7
-_WALL_KEY, _FIRST_CELL_KEY = 1, 2
+_WALL_KEY, _UNFILLED_KEY, _FIRST_CELL_KEY = 1, 2, 3
 
 
 def pattern_panels(
@@ -85,6 +87,8 @@ def cell_looks(
 ) -> Painted:
     """The cells of a region, each by its own value, cover and marks."""
     slab, values, grid = analysis.view(region), analysis.field[region], analysis.grid
+    unfilled = analysis.unfilled[region] if isinstance(analysis, UnfinishedAnalysis) else None
+    offending = slab.offending if unfilled is None else np.zeros_like(unfilled)
     marks = np.zeros(values.shape, dtype=np.uint8)
     if grid.optional is not None:
         marks[grid.optional[region] & (values == 0)] = _MARKS.index(OPTIONAL)
@@ -93,7 +97,7 @@ def cell_looks(
         shown = pins[((pins >= 0) & (pins < values.shape)).all(axis=1)]
         marks[tuple(shown.T)] = _MARKS.index(PINNED)
     if before is None:
-        np.putmask(marks, slab.offending, _MARKS.index(INVALID))
+        np.putmask(marks, offending, _MARKS.index(INVALID))
     else:
         marks[before[region] != values] = _MARKS.index(CHANGED)
     by_value, base = value_looks(analysis.problem, style), int(values.max()) + 1
@@ -102,14 +106,18 @@ def cell_looks(
     levels = slab.levels.astype(np.int32) * shows_level[values]
     keys = (levels * base + values) * len(_MARKS) + marks + _FIRST_CELL_KEY
     if grid.mask is not None:
-        keys *= grid.mask[region] | slab.offending
+        keys *= grid.mask[region] | offending
     if grid.walls is not None:
-        keys[grid.walls[region] & ~slab.offending] = _WALL_KEY
+        keys[grid.walls[region] & ~offending] = _WALL_KEY
+    if unfilled is not None:
+        keys[unfilled] = _UNFILLED_KEY
     coloured = len(analysis.problem.values) > 2
 
     def look_of(key: int) -> Look:
         if key == _WALL_KEY:
             return WALL
+        if key == _UNFILLED_KEY:
+            return UNFILLED
         content, mark = divmod(key - _FIRST_CELL_KEY, len(_MARKS))
         level, value = divmod(content, base)
         usual = kernel_look(value, style, coloured) if value else _hull_look(level, style)

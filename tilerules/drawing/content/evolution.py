@@ -33,7 +33,8 @@ def moments(exhibit: Exhibit, most: int, report: Progress) -> Iterator[Moment]:
         excuse = ", too large to animate" if run else ""
         yield Moment(exhibit.analysis, exhibit.remark + excuse)
         return
-    steps = chosen_steps(run.steps, min(most, _MOST_ANALYSED_CELLS // run.field.size))
+    most = min(most, _MOST_ANALYSED_CELLS // run.field.size)
+    steps = (even_steps if run.rule_kind == "refill" else chosen_steps)(run.steps, most)
     simulation = run.replay()
     for step in steps:
         simulation.step(step - simulation.steps)
@@ -52,6 +53,12 @@ def chosen_steps(last: int, most: int) -> list[int]:
     if last < most:
         return list(range(last + 1))
     return [index + (last - most + 1) * index**3 // (most - 1) ** 3 for index in range(most)]
+
+
+def even_steps(last: int, most: int) -> list[int]:
+    """As `chosen_steps`, but with equal gaps, since refill works at a steady pace."""
+    count = min(most, last + 1)
+    return [last * index // max(1, count - 1) for index in range(count)]
 
 
 def micro_moments(run: Result, count: int) -> Iterator[Analysis]:

@@ -86,10 +86,13 @@ def exhibit_of(thing: Any, problem: Problem | None = None) -> Exhibit:
 
 def _best_or_last(result: Result) -> Exhibit:
     best, last = result.best, result.field
-    if best is None or _same(best.analysis, result.analysis):
+    if best is None or (result.valid and _same(best.analysis, result.analysis)):
         remark = f"{'stable at' if result.stable else 'after'} step {result.steps:,}"
         return Exhibit(last, result.problem, result, remark, result.analysis)
-    remark = f"best pattern, {'settled after' if best.settled else 'met at'} step {best.step:,}"
+    when = (
+        "from refill after" if best.from_refill else "settled after" if best.settled else "met at"
+    )
+    remark = f"best pattern, {when} step {best.step:,}"
     return Exhibit(best.field, result.problem, result, remark, best.analysis)
 
 

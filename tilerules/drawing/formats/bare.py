@@ -11,6 +11,7 @@ from tilerules.drawing.style import Style
 from tilerules.files.examples.symbols import is_pictorial
 from tilerules.files.examples.writing import CELL_SIZE_NOTE, check_picture_size, picture_of
 from tilerules.model.problem import Problem
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 
 def bare_cell_size(problem: Problem | None, style: Style) -> int | None:
@@ -28,11 +29,16 @@ def write_bare(analysis: Analysis, side: int, style: Style, stream: BinaryIO) ->
     field, palette, invalid = analysis.field, analysis.problem.palette, None
     assert palette is not None
     check_picture_size(field.shape + style.repeat, side)
-    if analysis.offending_count:
+    opaque_cells = analysis.grid.mask
+    if isinstance(analysis, UnfinishedAnalysis):
+        # On a map, transparent cells are free. So a run can go on from this picture.
+        filled = ~analysis.unfilled
+        opaque_cells = filled if opaque_cells is None else opaque_cells & filled
+    elif analysis.offending_count:
         invalid = np.zeros(field.shape, dtype=np.bool)
         for cells in analysis.offending_in_parts():
             invalid[tuple(cells.T)] = True
-    pixels = picture_of(field, palette, side, invalid=invalid, mask=analysis.grid.mask)
+    pixels = picture_of(field, palette, side, invalid=invalid, mask=opaque_cells)
     image = Image.fromarray(np.tile(pixels, (*style.repeat, 1)))
     notes = PngInfo()
     if side != palette.block_side:

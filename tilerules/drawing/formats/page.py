@@ -153,7 +153,9 @@ class _Recording:
 def _templates_of(exhibit: Exhibit) -> Templates | None:
     """Those of the rule that ran, or else the default one's; None where no rule counts hits."""
     problem, run = exhibit.analysis.problem, exhibit.run
-    if problem.cell_stage_obstacle or (run and run.rule == PLACE_RULE):
+    if problem.cell_stage_obstacle or (
+        run and (run.rule == PLACE_RULE or run.rule_kind == "refill")
+    ):
         return None
     # A tile may have more pixels than there may be templates.
     with contextlib.suppress(InputError):

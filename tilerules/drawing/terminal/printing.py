@@ -22,21 +22,40 @@ from tilerules.files.examples.symbols import is_pictorial
 from tilerules.files.examples.writing import spelling
 from tilerules.model.lattice import Offset, box
 from tilerules.periodic.result import Density
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 Room = tuple[int, int]
 
 _SCROLL_LINES = 100
 _PIPED_ROOM = (256, 512)
+_PREVIEW_ROOM = (32, 96)
 _LETTERS = string.ascii_letters
 
 
 def print_pattern(pattern: Analysis | Density, **style: Any) -> None:
     """Draw a pattern on standard output, with the picture options of `save`."""
     room = (_SCROLL_LINES, shutil.get_terminal_size().columns)
-    chosen = room if sys.stdout.isatty() else _PIPED_ROOM
+    _print_within(room if sys.stdout.isatty() else _PIPED_ROOM, pattern, style)
+
+
+def print_found(analysis: Analysis, *, saved: bool, **style: Any) -> None:
+    """Print the pattern that a command has found, above its report.
+
+    A learnt pattern is often large. Only a corner is shown if it is also `saved` to a file, or is
+    a picture, which a terminal shows badly.
+    """
+    problem = analysis.problem
+    if problem.windows and (saved or (problem.palette and is_pictorial(problem.palette))):
+        lines, columns = _PREVIEW_ROOM
+        _print_within((lines, min(columns, shutil.get_terminal_size().columns)), analysis, style)
+    else:
+        print_pattern(analysis, **style)
+
+
+def _print_within(room: Room, pattern: Analysis | Density, style: dict[str, Any]) -> None:
     exhibit = exhibit_of(pattern)
     styled = exhibit.styled(parse_style(style))
-    print("\n".join(pattern_lines(exhibit.analysis, styled, chosen, wants_colour(sys.stdout))))
+    print("\n".join(pattern_lines(exhibit.analysis, styled, room, wants_colour(sys.stdout))))
 
 
 def wants_colour(stream: TextIO) -> bool:
@@ -53,7 +72,8 @@ def pattern_lines(analysis: Analysis, style: Style, room: Room, colour: bool) ->
     """The pattern within `room` lines and columns, then its legend and what was left out."""
     palette = analysis.problem.palette
     # A text map is its own picture, unless there are faults to mark.
-    is_text = palette is not None and palette.kind == "character" and analysis.valid
+    faultless = analysis.valid or isinstance(analysis, UnfinishedAnalysis)
+    is_text = palette is not None and palette.kind == "character" and faultless
     excerpt, lines = (_coloured if colour and not is_text else _digits)(analysis, style, room)
     hint = "; save a PNG to see more" if excerpt.cropped else ""
     return [*lines, f"({excerpt.note}{hint})"] if excerpt.note else lines
@@ -86,6 +106,8 @@ def _digits(analysis: Analysis, style: Style, room: Room) -> tuple[Excerpt, list
     cells = analysis.field[excerpt.region].astype(np.int16) + 1
     if analysis.grid.mask is not None:
         cells *= analysis.grid.mask[excerpt.region] | (cells > 1)
+    if isinstance(analysis, UnfinishedAnalysis):
+        cells *= ~analysis.unfilled[excerpt.region]
     lines = _text(excerpt.layers(cells), signs, hexagonal)
     if analysis.problem.solid:
         letters = _lettered(piece_cells(analysis).numbers[excerpt.region]) + (cells > 0)
