@@ -34,7 +34,7 @@ Size = Annotated[
 ]
 RuleName = Annotated[
     str | None,
-    Option("--rule", metavar="NAME", help="A rule of the problem, or place or cellwise."),
+    Option("--rule", metavar="NAME", help="A rule of the problem, or place, refill or cellwise."),
 ]
 Order = Annotated[
     str,

@@ -69,9 +69,10 @@ def choose_engine(wanted: str, setup: Setup, runs: int = 1) -> Engine:
 def _preferred(wanted: str, setup: Setup, runs: int) -> Engine:
     if wanted in ("scalar", "reference"):
         return Engine("scalar" if wanted == "scalar" else "reference", "as asked")
-    if stage := non_cell_stage(setup.program):
-        kind = type(stage).__name__.lower()
-        return Engine("scalar", f"{kind} moves whole tiles, which bits cannot")
+    if setup.program.refill:
+        return Engine("scalar", "refill has no other kernel")
+    if setup.program.place:
+        return Engine("scalar", "place moves whole tiles, which bits cannot")
     automatic, cells = wanted == "auto", setup.grid.cell_count
     large = cells >= _FEWEST_PACKED_CELLS
     if setup.order == "sublattice" and (runs == 1 or (large and runs < LANES)):

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from functools import partial
 
+from tilerules.constraints.features import ANY_GOAL
 from tilerules.engine.machine import Machine, Setup
 from tilerules.engine.refill.machine import Filler, RefillEngine, RefillMachine, Successor
 from tilerules.model.fields.grid import Field
@@ -82,7 +83,12 @@ def _place_after_refill(engine: Engine, setup: Setup, threads: int) -> Successor
     if setup.constraints.window or size_obstacle(setup.constraints, setup.grid):
         return None
     program = dataclasses.replace(setup.program, refill=None, place=Place())
-    placing = dataclasses.replace(setup, program=program, order="random-sequence")
+    # Whatever the goal: place closes holes several times as fast when it has no score to mind.
+    features = setup.constraints.features | {ANY_GOAL}
+    constraints = dataclasses.replace(setup.constraints, features=features)
+    placing = dataclasses.replace(
+        setup, program=program, constraints=constraints, order="random-sequence"
+    )
 
     def start(field: Field, laid: Laid | None, seed: int) -> Machine:
         return _place_maker(engine, placing, threads, laid)(field, seed).settling()

@@ -115,6 +115,7 @@ class Simulation:
         )
         start = plan.start.field(self._grid, plan.problem.values, self._seed)
         self._machine, self._pacer = make(start, self._seed), Pacer(2**10)
+        self._settled_in_vain_at: int | None = None
         self._rescue_tried = False
         self._rescue: Machine | None = None
         # For the caller to read. The run goes by its plan, whatever is assigned to these.
@@ -230,9 +231,12 @@ class Simulation:
             if program.refill:
                 has_holes = machine.stable and machine.best is None
                 return self._rescued(partial(settle, machine, report=report)) if has_holes else None
-            settled = settle(machine, cancelled, report)
-            if settled or machine.best or not program.place or program.clauses:
-                return settled
+            if self._settled_in_vain_at != machine.micro_steps:
+                settled = settle(machine, cancelled, report)
+                if settled or machine.best or not program.place or program.clauses:
+                    return settled
+                # Settling takes longest when it fails, so remember that it did.
+                self._settled_in_vain_at = None if interrupt.is_set() else machine.micro_steps
             return self._rescued(
                 partial(first_pattern, self._engine, self._plan.setup, self._seed, self._workers)
             )

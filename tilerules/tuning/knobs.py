@@ -29,6 +29,11 @@ class Knobs:
     @classmethod
     def of(cls, plan: Plan) -> "Knobs":
         program = plan.setup.program
+        if program.refill:
+            raise InputError(
+                f"rule {plan.rule_name} has nothing to tune, since refill adapts its effort as it "
+                "goes; name another rule, or compare refill's settings with `experiment`"
+            )
         if program.place:
             # Place changes what the later stages see, so no circuit can show that one is idle.
             live = set(program.stages)

@@ -101,6 +101,8 @@ class StableIsValid(StaticProperty):
     @property
     def obstacle(self) -> str | None:
         stage = self.subject.non_cell_stage
+        if stage and self.subject.program.refill:
+            return f"{stage.label} stops at a dead end too, and reports it"
         return f"{stage.label} is never stable" if stage else None
 
     def premise(self, batch: FieldBatch) -> Flags:
