@@ -6,7 +6,9 @@ from functools import partial
 
 from tilerules.constraints.features import ANY_GOAL
 from tilerules.engine.machine import Machine, Setup
-from tilerules.engine.refill.machine import Filler, RefillEngine, RefillMachine, Successor
+from tilerules.engine.refill.engine import RefillEngine
+from tilerules.engine.refill.filling import Filler
+from tilerules.engine.refill.machine import RefillMachine, Successor
 from tilerules.model.fields.grid import Field
 from tilerules.model.fields.laid import Laid
 from tilerules.model.rules.place import Place

@@ -11,6 +11,7 @@ import tilerules as tr
 from tests.language import cases
 from tilerules.analysis.cover import analyse
 from tilerules.constraints.lowering import lower
+from tilerules.engine.refill.blocks import Block
 from tilerules.engine.refill.compiled import CompiledFiller
 from tilerules.engine.refill.labels.choice import labelling_of, refill_obstacle
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE
@@ -54,9 +55,17 @@ def some_labelling(labelling):
     shape, count = labelling.is_site.shape, len(labelling.labels)
     if (labelling.is_site & (labelling.options == NO_SITE)).any():
         return None
-    corners = [(0,) * len(shape), shape] * 2
+    field = Block(0, (0,) * len(shape), shape)
     patch = Patch(
-        *corners, erases=False, lookahead=0, few_options=count, patience=10**5, disorder=1, key=1
+        field.start,
+        field.stop,
+        field,
+        erases=False,
+        lookahead=0,
+        few_options=count,
+        patience=10**5,
+        disorder=1,
+        key=1,
     )
     states, weights = np.full(shape, EMPTY, dtype=np.int16), np.ones(count, dtype=np.int64)
     filler = CompiledFiller(tables_of(labelling), threads=1)

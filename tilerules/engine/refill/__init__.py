@@ -4,7 +4,8 @@ Read it in this order:
 
 - `labels/` restates a problem: each site takes a state, and neighbours must agree in a label.
 - `narrowing.py` works out, once, what the pins and the edges leave possible at each site.
-- `schedule.py` chooses the patches to fill, and `steering.py` the chances of the guesses.
 - `definition.py` fills one patch, in plain Python. `kernel.py` does the same, compiled.
-- `machine.py` puts these together into a run.
+- `schedule.py` chooses the blocks to try, `effort.py` the patch for each, and `steering.py` the
+  chances of the guesses.
+- `filling.py` plays one round after another, and `machine.py` makes a run of that.
 """

@@ -1,11 +1,19 @@
 """The blocks that `refill` divides a field into, and the order in which it fills them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.model.lattice import Offset
 
-_FRAME = 1
+
+class Block(NamedTuple):
+    """The sites from `start` up to `stop`."""
+
+    number: int
+    start: Offset
+    stop: Offset
 
 
 class Blocks:
@@ -25,30 +33,26 @@ class Blocks:
         self.shape = tuple(len(cuts) - 1 for cuts in self._cuts)
         ranks = np.zeros(self.shape, dtype=np.int64)
         closes_a_ring = np.zeros(self.shape, dtype=np.bool)
-        moved = np.zeros(self.shape, dtype=np.int64)
         for axis, places in enumerate(np.indices(self.shape, sparse=True)):
             first = int(np.searchsorted(self._cuts[axis], origin[axis], "right")) - 1
             distances = (places - first) % self.shape[axis] if cyclic[axis] else abs(places - first)
             ranks = 2 * ranks + distances
-            moved += distances > 0
             if cyclic[axis] and self.shape[axis] > 1:
                 closes_a_ring |= distances == self.shape[axis] - 1
-        if _FRAME and any(cyclic):
-            ranks += (moved > 1) * (ranks.max() + 1)
         self.ranks: NDArray[np.int64] = ranks.ravel()
         # Across a cyclic edge, such a block may touch another of its rank.
         self.closes_a_ring: NDArray[np.bool] = closes_a_ring.ravel()
         widths = (cuts[1] - cuts[0] for cuts in self._cuts if len(cuts) > 2)
         self.narrowest = min(widths, default=max(lengths))
 
-    def corners(self, block: int) -> tuple[Offset, Offset]:
-        """The block's first site, and the one just past its last."""
-        start, stop = [], []
+    def block(self, number: int) -> Block:
+        start: Offset = ()
+        stop: Offset = ()
+        rest = number
         for cuts in reversed(self._cuts):
-            block, place = divmod(block, len(cuts) - 1)
-            start.append(cuts[place])
-            stop.append(cuts[place + 1])
-        return tuple(reversed(start)), tuple(reversed(stop))
+            rest, place = divmod(rest, len(cuts) - 1)
+            start, stop = (cuts[place], *start), (cuts[place + 1], *stop)
+        return Block(number, start, stop)
 
     def having(self, sites: NDArray[np.bool]) -> NDArray[np.bool]:
         """For each block, whether any of these sites lies in it."""

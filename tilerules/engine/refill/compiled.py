@@ -59,8 +59,8 @@ class CompiledFiller:
 
     def _positions(self, patch: Patch) -> int:
         """How many positions the surroundings of a patch have, at most."""
-        axes = zip(patch.start, patch.stop, self._lengths, strict=True)
-        return math.prod(min(stop - start + 2 * patch.lookahead, n) + 2 for start, stop, n in axes)
+        axes = zip(patch.sides, self._lengths, strict=True)
+        return math.prod([min(side + 2 * patch.lookahead, length) + 2 for side, length in axes])
 
     def _workspace(self, thread: int, positions: int) -> Workspace:
         if thread not in self._workspaces or len(self._workspaces[thread].site_at) < positions:

@@ -58,7 +58,7 @@ class PlainFiller:
         outcome, options = self._search(patch, options, in_box, weights)
         if outcome != Outcome.FILLED:
             return Outcome.FAILED if hemmed_in else outcome
-        in_block = set(self._box(patch.block_start, patch.block_stop))
+        in_block = set(self._box(patch.block.start, patch.block.stop))
         for site in in_box & set(options):
             if states[site] != EMPTY:
                 gained[states[site]] -= 1

@@ -29,10 +29,11 @@ from tilerules.engine.refill.workspace import (
     LOOKAHEAD,
     NO_VARIABLE,
     PATIENCE,
+    QUEUE_END,
+    QUEUE_START,
     TRAIL_LENGTH,
     VARIABLES,
     VARIABLES_IN_A_GROUP,
-    WAITING,
     Tables,
     Workspace,
 )
@@ -130,7 +131,7 @@ def _open_sites(
     for spare in range(count, groups * VARIABLES_IN_A_GROUP):
         work.priorities[spare] = NEVER
     work.counters[VARIABLES], work.counters[FEW_OPTIONS] = count, patch[FEW]
-    work.counters[WAITING], work.counters[TRAIL_LENGTH] = 0, 0
+    work.counters[QUEUE_START] = work.counters[QUEUE_END] = work.counters[TRAIL_LENGTH] = 0
 
 
 @routine

@@ -17,14 +17,13 @@ from tilerules.engine.refill.labels.labelling import (
     Labelling,
     StateSet,
     opposite,
-    state_set,
 )
 from tilerules.model.lattice import Offset
 
 # Narrowing stops at these, so that it costs little time and memory beside the run itself.
 _MOST_WAVES = 4096
-_MOST_OPTION_SETS = 2**15
-_SITES_AT_A_TIME = 2**18
+_MOST_OPTION_SETS = 2**12
+_SITES_AT_A_TIME, _ENTRIES_AT_A_TIME = 2**18, 2**21
 
 
 def narrow(labelling: Labelling) -> Offset | None:
@@ -55,18 +54,25 @@ class _Narrower:
     def __init__(self, labelling: Labelling) -> None:
         self._labels, self._sets = labelling.labels, labelling.option_sets
         self._options, self._cyclic = labelling.options, labelling.grid.cyclic
-        self._agreeing: dict[tuple[StateSet, int], StateSet] = {}
+        self._agreeing: list[dict[int, StateSet]] = [{} for _ in self._labels.T]
+        """By side and set of options, the states that the neighbour on that side may take."""
 
-    def agreeing(self, options: StateSet, side: int) -> StateSet:
-        """The states that the neighbour on that side may take, beside a site with these options."""
-        if (options, side) not in self._agreeing:
-            count = len(self._labels)
-            packed = np.frombuffer(options.to_bytes(-(-count // 8), "little"), np.uint8)
-            members = np.unpackbits(packed, count=count, bitorder="little").view(np.bool)
-            offered = np.zeros(self._labels.max() + 1, dtype=np.bool)
-            offered[self._labels[members, side]] = True
-            self._agreeing[options, side] = state_set(offered[self._labels[:, opposite(side)]])
-        return self._agreeing[options, side]
+    def _find_agreeing(self, numbers: list[int], side: int) -> dict[int, StateSet]:
+        """Add these option sets to `_agreeing[side]`, many at a time, and give that table."""
+        known, count = self._agreeing[side], len(self._labels)
+        new = [number for number in numbers if number not in known]
+        size, at_a_time = -(-count // 8), max(1, _ENTRIES_AT_A_TIME // count)
+        for first in range(0, len(new), at_a_time):
+            part = new[first : first + at_a_time]
+            packed = b"".join(self._sets.sets[number].to_bytes(size, "little") for number in part)
+            members = np.unpackbits(np.frombuffer(packed, np.uint8), bitorder="little")
+            rows, states = np.divmod(np.flatnonzero(members.view(np.bool)), 8 * size)
+            offered = np.zeros((len(part), self._labels.max() + 1), dtype=np.bool)
+            offered[rows, self._labels[states, side]] = True
+            agreeing = offered.take(self._labels[:, opposite(side)], axis=1)
+            sets = np.packbits(agreeing, axis=1, bitorder="little")
+            known.update(zip(part, (int.from_bytes(row, "little") for row in sets), strict=True))
+        return known
 
     def narrow_the_interior(self) -> NDArray[np.intp]:
         """Do the sites that have the usual options and only such neighbours, all at once.
@@ -80,9 +86,9 @@ class _Narrower:
             return np.zeros(0, dtype=np.intp)
         options, interior = self._sets.sets[usual], self._options == usual
         for wave in itertools.count():
-            narrowed = options
+            narrowed, number = options, self._sets.number(options)
             for side in range(self._labels.shape[1]):
-                narrowed &= self.agreeing(options, side)
+                narrowed &= self._find_agreeing([number], side)[number]
             if wave == 0 and narrowed == options and np.count_nonzero(counts) == 1:
                 return np.zeros(0, dtype=np.intp)
             interior = self._surrounded(interior)
@@ -117,9 +123,11 @@ class _Narrower:
         sets, count = self._sets.sets, len(self._sets.sets)
         before = options[neighbours]
         pairs, which = np.unique(options[sites] * np.int64(count) + before, return_inverse=True)
+        sources, targets = np.divmod(pairs, count)
+        agreeing = self._find_agreeing(np.unique(sources).tolist(), side)
         numbers = [
-            self._sets.number(sets[pair % count] & self.agreeing(sets[pair // count], side))
-            for pair in pairs.tolist()
+            self._sets.number(sets[target] & agreeing[source])
+            for source, target in zip(sources.tolist(), targets.tolist(), strict=True)
         ]
         after = options[neighbours] = np.array(numbers, dtype=np.int32)[which]
         return np.compress(after != before, neighbours)

@@ -3,9 +3,10 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from tilerules.engine.refill.blocks import Block
 from tilerules.model.lattice import Offset
 
-# A site's urgency is multiplied by a random factor from a scale with this many steps per doubling.
+# Each site has a random factor from a scale that doubles in this many steps.
 STEPS_PER_DOUBLING = 64
 
 
@@ -14,8 +15,7 @@ class Patch(NamedTuple):
 
     start: Offset
     stop: Offset
-    block_start: Offset
-    block_stop: Offset
+    block: Block
     """The block that it is for. Empty sites outside that are filled on trial, and not kept."""
     erases: bool
     """Whether the sites of the box that have a state already are filled afresh."""
@@ -26,9 +26,13 @@ class Patch(NamedTuple):
     patience: int
     """How many guesses may be taken back before the try is given up."""
     disorder: int
-    """How many steps of the scale of random factors are used; see `definition.urgency`."""
+    """How many steps of the scale of random factors are used; see `definition.random_factor`."""
     key: int
     """The key of its random numbers."""
+
+    @property
+    def sides(self) -> list[int]:
+        return [stop - start for start, stop in zip(self.start, self.stop, strict=True)]
 
 
 class Outcome(IntEnum):

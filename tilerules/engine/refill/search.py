@@ -15,10 +15,11 @@ from tilerules.engine.refill.patch import Outcome
 from tilerules.engine.refill.workspace import (
     FEW_OPTIONS,
     NO_VARIABLE,
+    QUEUE_END,
+    QUEUE_START,
     TRAIL_LENGTH,
     VARIABLES,
     VARIABLES_IN_A_GROUP,
-    WAITING,
     Tables,
     Workspace,
 )
@@ -66,8 +67,16 @@ def wait_if_few(work: Workspace, variable: int, count: int) -> None:
     """Queue a variable to narrow its neighbours. This has no branch, as it is hard to predict."""
     joins = (count <= work.counters[FEW_OPTIONS]) & ~work.is_waiting[index(variable)]
     work.is_waiting[index(variable)] |= joins
-    work.waiting[index(work.counters[WAITING])] = variable
-    work.counters[WAITING] += joins
+    work.waiting[index(work.counters[QUEUE_END] & len(work.waiting) - 1)] = variable
+    work.counters[QUEUE_END] += joins
+
+
+@inline
+def _next_waiting(work: Workspace) -> int:
+    variable: int = work.waiting[index(work.counters[QUEUE_START] & len(work.waiting) - 1)]
+    work.counters[QUEUE_START] += 1
+    work.is_waiting[index(variable)] = False
+    return variable
 
 
 @inline
@@ -94,10 +103,8 @@ def keep_only(
 @inline
 def _propagate(tables: Tables, work: Workspace) -> bool:
     row = tables.agreeing.shape[1]
-    while work.counters[WAITING]:
-        work.counters[WAITING] -= 1
-        variable = work.waiting[index(work.counters[WAITING])]
-        work.is_waiting[index(variable)] = False
+    while work.counters[QUEUE_START] < work.counters[QUEUE_END]:
+        variable = _next_waiting(work)
         count = list_options(tables, work, variable)
         for part in range(0, row, PARTS):
             joined = splat(0)
@@ -115,9 +122,8 @@ def _propagate(tables: Tables, work: Workspace) -> bool:
 
 @routine
 def _take_back(tables: Tables, work: Workspace, trail_length: int) -> None:
-    for number in range(work.counters[WAITING]):
-        work.is_waiting[work.waiting[number]] = False
-    work.counters[WAITING] = 0
+    while work.counters[QUEUE_START] < work.counters[QUEUE_END]:
+        _next_waiting(work)
     for entry in range(work.counters[TRAIL_LENGTH] - 1, trail_length - 1, -1):
         place = work.trail_places[entry]
         variable = place // tables.words

@@ -6,6 +6,8 @@ that came too seldom gains boost, and one that came too often loses it. The chan
 the run goes on. Otherwise the chances would swing to and fro, and leave bands in the picture.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,19 +15,20 @@ from tilerules.engine.refill.labels.labelling import NO_SHAPE, Labelling
 
 # The change in boost, at first, for a shape that did not come at all. More corrects sooner, but
 # follows chance more.
-_FIRST_RATE = 0.8
+_FIRST_RATE = 1.4
 # The rate has fallen to about 0.7 of that when this many sites are filled, and goes on falling.
-_SETTLING_SITES = 4096
-_DECAY = 0.5
+_SETTLING_SITES = 2048
 # A round of fewer sites says less, and changes the boosts less.
 _FULL_ROUND_SITES = 256
 # For each so many sites, every shape is expected once more. That calms the boosts of rare shapes.
 _SITES_PER_EXTRA = 256
 # A shape that cannot come as often as it should would otherwise gain boost for ever.
-_MOST_BOOST = 6.0
-_MOST_SURPLUS = 2.0
+MOST_BOOST = 6.0
+# A shape that floods one round loses at most this many times what a missing one gains.
+_MOST_SURPLUS = 3.0
 # A state also gets this share of the mean boost of the states that may lie beside it, on each side.
-_NEIGHBOURS_SHARE = 0.25
+# So a guess favours what leads to a wanted shape. More blurs the boosts of unrelated shapes.
+_NEIGHBOURS_SHARE = 0.35
 
 # Weights are whole numbers, so that the kernel and the definition draw alike.
 _HIGHEST_WEIGHT = 2**44
@@ -55,11 +58,6 @@ class Steering:
         self.boosts = np.zeros(len(frequencies))
         self.sites_seen = 0
 
-    @staticmethod
-    def accepts(boosts: NDArray[np.float64]) -> bool:
-        """Whether a run could have arrived at these."""
-        return bool((np.abs(boosts) <= _MOST_BOOST).all())
-
     def weights(self) -> NDArray[np.int64]:
         """For each state, how likely a guess is to pick it, relative to the others."""
         boosts = np.append(self.boosts, 0)[self._shapes]
@@ -71,16 +69,24 @@ class Steering:
         chances = self._chances * np.exp(boosts + _NEIGHBOURS_SHARE * beside)
         return np.asarray(chances * (_HIGHEST_WEIGHT / chances.max()) + 1, dtype=np.int64)
 
+    def distance(self, counts: NDArray[np.int64]) -> float:
+        """How far sites with these counts of each state are from the wanted shares: 0 to 1."""
+        came = self._by_shape(counts)
+        return float(np.abs(came / max(1, came.sum()) - self._shares).sum()) / 2
+
+    def _by_shape(self, counts: NDArray[np.int64]) -> NDArray[np.float64]:
+        return np.bincount(self._shapes + 1, counts, len(self.boosts) + 1)[1:].astype(np.float64)
+
     def learn(self, gained: NDArray[np.int64]) -> None:
         """`gained` says how many more sites have each state than before the round."""
-        came = np.bincount(self._shapes + 1, gained, len(self.boosts) + 1)[1:]
+        came = self._by_shape(gained)
         sites = int(np.maximum(came, 0).sum())
         if not sites:
             return
         self.sites_seen += sites
         lacking = self._shares * came.sum() - came
         errors = lacking / (sites * (self._shares + 1 / _SITES_PER_EXTRA))
-        settled = (_SETTLING_SITES / (_SETTLING_SITES + self.sites_seen)) ** _DECAY
+        settled = math.sqrt(_SETTLING_SITES / (_SETTLING_SITES + self.sites_seen))
         rate = self._strength * _FIRST_RATE * min(1, settled * sites / _FULL_ROUND_SITES)
         self.boosts += rate * np.maximum(errors, -_MOST_SURPLUS)
-        np.clip(self.boosts, -_MOST_BOOST, _MOST_BOOST, out=self.boosts)
+        np.clip(self.boosts, -MOST_BOOST, MOST_BOOST, out=self.boosts)

@@ -17,7 +17,7 @@ NO_VARIABLE = -1
 VARIABLES_IN_A_GROUP = 32
 
 # The entries of `Workspace.counters`.
-VARIABLES, WAITING, TRAIL_LENGTH, FEW_OPTIONS = range(4)
+VARIABLES, QUEUE_START, QUEUE_END, TRAIL_LENGTH, FEW_OPTIONS = range(5)
 
 
 class Tables(NamedTuple):
@@ -89,7 +89,7 @@ class Workspace(NamedTuple):
     is_waiting: NDArray[np.bool]
 
     waiting: NDArray[np.int32]
-    """The variables that have yet to narrow their neighbours."""
+    """The variables that have yet to narrow their neighbours, in a ring."""
     trail_places: NDArray[np.int32]
     trail_words: NDArray[np.uint64]
     """The words of `options` that have changed, as they were, so that a guess can be taken back."""
@@ -108,7 +108,7 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
     trail = positions * states + 1
     groups = -(-positions // VARIABLES_IN_A_GROUP)
     return Workspace(
-        counters=np.zeros(4, np.int64),
+        counters=np.zeros(5, np.int64),
         site_at=np.empty(positions, np.int64),
         flags_at=np.empty(positions, np.uint8),
         same_as=np.empty(positions, np.int32),
@@ -122,7 +122,7 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
         priorities=np.empty(groups * VARIABLES_IN_A_GROUP, np.int64),
         least_in_group=np.empty(groups, np.int64),
         is_waiting=np.empty(positions, np.bool),
-        waiting=np.empty(positions + 1, np.int32),
+        waiting=np.empty(1 << positions.bit_length(), np.int32),
         trail_places=np.empty(trail, np.int32),
         trail_words=np.empty(trail, np.uint64),
         guesses=np.empty((positions, 3), np.int64),
@@ -141,7 +141,7 @@ def patch_rows(patches: list[Patch]) -> NDArray[np.int64]:
             (
                 *(patch.erases, patch.lookahead, patch.few_options, patch.patience),
                 *(patch.disorder, patch.key),
-                *(*patch.start, *patch.stop, *patch.block_start, *patch.block_stop),
+                *(*patch.start, *patch.stop, *patch.block.start, *patch.block.stop),
             )
             for patch in patches
         ],
