@@ -36,7 +36,7 @@ def test_the_goal_any_runs_refill_to_its_first_pattern(cave):
 
 def test_a_blank_field_is_not_taken_for_the_answer(cave):
     simulation = tr.Simulation(cave, 50, seed=1)
-    assert simulation.valid
+    assert tr.verify(cave, simulation.field).valid
     assert (simulation.stable, simulation.best) == (False, None)
 
 
