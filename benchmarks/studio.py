@@ -65,6 +65,29 @@ def waits_for_new_tiles(page) -> list[float]:
     return waits
 
 
+def waits_for_new_examples(page) -> list[float]:
+    """Each stroke paints one more cell of the town, which is then learnt again."""
+    page.click("#open-gallery")
+    page.click('#examples [value="town"]')
+    waits = []
+    for column in range(10):
+        page.wait_for_selector('#command:has-text("--out town")')
+        page.locator("#colours button").last.click()
+        page.evaluate(TIME_THE_NEXT_STROKE)
+        page.click("#example", position={"x": 15 + 22 * column, "y": 5})
+        waits.append(page.evaluate("timed"))
+    return waits
+
+
+def report_waits(table: Table, what: str, waits: list[float]) -> None:
+    table.row(
+        what,
+        f"median {statistics.median(waits):.2f} s, slowest {max(waits):.2f} s",
+        f"{LONGEST_WAIT} s",
+        met=max(waits) < LONGEST_WAIT,
+    )
+
+
 if __name__ == "__main__":
     table = Table("Measured", "Result", "Target")
     with studio_server(SCRATCH) as (_, address), chromium() as browser:
@@ -73,12 +96,11 @@ if __name__ == "__main__":
         page.goto(address)
         choose(page, "starter", 40, "place")
         waits = waits_for_new_tiles(page)
-        table.row(
-            f"From a painted pixel to the first new frame, 40x40, {len(waits)} new tiles",
-            f"median {statistics.median(waits):.2f} s, slowest {max(waits):.2f} s",
-            f"{LONGEST_WAIT} s",
-            met=max(waits) < LONGEST_WAIT,
-        )
+        what = f"From a painted pixel to the first new frame, 40x40, {len(waits)} new tiles"
+        report_waits(table, what, waits)
+        waits = waits_for_new_examples(page)
+        what = f"From a stroke on the example `town` to the first new frame, {len(waits)} strokes"
+        report_waits(table, what, waits)
         for problem, rule in (
             ("starter", "place"),
             ("knights", "place"),

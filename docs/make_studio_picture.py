@@ -1,4 +1,4 @@
-"""Takes pictures/studio.png. It needs the extra `test`, and Chromium."""
+"""Takes pictures/studio.png and studio-example.png. It needs the extra `test`, and Chromium."""
 
 import io
 import sys
@@ -11,7 +11,15 @@ sys.path.insert(0, str(DOCS.parent))
 
 from tests.browser import chromium, studio_server  # noqa: E402
 
+STREET = "Colour #4a4e5a"
 RIPE = """() => verdict.textContent === "valid" && /--steps \\d{4}/.test(command.textContent)"""
+
+
+def save(page, name):
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(500)
+    Image.open(io.BytesIO(page.screenshot())).save(DOCS / "pictures" / name, optimize=True)
+
 
 with studio_server(DOCS) as (_, address), chromium() as browser:
     page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -21,6 +29,16 @@ with studio_server(DOCS) as (_, address), chromium() as browser:
     page.click("#play")
     page.click('[data-view="best"]')
     page.wait_for_selector('#command:has-text("--out")')
-    page.mouse.move(0, 0)
-    picture = Image.open(io.BytesIO(page.screenshot()))
-picture.save(DOCS / "pictures" / "studio.png", optimize=True)
+    save(page, "studio.png")
+
+    page.click("#open-gallery")
+    page.click('#examples [value="town"]')
+    page.wait_for_selector('#command:has-text("--out town")')
+    page.locator("#tools").get_by_label(STREET).click()
+    x, y, width, height = page.locator("#field").bounding_box().values()
+    page.mouse.move(x + 0.3 * width, y + 0.51 * height)
+    page.mouse.down()
+    page.mouse.move(x + 0.7 * width, y + 0.51 * height)
+    page.mouse.up()
+    page.wait_for_selector('#command:has-text("--init"):has-text("--out")')
+    save(page, "studio-example.png")

@@ -39,10 +39,10 @@ export class FieldTools {
 
   #colours({ signs, palette }) {
     return [
-      element("span", {}, "Paint on the field"),
-      ...signs.map((sign) => colourButton(palette, sign, () => this.#take(sign))),
       this.#button(ERASER, "Erase", "Let painted cells change again. So does the right button."),
       quietButton("Erase all", this.#clearAll),
+      element("span", {}, "Paint"),
+      ...signs.map((sign) => colourButton(palette, sign, () => this.#take(sign))),
     ];
   }
 

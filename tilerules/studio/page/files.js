@@ -54,7 +54,7 @@ export function setUpOpening(connection, work) {
     const suffix = file.name.toLowerCase().match(/\.[a-z0-9]{1,8}$/)?.[0] ?? "";
     const content = await base64(file);
     const entry = await connection.ask("decode", { name, suffix, content, cell });
-    byId("gallery").close();
+    for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     work.open(entry);
     tellNotes(entry);
   }
