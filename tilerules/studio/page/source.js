@@ -8,7 +8,7 @@ const TOKENS = new RegExp(
     String.raw`(?<comment>#.*)`,
     String.raw`(?<table>^\[.*?\]+(?=\s*(?:#|$)))`,
     String.raw`(?<key>[\w-]+(?= *=))`,
-    String.raw`[\w-]+|[^]`,
+    String.raw`\[[\d, \[\]]+|[\w-]+|[^]`,
   ].join("|"),
   "gm",
 );

@@ -14,6 +14,7 @@ from tilerules.drawing.style import Style
 from tilerules.drawing.words import faults, worth
 from tilerules.model.lattice import Offset, add, box
 from tilerules.running.result import Best
+from tilerules.running.unfinished import UnfinishedAnalysis
 from tilerules.studio import requests
 from tilerules.studio.document.form import terms_suffix
 from tilerules.studio.document.loading import file_stem, load_text
@@ -93,8 +94,8 @@ class LiveRun:
     def inspect(self, cell: Offset) -> Answer:
         analysis = self._shown
         why = analysis.why(cell)  # It refuses a cell that is not in the field.
-        if self._growth and not (analysis.valid and self._growth.stable):
-            why = "is not filled" if self._growth.unfilled(analysis)[cell] else ""
+        if isinstance(analysis, UnfinishedAnalysis):
+            why = "is not filled" if analysis.unfilled[cell] else ""
         # Windows lie everywhere, so their cover says nothing.
         windows = self._problem.windows
         return {
@@ -127,9 +128,7 @@ class LiveRun:
         if growth and not self._problem.windows and not simulation.steps:
             # Here refill does not keep its start, which may be what Solve has found.
             self._shown = shown = self._origin or shown
-        if growth and shown is live:
-            painted = growth.looks(live, region)
-        elif view == "prices" and (prices := simulation.prices) is not None:
+        if view == "prices" and (prices := simulation.prices) is not None:
             painted = price_looks(live, prices, region, style)
         else:
             painted = pattern_looks(shown, region, style)
