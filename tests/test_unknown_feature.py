@@ -19,7 +19,13 @@ from tilerules.solving.portfolio import METHODS
 
 REASON = "does not support the key unheard-of"
 CELL_RULE = tr.Adjust() | tr.GapNoise(p=0.5)
-RULES = {"chosen": None, "cell": CELL_RULE, "place": tr.Place(), "mixed": CELL_RULE | tr.Place()}
+RULES = {
+    "chosen": None,
+    "cell": CELL_RULE,
+    "place": tr.Place(),
+    "mixed": CELL_RULE | tr.Place(),
+    "refill": tr.Refill(),
+}
 
 
 @dataclass(frozen=True, init=False)

@@ -77,3 +77,10 @@ def test_a_count_with_regions_holds_in_each(regions, free_rows):
     ]
     assert len(found) == 8**free_rows * 3 ** (3 - free_rows)
     assert all((field[free_rows:].sum(axis=1) == 1).all() for field in found)
+
+
+def test_placements_keep_the_order_on_which_released_seeds_depend():
+    problem = tr.Problem(tr.Tile("1"), size=30)
+    constraints, grid = lower(problem), problem.grid()
+    instance = tabulate(constraints, Layout.of(constraints, grid, orbit_labels(grid)))
+    assert instance.needs.items.tolist() == [0, 26, 1, 27, 2, 28, 3, 29, *range(4, 26)]

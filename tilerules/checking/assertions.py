@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from tilerules.analysis.verify import verify
 from tilerules.checking.check import check
 from tilerules.checking.properties.reaches_valid import ReachesValid
@@ -30,6 +32,9 @@ def assert_sound(
 def assert_valid(problem: ProblemSource, pattern: Any, **settings: Any) -> None:
     """Assert that the tiles allow a pattern. `settings` are those of `tilerules.verify`."""
     __tracebackhide__ = True
+    # The zeros in cells that a run has not filled may well fit the tiles.
+    if np.any(getattr(pattern, "unfilled", None)):
+        raise AssertionError("the pattern is not valid, since some of its cells are not filled")
     analysis = verify(problem, pattern, **settings)
     if not analysis.valid:
         cells = analysis.offending.tolist()

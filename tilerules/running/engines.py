@@ -9,7 +9,7 @@ from tilerules.base.checks import choose
 from tilerules.engine.bits import LANES
 from tilerules.engine.bitwise.lanes_board import lanes_bytes
 from tilerules.engine.bitwise.printer import bitwise_source, circuit_obstacle, live_noise
-from tilerules.engine.machine import Setup, non_cell_stage
+from tilerules.engine.machine import Setup
 from tilerules.engine.mixed.source import mixed_source
 from tilerules.engine.padding import ghost_count
 from tilerules.engine.place.source import place_source

@@ -180,9 +180,7 @@ def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
 def _do_openings(race: Race, teams: list[Team]) -> None:
     works = {name: work for team in teams for name, work in team.items()}
     openings = [(name, entry.opening) for name, entry in METHODS.items()]
-    if race.any_will_do:
-        openings.insert(0, ("refill", refill.opening_for_any_goal(race)))
-    for name, left in openings:
+    for name, left in [("refill", refill.head_start(race)), *openings]:
         while name in works and left > 0 and not race.over.is_set():
             left -= next(works[name], left)
 

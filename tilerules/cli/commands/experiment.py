@@ -102,6 +102,9 @@ def _describe(result: "Experiment", steps: int, out: Path | None, rule_named: bo
         say(f"Place is never stable, so each of its runs takes all {counted(steps, 'step')}.")
     if unfinished := sum(group.out_of_steps for group in stopping):
         say(f"{counted(unfinished, 'run')} hit the limit of {steps:,}: not in the mean steps.")
+    stuck = sum(int((group.stable & ~group.valid).sum()) for group in groups)
+    if stuck and result.problem.goal == "any":
+        say(f"{counted(stuck, 'run')} stopped short of a valid pattern: not in the mean steps.")
     if not result.complete:
         say("Interrupted." + " The same command carries on." * bool(out))
     if out:

@@ -27,10 +27,10 @@ SUPPORTED = support.SUPPORTED
 
 _METHOD = "refill"
 
-# Unless the goal is "any", it lets this much of its work go unused before it begins. Finding labels
-# and compiling can take seconds: a shorter wait spends them more often on a race that has no need.
+# Unless it goes first, it idles for this many nominal seconds. Finding labels and compiling can
+# take seconds: a shorter wait spends them more often on a race that would soon have had a pattern.
 _WAIT = 0.2
-# With the goal "any", the others wait for this many of its steps. An easy field fills in 100 to
+# If it goes first, the others wait for this many of its steps. An easy field fills in 100 to
 # 200. More give a varied pattern more often, and delay the proof where there is no pattern.
 _OPENING_STEPS = 1000
 # How long a worker that waits for the labels may take to notice that they are no longer needed.
@@ -41,9 +41,14 @@ def refill(race: Race, random: np.random.Generator) -> Work[None]:
     yield from as_long_as(lambda: _is_needed(race), _attempts(race, random))
 
 
-def opening_for_any_goal(race: Race) -> float:
+def head_start(race: Race) -> float:
     """The work that it does before any other method starts."""
-    return _OPENING_STEPS * _cost_of_a_step(race)
+    return _OPENING_STEPS * _cost_of_a_step(race) if _goes_first(race) else 0
+
+
+def _goes_first(race: Race) -> bool:
+    """Of a user's draft it can keep only windows. Any other draft is left for `place` to mend."""
+    return race.any_will_do and (race.start is None or race.problem.windows)
 
 
 def _is_needed(race: Race) -> bool:
@@ -52,12 +57,12 @@ def _is_needed(race: Race) -> bool:
 
 
 def _attempts(race: Race, random: np.random.Generator) -> Work[None]:
-    for _ in range(0 if race.any_will_do else round(_WAIT / costs.PIECE)):
+    for _ in range(0 if _goes_first(race) else round(_WAIT / costs.PIECE)):
         yield costs.PIECE
     make = _machine_maker(race)
     blank = race.grid.constrain(np.zeros(race.grid.shape, dtype=np.uint8))
     while make:
-        filling = make(blank, int(random.integers(2**63)))
+        filling = make(race.start.field if race.start else blank, int(random.integers(2**63)))
         assert isinstance(filling, RefillMachine)
         while not filling.stable and not _is_hopeless(filling):
             yield from _run(race, filling, steps=1)
@@ -111,6 +116,7 @@ def _find_labels(race: Race, result: "Future[MachineMaker]") -> None:
             raise DeclinedError(reason)
         program = program_of(race.problem, race.problem.rule(Refill()))
         setup = Setup(program, race.constraints, race.grid, "random-sequence", update_probability=1)
-        result.set_result(machine_maker(Engine("scalar", "for solve"), setup, threads=1))
+        engine, keep_start = Engine("scalar", "for solve"), race.start is not None
+        result.set_result(machine_maker(engine, setup, threads=1, keep_start=keep_start))
     except Exception as error:
         result.set_exception(error)
