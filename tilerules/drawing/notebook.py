@@ -37,9 +37,10 @@ def to_html(value: Any) -> str:
     if isinstance(value, Templates):
         return _picture(template_sheet(value, "", style))
     if isinstance(value, Analysis):
-        return _pattern(value) + _summary(
-            value, ["distribution" if value.distance is None else "distance"]
-        )
+        if value.distance is not None:
+            return _pattern(value) + _facts({"distance": f"{value.distance:.2f}"})
+        cover = "" if value.problem.windows else _summary(value, ["distribution"])
+        return _pattern(value) + cover
     if isinstance(value, Tabular):
         return _table(*value.table())
     if isinstance(value, Listing):

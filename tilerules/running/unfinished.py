@@ -25,6 +25,11 @@ class UnfinishedAnalysis(Analysis):
     def valid(self) -> bool:
         return False
 
+    @property
+    def distance(self) -> None:
+        """There is none, since it would count the zeros as tiles."""
+        return None
+
 
 def unfilled_cells(machine: Machine) -> NDArray[np.bool] | None:
     """None unless the rule is refill."""

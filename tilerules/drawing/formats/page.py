@@ -34,6 +34,7 @@ from tilerules.drawing.words import (
 )
 from tilerules.model.problem import PLACE_RULE
 from tilerules.model.tiles.templates import Templates, reach
+from tilerules.running.unfinished import UnfinishedAnalysis
 
 _SIDE = 128
 _USUAL_SIDE = 480
@@ -122,6 +123,8 @@ class _Recording:
             "levels": to_letters(analysis.view(region).levels),
             "placements": [] if self._problem.windows else list(self._placements(analysis).items()),
         }
+        if isinstance(analysis, UnfinishedAnalysis):
+            frame["unfilled"] = to_letters(analysis.unfilled[region].astype(np.uint8))
         if moment.prices is not None:
             painted = price_looks(analysis, moment.prices, region, self._style)
             self._price_looks.update(painted[1])

@@ -22,6 +22,11 @@ function describe(frame) {
   const cell = pointed && canvas.cellAt(pointed[0]);
   byId("cell").textContent = cell ? `Cell (${cell.join(", ")})` : "Point at a cell";
   if (!cell) return null;
+  if (frame.unfilled && numberAt(frame.unfilled, pointed[0])) {
+    byId("facts").hidden = true;
+    byId("tiles").replaceChildren(element("li", "Not filled yet"));
+    return null;
+  }
   const placements = placementsOn(frame, cell);
   byId("value").textContent = valueAt(frame, cell);
   byId("hits").textContent = hitsAt(frame, cell);
