@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import tilerules as tr
 from tests.known import ENTRIES, problem_of
 from tilerules import testing
-from tilerules.analysis import windows
+from tilerules.analysis import regions
 
 
 def by_definition(problem, field):
@@ -39,8 +39,8 @@ def test_the_analysis_follows_the_definitions_however_it_slices_the_field(data):
     field = data.draw(testing.fields(problem))
     tiles, levels = by_definition(problem, field)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(windows, "_SLAB_CELLS", 1)
-        patch.setattr(windows, "_THINNEST_SLAB", data.draw(st.integers(1, 8)))
+        patch.setattr(regions, "_SLAB_CELLS", 1)
+        patch.setattr(regions, "_THINNEST_SLAB", data.draw(st.integers(1, 8)))
         analysis = tr.verify(problem, field)
         offending = sorted(map(tuple, analysis.offending.tolist()))
     cells = list(analysis.grid.cells())

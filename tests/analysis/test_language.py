@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import tilerules as tr
 from tests.language import cases, pieces_key, sees, tiny_case
-from tilerules.analysis import windows
+from tilerules.analysis import regions
 from tilerules.analysis.cover import analyse
 from tilerules.analysis.symmetry import Symmetries, permuted
 
@@ -55,8 +55,8 @@ KINDS = [{}, {"solid": True}, {"sight": True}, WINDOWS]
 def test_the_judge_equals_the_brute_force_however_it_slices_the_field(fixed, data):
     case = data.draw(cases(130, **fixed))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(windows, "_SLAB_CELLS", 1)
-        patch.setattr(windows, "_THINNEST_SLAB", data.draw(st.integers(1, 5)))
+        patch.setattr(regions, "_SLAB_CELLS", 1)
+        patch.setattr(regions, "_THINNEST_SLAB", data.draw(st.integers(1, 5)))
         for field in some_fields(case, data.draw(st.integers(0, 99))):
             agrees_on(case, field)
 

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from tilerules.analysis.offences import BrokenCount, Offence, broken_counts, offence_at
 from tilerules.analysis.pieces import Piece, describe_pieces, read_pieces
+from tilerules.analysis.regions import PaddedRegion, Region, slabs
 from tilerules.analysis.split import split
 from tilerules.analysis.survey import Placed, Slab, Survey
 from tilerules.analysis.window_survey import WindowSurvey
-from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
@@ -130,9 +130,9 @@ class Analysis(Displayable):
         origin, margin = (0,) * self.field.ndim, reach(chosen.offsets, self.field.ndim)
         hits = np.zeros(self.grid.shape, dtype=np.uint16)
         for region in slabs(self.grid.shape):
-            window = Window(self.field, self.grid, region, margin)
+            padded = PaddedRegion(self.field, self.grid, region, margin)
             for template in chosen:
-                hits[region] += window.matches(template.neighbours, origin, window.shape)
+                hits[region] += padded.matches(template.neighbours, origin, padded.shape)
         if self.grid.mask is not None:
             hits *= self.grid.mask
         return hits

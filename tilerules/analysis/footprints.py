@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.analysis.regions import PaddedRegion, slabs
 from tilerules.analysis.sight import Positions, lines_of_sight
-from tilerules.analysis.windows import Window, slabs
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.pixels import REACH
 from tilerules.model.problem import Problem
@@ -120,7 +120,7 @@ def kernel_matches(
     kernel, origin = orientation.variant.kernel, (0,) * field.ndim
     margin = reach((offset for offset, _ in kernel), field.ndim)
     for region in slabs(grid.shape):
-        window = Window(field, grid, region, margin)
-        anchors = np.argwhere(window.matches(kernel, origin, window.shape))
+        padded = PaddedRegion(field, grid, region, margin)
+        anchors = np.argwhere(padded.matches(kernel, origin, padded.shape))
         anchors += [part.start for part in region]
         yield from footprints(problem, grid, field, orientation, anchors)

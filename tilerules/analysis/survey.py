@@ -17,7 +17,7 @@ from tilerules.analysis.footprints import (
     positions_of,
     walls_matter,
 )
-from tilerules.analysis.windows import Region, Window, slabs
+from tilerules.analysis.regions import PaddedRegion, Region, slabs
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset, add, box, subtract
@@ -82,18 +82,18 @@ class Survey:
         orientations = self.problem.tileset.orientations
         boxes = [bounds(offset for offset, _ in each.variant.pixels) for each in orientations]
         margin = reach((subtract(high, low) for low, high in boxes), self.field.ndim)
-        window = Window(self.field, self.grid, region, margin)
+        padded = PaddedRegion(self.field, self.grid, region, margin)
         highest = sum(len(each.variant.pixels) for each in orientations)
-        levels: Levels = np.zeros(window.shape, dtype=np.min_scalar_type(highest))
-        spoilt = np.zeros(window.shape, dtype=np.bool)
+        levels: Levels = np.zeros(padded.shape, dtype=np.min_scalar_type(highest))
+        spoilt = np.zeros(padded.shape, dtype=np.bool)
         numbers = np.zeros(len(orientations), dtype=np.int64)
         for index, (orientation, (low, high)) in enumerate(zip(orientations, boxes, strict=True)):
             if self._is_listed(orientation):
                 continue
-            placed = self._matches(orientation, window, low, high)
+            placed = self._matches(orientation, padded, low, high)
             numbers[index] = int(np.count_nonzero(placed[self._own_anchors(region, high)]))
             for offset, _ in orientation.variant.pixels:
-                under = placed[box(subtract(high, offset), window.shape)]
+                under = placed[box(subtract(high, offset), padded.shape)]
                 if orientation.forbidden:
                     spoilt |= under
                 else:
@@ -113,17 +113,17 @@ class Survey:
             if orientation.forbidden:
                 continue
             low, high = bounds(offset for offset, _ in orientation.variant.pixels)
-            window = Window(self.field, self.grid, region, subtract(high, low))
+            padded = PaddedRegion(self.field, self.grid, region, subtract(high, low))
             variant, first = orientation.variant, np.array([part.start for part in region])
             sure = variant.kernel if self._is_listed(orientation) else variant.needs
-            anchors = np.argwhere(window.matches(sure, *_anchor_box(window, low, high)))
+            anchors = np.argwhere(padded.matches(sure, *_anchor_box(padded, low, high)))
             anchors += first - high
             if orientation.piece and self.laid is not None:
                 own = self.laid[self.laid[:, 0] == index, 1]
                 anchors = anchors[np.isin(flat_cells(self.grid, anchors), own)]
             for batch in footprints(self.problem, self.grid, self.field, orientation, anchors):
                 seen, within = batch.cells != NOWHERE, batch.positions - first
-                near = ((within >= 0) & (within < window.shape)).all(axis=2)
+                near = ((within >= 0) & (within < padded.shape)).all(axis=2)
                 kept = batch.fit & (seen & near).any(axis=1)
                 yield Placed(index, batch.anchors[kept], seen[kept])
 
@@ -131,12 +131,12 @@ class Survey:
         return orientation.piece or walls_matter(self.problem, self.grid, orientation)
 
     def _matches(
-        self, orientation: Orientation, window: Window, low: Offset, high: Offset
+        self, orientation: Orientation, padded: PaddedRegion, low: Offset, high: Offset
     ) -> NDArray[np.bool]:
         """Whether there is a placement, at each anchor from which it would touch the region."""
-        anchors, variant = _anchor_box(window, low, high), orientation.variant
-        placed = window.matches(variant.needs, *anchors)
-        in_field = (window.in_field(offset, *anchors) for offset, _ in variant.pixels)
+        anchors, variant = _anchor_box(padded, low, high), orientation.variant
+        placed = padded.matches(variant.needs, *anchors)
+        in_field = (padded.in_field(offset, *anchors) for offset, _ in variant.pixels)
         if orientation.inside:
             for pixel in in_field:
                 placed &= pixel
@@ -223,9 +223,9 @@ class Survey:
         return np.asarray(cells[self.field[tuple(cells.T)] != list(self.grid.pins.values())])
 
 
-def _anchor_box(window: Window, low: Offset, high: Offset) -> tuple[Offset, Offset]:
-    """The corner and shape of the anchors from which pixels from `low` to `high` touch a window."""
-    return tuple(-x for x in high), add(window.shape, subtract(high, low))
+def _anchor_box(padded: PaddedRegion, low: Offset, high: Offset) -> tuple[Offset, Offset]:
+    """The corner and shape of the anchors from which pixels from `low` to `high` touch a region."""
+    return tuple(-x for x in high), add(padded.shape, subtract(high, low))
 
 
 def _add(totals: NDArray[np.uint32] | NDArray[np.bool], cells: NDArray[np.intp]) -> None:

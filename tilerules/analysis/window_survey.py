@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.analysis.regions import PaddedRegion, Region, slabs
 from tilerules.analysis.survey import Levels, Placed, Slab, Survey
 from tilerules.analysis.window_lookup import WindowLookup, lookup_for, shifts
-from tilerules.analysis.windows import Region, Window, slabs
 from tilerules.model.lattice import Offset, box
 
 # The lookup takes several words for each cell. Smaller slabs keep them in the processor's cache,
@@ -48,7 +48,7 @@ class WindowSurvey(Survey):
 
     def windows_over(self, region: Region) -> Found:
         margin = tuple(side - 1 for side in self.size)
-        around, lookup = Window(self.field, self.grid, region, margin), self.lookup
+        around, lookup = PaddedRegion(self.field, self.grid, region, margin), self.lookup
         orientations = lookup.find(around.cells)
         in_field = ~_any_in_each_box(~around.present, self.size)
         orientations[~in_field] = lookup.missing

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from tilerules.analysis.cover import Analysis, analyse
 from tilerules.analysis.pieces import Piece
-from tilerules.analysis.windows import slabs
+from tilerules.analysis.regions import slabs
 from tilerules.base import limits
 from tilerules.base.checks import seed_or_fresh, whole_number
 from tilerules.base.cores import worker_count

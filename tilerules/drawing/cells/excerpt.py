@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tilerules.analysis.windows import Region
+from tilerules.analysis.regions import Region
 from tilerules.drawing.cells.outlines import period_width
 from tilerules.drawing.cells.panel import Indices
 from tilerules.drawing.style import Style

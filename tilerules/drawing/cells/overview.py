@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from tilerules.analysis.cover import Analysis
-from tilerules.analysis.windows import Region
+from tilerules.analysis.regions import Region
 from tilerules.drawing.cells.painting import cell_looks
 from tilerules.drawing.cells.panel import Look, Panel, legend
 from tilerules.drawing.palette import WHITE

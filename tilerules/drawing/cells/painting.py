@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.analysis.cover import Analysis
-from tilerules.analysis.windows import Region
+from tilerules.analysis.regions import Region
 from tilerules.drawing.cells.excerpt import Excerpt
 from tilerules.drawing.cells.outlines import one_period, piece_cells, rim_sides
 from tilerules.drawing.cells.panel import (

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tilerules.analysis.cover import Analysis, analyse, analyse_pieces
-from tilerules.analysis.windows import slabs
+from tilerules.analysis.regions import slabs
 from tilerules.base.errors import InputError
 from tilerules.drawing.content.kinds import Running
 from tilerules.drawing.style import Style

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from tilerules.analysis.cover import Analysis
-from tilerules.analysis.windows import Window
+from tilerules.analysis.regions import PaddedRegion
 from tilerules.base.errors import InputError
 from tilerules.drawing.cells.painting import pattern_looks, price_looks
 from tilerules.drawing.cells.panel import Look
@@ -112,7 +112,7 @@ class _Recording:
         analysis, region = moment.analysis, self._excerpt.region
         painted = pattern_looks(analysis, region, self._style)
         self._looks.update(painted[1])
-        values = Window(analysis.field, analysis.grid, region, self._margin).cells
+        values = PaddedRegion(analysis.field, analysis.grid, region, self._margin).cells
         frame = {
             "step": moment.step,
             "caption": verdict(analysis, moment.caption),

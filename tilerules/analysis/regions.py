@@ -1,4 +1,4 @@
-"""Shifted views of a field, a slab at a time, so that a huge field needs little extra memory."""
+"""Regions of a field, examined a slab at a time so that a huge field needs little extra memory."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -26,7 +26,7 @@ def slabs(shape: Offset, divisor: int = 1) -> Iterator[Region]:
         yield tuple(part if index == axis else slice(0, side) for index, side in enumerate(shape))
 
 
-class Window:
+class PaddedRegion:
     """A region of a field with a margin around it, wrapped or filled with 0 as the grid says."""
 
     def __init__(self, field: Field, grid: Grid, region: Region, margin: Offset) -> None:
