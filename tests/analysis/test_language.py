@@ -13,6 +13,7 @@ from tests.language import cases, pieces_key, sees, tiny_case
 from tilerules.analysis import regions
 from tilerules.analysis.cover import analyse
 from tilerules.analysis.symmetry import Symmetries, permuted
+from tilerules.model.lattice import box
 
 
 def some_fields(case, seed):
@@ -68,7 +69,7 @@ def test_reasons_and_placements_agree_with_the_verdict(seed):
     analysis, offending = agrees_on(case, field)
     assert [cell for cell in case.cells if analysis.why(cell)] == offending
     levels, orientations = np.zeros(case.shape, int), case.problem.tileset.orientations
-    for index, anchors, seen in analysis.placements(windows.box([0] * field.ndim, case.shape)):
+    for index, anchors, seen in analysis.placements(box([0] * field.ndim, case.shape)):
         offsets = np.array([offset for offset, _ in orientations[index].variant.pixels])
         for cell in map(tuple, (anchors[:, None] + offsets)[seen].tolist()):
             if cell in case.cells:
