@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import tilerules as tr
+from tilerules.engine.reference.cell import Site
+from tilerules.model.program import program_of
 from tilerules.model.rules.schedule import outlook, probability_at
 
 PAPER = (
@@ -101,3 +103,17 @@ def test_and_or_not_point_to_the_operators():
 def test_mistakes_are_explained(make, message):
     with pytest.raises(tr.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("colours", [84, 85, 255])
+def test_adjust_takes_any_number_of_colours(colours):
+    """Each tile is two cells of one colour, so a cell takes a neighbour's unless it has one."""
+    problem = tr.Problem([tr.Tile([colour, colour]) for colour in range(1, colours + 1)])
+    before = np.array([1, 1, 0, colours, colours, colours - 1, 2, 2, 0, 0, 0])
+    program, grid = program_of(problem, tr.Adjust()), problem.grid(len(before))
+    for cell, value in enumerate(before):
+        beside = set(before.take([cell - 1, cell + 1], mode="wrap")) - {0}
+        wanted = beside if beside and value not in beside else {value}
+        site = Site(program, grid, before, np.zeros_like(before), (cell,))
+        chances = site.outcomes([1.0] * len(program.clauses))
+        assert chances == dict.fromkeys(wanted, 1 / len(wanted))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tilerules.base import limits
 from tilerules.base.checks import from_table, quote
 from tilerules.base.errors import InputError
 from tilerules.model.numbers import Numbers, NumberSet, number_set
@@ -12,6 +13,9 @@ from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighb
 from tilerules.model.rules.rule import Stage
 from tilerules.model.rules.schedule import Probability, parse_probability
 from tilerules.model.values import HIGHEST_VALUE
+
+# Adjust's condition has three parts for each value, and one that joins them.
+_VALUES_PER_CLAUSE = (limits.CONDITION_PARTS - 1) // 3
 
 
 @dataclass(frozen=True)
@@ -23,9 +27,13 @@ class Adjust(Stage):
             # Only one other value exists, so there is nothing to draw.
             for old, new in (values, values[::-1]):
                 yield Clause(when=Hits(0, value=old) & Hits(value=new), to=new)
-        else:
-            unsupported = AnyOf(*(State(value) & Hits(0, value=value) for value in values))
-            yield Clause(when=unsupported, to="matched")
+            return
+        # Many values need several clauses. Those act as one: a value that was drawn has a hit, so
+        # no later clause changes it again.
+        for first in range(0, len(values), _VALUES_PER_CLAUSE):
+            group = values[first : first + _VALUES_PER_CLAUSE]
+            lacks_hit = AnyOf(*(State(value) & Hits(0, value=value) for value in group))
+            yield Clause(when=lacks_hit, to="matched")
 
 
 @dataclass(frozen=True)
