@@ -114,13 +114,13 @@ def _count_features(tile: Tile) -> Iterator[Feature]:
 
 
 _KEYS_THAT_ALL_SUPPORT = ("tiles", "gaps", "lattice", "dimensions", "size")
-_KEYS_WITH_NO_SAY_IN_VALIDITY = (
+KEYS_WITH_NO_SAY_IN_VALIDITY = (
     *("name", "description", "quiet", "palette"),
     *("rules", "default_rule", "odd_size_rule", "names_rule"),
 )
 
 _PROBLEM_KEYS: dict[str, _Reader] = {
-    **dict.fromkeys([*_KEYS_THAT_ALL_SUPPORT, *_KEYS_WITH_NO_SAY_IN_VALIDITY], _no_feature),
+    **dict.fromkeys([*_KEYS_THAT_ALL_SUPPORT, *KEYS_WITH_NO_SAY_IN_VALIDITY], _no_feature),
     "goal": _goal_features,
     "cover": _cover_features,
     "map": _map_features,

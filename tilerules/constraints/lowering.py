@@ -10,6 +10,7 @@ With `cover = "windows"`, a shape covers only the first cell of its box. That ce
 the whole box lies in the field, and is a NO_WINDOW_CELL, which demands nothing, if not.
 """
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -17,7 +18,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.features import Feature, features_of
+from tilerules.constraints.features import KEYS_WITH_NO_SAY_IN_VALIDITY, Feature, features_of
 from tilerules.model.cover import ANY_LEVEL, COVERED
 from tilerules.model.lattice import Lattice, Offset, subtract
 from tilerules.model.numbers import NumberSet, number_set
@@ -145,9 +146,30 @@ class Constraints:
         return 1 if self.maximise else -1
 
 
-# One run asks several times, and thousands of tiles take a while.
-@lru_cache(maxsize=2)
 def lower(problem: Problem) -> Constraints:
+    """The problem's constraints. They are cached, since thousands of tiles take a while."""
+    names = (key.name for key in dataclasses.fields(problem))
+    settings = tuple(
+        (name, getattr(problem, name)) for name in names if name not in KEYS_WITH_NO_SAY_IN_VALIDITY
+    )
+    return _lower(_CacheKey(settings, problem))
+
+
+@dataclass(frozen=True)
+class _CacheKey:
+    """Only the `settings` that bear on the constraints are compared.
+
+    Comparing whole problems would compare their rules, and a user's stage may hold an array.
+    """
+
+    settings: tuple[tuple[str, object], ...]
+    problem: Problem = dataclasses.field(compare=False)
+
+
+# A check uses a problem and two variants of it. More entries would keep large problems in memory.
+@lru_cache(maxsize=3)
+def _lower(key: _CacheKey) -> Constraints:
+    problem = key.problem
     demands = _demands(problem)
     counts = {
         index: Count(tile.count)
