@@ -9,6 +9,7 @@ from collections.abc import Iterator, Set
 
 from tilerules.base.errors import InputError
 from tilerules.model.cover import Cover
+from tilerules.model.pixels import PIXELS
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.tile import Tile
 
@@ -38,6 +39,9 @@ def _unknown_features(problem: Problem) -> Iterator[str]:
         yield f'the goal "{problem.goal}"'
     if problem.windows:
         yield 'cover = "windows"'
+    for sign, code in PIXELS.signs.items():
+        if sign not in "#+" and any(code in tile.flat for tile in problem.tiles):
+            yield f"the sign {sign} in a tile"
     yield from _unknown_keys(problem, _PROBLEM_KEYS)
     yield from _unknown_keys(problem.cover or Cover(), _COVER_KEYS)
     for tile in problem.tiles:

@@ -3,6 +3,9 @@
 Every engine, search, proof and generator has a set of the features that it supports, and asks
 `reason_to_decline` before it starts. A new feature is in none of those sets, so everything declines
 it until its author has taught it to a method and added it there.
+
+Whatever this file does not know is a feature too: a new key, a new choice for a key such as
+`boundary`, or a new sign in a drawing.
 """
 
 import dataclasses
@@ -10,8 +13,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import Any, NewType
 
 from tilerules.base.errors import InputError
-from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.cover import ANY_LEVEL, COVERED, Cover
 from tilerules.model.fields import maps
+from tilerules.model.pixels import PIXELS
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.tile import Tile
 
@@ -29,6 +33,7 @@ REGIONS = Feature("counts by region")
 FORBIDDEN_TILES = Feature("forbidden tiles")
 INSIDE = Feature("tiles that must lie inside the field")
 COVER_LEVELS = Feature("cover levels other than one or more")
+"""A value that allows every level, as 0 does with `gaps`, is no feature. All methods take that."""
 SOLID = Feature("solid pieces")
 WINDOWS = Feature('cover = "windows"')
 ANY_GOAL = Feature('the goal "any"')
@@ -70,7 +75,9 @@ _Reader = Callable[[Any], Iterable[Feature]]
 """Gives the features of one key, from the problem or tile that has the key."""
 
 
-def _features_by_key(owner: Problem | Tile, readers: Mapping[str, _Reader]) -> Iterator[Feature]:
+def _features_by_key(
+    owner: Problem | Tile | Cover, readers: Mapping[str, _Reader]
+) -> Iterator[Feature]:
     """A key that has no reader is a feature of its own, unless it is None."""
     for key in dataclasses.fields(owner):
         if key.name in readers:
@@ -83,12 +90,25 @@ def _no_feature(_owner: object) -> Iterable[Feature]:
     return ()
 
 
-def _goal_features(problem: Problem) -> Iterator[Feature]:
-    if problem.goal not in ("max", "min"):
-        yield Feature(f'the goal "{problem.goal}"')
+def _other_choices(what: str, chosen: Iterable[str], known: Iterable[str]) -> Iterator[Feature]:
+    """A feature for each choice that is not among the known ones."""
+    return (Feature(f'the {what} "{choice}"') for choice in set(chosen).difference(known))
+
+
+def _boundary_features(problem: Problem) -> Iterator[Feature]:
+    if "fixed" in problem.boundary:
+        yield FIXED_EDGES
+    yield from _other_choices("boundary", problem.boundary, ("cyclic", "fixed"))
+
+
+def _pixel_features(problem: Problem) -> Iterator[Feature]:
+    for sign, code in PIXELS.signs.items():
+        if sign not in "#+" and any(code in tile.flat for tile in problem.tiles):
+            yield Feature(f"the sign {sign} in a tile")
 
 
 def _cover_features(problem: Problem) -> Iterator[Feature]:
+    yield from _features_by_key(problem.cover or Cover(), _COVER_KEYS)
     if problem.windows:
         yield WINDOWS
     if any(problem.allowed_levels(value) not in (COVERED, ANY_LEVEL) for value in problem.values):
@@ -104,6 +124,9 @@ def _map_features(problem: Problem) -> Iterator[Feature]:
         yield PINS
     if problem.map.marked(maps.OPTIONAL) is not None:
         yield OPTIONAL_CELLS
+    for sign, code in maps.SIGNS.signs.items():
+        if sign not in ".?-#" and problem.map.marked(code) is not None:
+            yield Feature(f"the sign {sign} in a map")
 
 
 def _count_features(tile: Tile) -> Iterator[Feature]:
@@ -113,7 +136,7 @@ def _count_features(tile: Tile) -> Iterator[Feature]:
         yield COUNTS
 
 
-_KEYS_THAT_ALL_SUPPORT = ("tiles", "gaps", "lattice", "dimensions", "size")
+_KEYS_THAT_ALL_SUPPORT = ("gaps", "dimensions", "size")
 KEYS_WITH_NO_SAY_IN_VALIDITY = (
     *("name", "description", "quiet", "palette"),
     *("rules", "default_rule", "odd_size_rule", "names_rule"),
@@ -121,15 +144,19 @@ KEYS_WITH_NO_SAY_IN_VALIDITY = (
 
 _PROBLEM_KEYS: dict[str, _Reader] = {
     **dict.fromkeys([*_KEYS_THAT_ALL_SUPPORT, *KEYS_WITH_NO_SAY_IN_VALIDITY], _no_feature),
-    "goal": _goal_features,
+    "tiles": _pixel_features,
+    "goal": lambda problem: _other_choices("goal", [problem.goal], ("max", "min")),
+    "lattice": lambda problem: _other_choices("lattice", [problem.lattice], ("square", "hex")),
     "cover": _cover_features,
     "map": _map_features,
-    "boundary": lambda problem: [FIXED_EDGES] if "fixed" in problem.boundary else [],
+    "boundary": _boundary_features,
     "mask": lambda problem: [MASK] if problem.mask is not None else [],
     "pins": lambda problem: [PINS] if problem.pins else [],
     "solid": lambda problem: [SOLID] if problem.solid else [],
     "sight": lambda problem: [SIGHT] if problem.sight else [],
 }
+
+_COVER_KEYS: dict[str, _Reader] = dict.fromkeys(["usual", "named", "windows"], _no_feature)
 
 _TILE_KEYS: dict[str, _Reader] = {
     **dict.fromkeys(["shape", "flat", "symmetry", "frequency"], _no_feature),
