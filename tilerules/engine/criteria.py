@@ -1,6 +1,6 @@
 """Constraints as seen from one cell, which is how kernels judge a field.
 
-This is for problems that cell rules apply to, so no shape is chosen or shaded.
+This is for problems that cell rules apply to, so there are no pieces and no lines of sight.
 """
 
 from collections import defaultdict

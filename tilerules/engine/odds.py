@@ -14,6 +14,7 @@ Odds = NDArray[np.uint64]
 # The columns. The last two hold all ones or all zeros, to serve as a flag and as a bit mask.
 THRESHOLD, MAY_FIRE, MAY_SKIP = range(3)
 
+# The steps of a schedule that are worked out at once: more saves calls, and fewer saves memory.
 _MOST_ROWS = 4096
 
 

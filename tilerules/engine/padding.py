@@ -1,4 +1,8 @@
-"""A field with a border. Beyond a cyclic edge that holds ghosts, copies that spare all wrapping."""
+"""A field with a border, which is called its halo.
+
+Beyond a cyclic edge the halo holds *ghost cells*: copies of the cells at the opposite edge. So a
+kernel can read any neighbour without wrapping its index.
+"""
 
 import math
 from collections.abc import Iterable, Sequence

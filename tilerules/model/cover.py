@@ -69,4 +69,5 @@ def parse_cover(cover: CoverChoice | None) -> Cover | None:
 
 
 def _is_value(key: object) -> bool:
+    # A longer number is no value either, and may be too long for `int` to read.
     return str(key).strip().isdecimal() and len(str(key)) < 10

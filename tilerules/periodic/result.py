@@ -94,7 +94,9 @@ class Density(Displayable):
             "pieces": self.pieces,
         }
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(
+        self, dtype: DTypeLike | None = None, copy: bool | None = None
+    ) -> NDArray[np.generic]:
         if self.field is None:
             raise InputError("this result holds no pattern; check `field` for None first")
         return np.array(self.field, dtype=dtype, copy=copy)

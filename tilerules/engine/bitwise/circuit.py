@@ -11,6 +11,7 @@ from tilerules.model.numbers import NumberSet
 Bit = int
 FALSE, TRUE = 0, 1
 
+# The variables in a truth table. Each one more finds more equal gates, and doubles the tables.
 _TABULATED_VARIABLES = 16
 _ALWAYS: int = (1 << 2**_TABULATED_VARIABLES) - 1
 

@@ -24,6 +24,7 @@ CLOCK, INTAKE, STARTED = range(3)
 # A cell that holds 0 is in no plane.
 NO_PLANE, RANDOM_PLANE = -1, -2
 
+# The most steps over which the first runs start. More makes them less alike, and idles lanes.
 _LONGEST_STAGGER = 256
 
 

@@ -95,7 +95,7 @@ def update_lanes(board: LanesBoard, lanes: Lanes, odds: Odds) -> None:
 
 
 @routine
-def refill(board: LanesBoard, lanes: Lanes, runs: int, steps: int) -> None:
+def start_runs(board: LanesBoard, lanes: Lanes, runs: int, steps: int) -> None:
     """Start the batch's next runs in the free lanes."""
     counters, state = lanes.counters, lanes.state
     allowed = (counters[CLOCK] + 1) * counters[INTAKE]
@@ -250,7 +250,7 @@ def advance(
     for tick in range(ticks):
         now = odds[min(tick, len(odds) - 1)]
         if counters[STARTED] < runs and any_bit(~mask(lanes, LIVE)):
-            refill(board, lanes, runs, steps)
+            start_runs(board, lanes, runs, steps)
         survey(board, lanes, now, stop)
         record(board, lanes, outcomes, steps)
         if counters[STARTED] == runs and not any_bit(mask(lanes, LIVE)):

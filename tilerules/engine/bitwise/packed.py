@@ -30,7 +30,9 @@ from tilerules.engine.machine import CellMachine, Measure, Setup, Snapshot
 from tilerules.engine.odds import Odds, OddsTable
 from tilerules.model.fields.grid import Field
 
+# Fewer would put more threads on a field, which would then mostly wait for each other.
 _FEWEST_CELLS_PER_THREAD = 2**16
+# In 64-bit numbers. Counters lie this far apart, so that threads do not write to one cache line.
 _CACHE_LINE = 16
 
 

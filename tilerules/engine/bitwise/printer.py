@@ -18,7 +18,9 @@ from tilerules.model.program import Program
 
 # numba needs about a millisecond a gate, and more for each as a function grows.
 _MOST_GATES = 6000
+# Beyond this, no circuit is built to count its gates. More may admit a rule, but refuses slowly.
 _MOST_PIXEL_TESTS = 40_000
+# In characters. A longer expression gets a name, which keeps the generated source readable.
 _WIDEST_EXPRESSION = 70
 
 _HEADER = '''\

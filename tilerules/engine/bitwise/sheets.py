@@ -20,6 +20,7 @@ from tilerules.engine.padding import strides
 from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 
+# Bits that are unpacked at once: more saves calls, and fewer saves memory.
 _SLAB_BITS = 2**22
 
 

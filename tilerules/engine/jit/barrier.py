@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tilerules.engine.jit.decorators import instruction, routine
 
+# More spins save system calls, but hold up a thread that is waiting for this core.
 _SPINS_BEFORE_YIELDING = 2000
 
 

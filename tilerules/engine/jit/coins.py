@@ -11,6 +11,7 @@ from tilerules.engine.jit.decorators import inline
 from tilerules.engine.jit.words import Word, any_bit, funnel, halves_at_most, lowest_bits, splat
 
 _CERTAIN = 2**PRECISION
+# Each round takes a random word and halves the coins that are left, so later ones pay less.
 _BITWISE_ROUNDS = 3
 _REST_BITS = PRECISION - _BITWISE_ROUNDS
 

@@ -25,6 +25,8 @@ from tilerules.engine.scalar.board import (
 from tilerules.engine.scalar.printer import scalar_source
 from tilerules.model.fields.grid import Field
 
+# The turns that are searched for awake cells at once. More skips sleeping cells faster, and wastes
+# more work when a change makes the list out of date.
 _LOOKAHEAD = 32
 
 

@@ -44,13 +44,13 @@ def sense(board, field, stored, cell):
     """The hits for each reference value, then the count for each neighbour condition."""
     row, layer = board.row, board.layer
 {sense}
-    return {features}
+    return {sensed}
 
 
 @inline
 def update(board, field, stored, cell, odds, keys, tick):
     """The next value, the hits, and whether chance has no say here, now or later."""
-    {features} = sense(board, field, stored, cell)
+    {sensed} = sense(board, field, stored, cell)
     hits = {total}
     value = whole(field[at(cell)])
     certain = True
@@ -61,7 +61,7 @@ def update(board, field, stored, cell, odds, keys, tick):
 @inline
 def reachable(board, field, stored, cell, odds):
     """The set of values that an update could give, and the hits."""
-    {features} = sense(board, field, stored, cell)
+    {sensed} = sense(board, field, stored, cell)
     hits = {total}
     values = BIT[field[at(cell)]]
 {reachable}
@@ -94,7 +94,7 @@ def scalar_source(program: Program, criteria: Criteria) -> str:
         program=program,
         criteria=criteria,
         tables=printer.tables,
-        features=", ".join(hits + list(printer.counts.values())),
+        sensed=", ".join(hits + list(printer.counts.values())),
         total=" + ".join(hits),
         sense=_body(printer.sense()),
         update=_body(printer.update()),

@@ -12,6 +12,7 @@ from tilerules.model.numbers import UNBOUNDED, NumberSet
 from tilerules.model.tiles.tile import Tile
 from tilerules.model.tiles.tileset import TileSet
 
+# So many counts or frequencies are spelt out. More would not fit in one line.
 _MOST_NAMED = 3
 
 

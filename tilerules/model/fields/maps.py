@@ -80,7 +80,7 @@ def fitted(drawn: Map, dimensions: int) -> Map:
     return Map(shape[-dimensions:], drawn.packed)
 
 
-def _joined(characters: NDArray[Any]) -> Any:
+def _joined(characters: NDArray[np.str_]) -> Any:
     if characters.ndim > 1:
         return [_joined(part) for part in characters]
     return " ".join(characters.tolist())

@@ -16,6 +16,9 @@ from tilerules.model.pixels import DONT_CARE, Alphabet, Drawing, parse_drawing
 Outline = Literal["diamond", "disc"]
 OUTLINES: tuple[Outline, ...] = get_args(Outline)
 
+# Cells that are tested against an outline at once: more saves calls, and fewer saves memory.
+_CELLS_AT_ONCE = 2**20
+
 _SIGNS = Alphabet({"#": DONT_CARE}, "1 for the cells of the field, and 0 for the others")
 
 
@@ -40,7 +43,7 @@ def parse_mask(mask: Mask | Drawing, dimensions: int) -> Mask:
         return mask
     if isinstance(mask, str) and mask.strip()[:1].isalpha():
         return choose("mask", mask, OUTLINES)
-    array: NDArray[Any] = mask if isinstance(mask, np.ndarray) else parse_drawing(mask, _SIGNS)
+    array = mask if isinstance(mask, np.ndarray) else parse_drawing(mask, _SIGNS)
     shape = (1,) * (dimensions - array.ndim) + array.shape
     if math.prod(shape[:-dimensions]) != 1:
         raise InputError(f"a {format_size(shape)} mask does not fit a {dimensions}D problem")
@@ -60,7 +63,7 @@ def mask_array(mask: Mask, shape: Offset, lattice: Lattice) -> NDArray[np.bool]:
     # Cell centres scaled to -1..1. The slack keeps cells that lie exactly on the outline.
     axes = np.ix_(*((2 * np.arange(side) + 1 - side) / side for side in shape))
     inside = np.empty(shape, dtype=np.bool)
-    rows = max(1, 2**20 // math.prod(shape[1:]))
+    rows = max(1, _CELLS_AT_ONCE // math.prod(shape[1:]))
     for top in range(0, shape[0], rows):
         slab = (axes[0][top : top + rows], *axes[1:])
         inside[top : top + rows] = _distance(mask, slab, lattice) <= 1 + 1e-12
@@ -69,7 +72,7 @@ def mask_array(mask: Mask, shape: Offset, lattice: Lattice) -> NDArray[np.bool]:
     return inside
 
 
-def _distance(outline: Outline, axes: tuple[NDArray[Any], ...], lattice: Lattice) -> Any:
+def _distance(outline: Outline, axes: tuple[NDArray[np.float64], ...], lattice: Lattice) -> Any:
     if outline == "diamond":
         return sum(np.abs(axis) for axis in axes)
     squares = sum(axis**2 for axis in axes)

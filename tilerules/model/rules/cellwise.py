@@ -21,6 +21,7 @@ from tilerules.model.tiles.tileset import TileSet
 
 CELLWISE_REDUCTION: Final = "full"
 
+# The steps of a schedule. A longer one ends in a better pattern, but gets there later.
 _CYCLE_STEPS = 1000
 _LONG_CYCLE_STEPS = 2500
 _SHORT_CYCLE_STEPS = 600

@@ -8,6 +8,7 @@ from tilerules.base.checks import number, probability, whole_number
 from tilerules.model.rules.clause import Clause
 from tilerules.model.rules.rule import Stage
 
+# The limit on temperature, price, rise and drift. It is far above any setting that is of use.
 _HIGHEST = 1000
 
 

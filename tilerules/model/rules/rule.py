@@ -15,7 +15,7 @@ from tilerules.model.tiles.templates import Reduction, parse_reduction
 
 @dataclass(frozen=True)
 class Stage(ABC):
-    """One link of a rule. Subclass it as a frozen dataclass and write `clauses` for your own."""
+    """One part of a rule. Subclass it as a frozen dataclass and write `clauses` for your own."""
 
     name: str | None = dataclasses.field(default=None, kw_only=True)
 

@@ -11,6 +11,7 @@ from tilerules.periodic.plane import Plane
 from tilerules.periodic.symmetries import PlaneSymmetry
 from tilerules.periodic.torus import Torus
 
+# Every turn or mirror of these lattices gives the identity when applied at most so many times.
 _HIGHEST_ORDER = 6
 
 
