@@ -54,4 +54,5 @@ def test_they_agree_through_repairs_and_on_more_states_than_a_word_holds(boundar
 
 def test_they_agree_where_many_guesses_are_taken_back():
     tees = tr.Problem(tr.Tile("111 / #1#", "all"), solid=True, boundary="fixed")
-    assert follow(tees, 1, 40, size=(8, 10), block=16).snapshot()["failures"].max() > 3
+    # T tetrominoes fill a box only if both its sides are multiples of 4.
+    assert follow(tees, 1, 40, size=(8, 10), block=16).dead_end.certain

@@ -64,7 +64,7 @@ def some_labelling(labelling):
         lookahead=0,
         few_options=count,
         patience=10**5,
-        disorder=1,
+        disorders=(1,),
         key=1,
     )
     states, weights = np.full(shape, EMPTY, dtype=np.int16), np.ones(count, dtype=np.int64)

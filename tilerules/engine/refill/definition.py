@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE, Labelling, States, opposite
-from tilerules.engine.refill.patch import STEPS_PER_DOUBLING, Outcome, Patch
+from tilerules.engine.refill.patch import Outcome, Patch, priority_of
 from tilerules.model.lattice import Offset
 
 Options = dict[Offset, set[int]]
@@ -55,7 +55,10 @@ class PlainFiller:
                     options[site] = self._bearing(options[site], side, {label})
                     hemmed_in = True
 
-        outcome, options = self._search(patch, options, in_box, weights)
+        for disorder in patch.disorders:
+            outcome, chosen = self._search(patch, dict(options), in_box, weights, disorder)
+            if outcome != Outcome.FAILED:
+                break
         if outcome != Outcome.FILLED:
             return Outcome.FAILED if hemmed_in else outcome
         in_block = set(self._box(patch.block.start, patch.block.stop))
@@ -64,18 +67,21 @@ class PlainFiller:
                 gained[states[site]] -= 1
             elif site not in in_block:
                 continue
-            (states[site],) = options[site]
+            (states[site],) = chosen[site]
             gained[states[site]] += 1
         return outcome
 
     def _search(
-        self, patch: Patch, options: Options, in_box: set[Offset], weights: Sequence[int]
+        self,
+        patch: Patch,
+        options: Options,
+        in_box: set[Offset],
+        weights: Sequence[int],
+        disorder: int,
     ) -> tuple[Outcome, Options]:
         dice = Dice.with_keys([patch.key])
-        factors = {
-            site: random_factor(dice.below(patch.disorder, 0, 2 * number))
-            for number, site in enumerate(options)
-        }
+        # Sites use the even ticks of the random numbers, and guesses the odd ones.
+        amounts = {site: dice.below(disorder, 0, 2 * n) for n, site in enumerate(options)}
         ticks, patience = itertools.count(1, 2), patch.patience
         # For each guess that stands, the options to go back to if it turns out wrong.
         alternatives: list[Options] = []
@@ -89,7 +95,7 @@ class PlainFiller:
             undecided = [site for site in options if site in in_box and len(options[site]) > 1]
             if not undecided:
                 return Outcome.FILLED, options
-            site = min(undecided, key=lambda each: len(options[each]) * factors[each])
+            site = min(undecided, key=lambda each: priority_of(len(options[each])) + amounts[each])
             candidates = sorted(options[site])
             totals = list(itertools.accumulate(weights[state] for state in candidates))
             drawn = dice.below(totals[-1], 0, next(ticks))
@@ -137,15 +143,3 @@ class PlainFiller:
             place = site[axis] + (1 if forwards else -1)
             if self._cyclic[axis] or 0 <= place < self._lengths[axis]:
                 yield side, (*site[:axis], place % self._lengths[axis], *site[axis + 1 :])
-
-
-def random_factor(step: int) -> int:
-    """A scale that doubles every STEPS_PER_DOUBLING steps.
-
-    The next guess is at the site whose options, times its own factor, are fewest. If the factors
-    are close together, the pattern grows along its edge. That meets the fewest dead ends, but
-    leaves a grain in the direction of growth. If they are far apart, it grows in many places and
-    directions at once.
-    """
-    doublings, rest = divmod(step, STEPS_PER_DOUBLING)
-    return (STEPS_PER_DOUBLING + rest) << doublings

@@ -5,8 +5,7 @@ its first empty site is emptied and filled again. Each failure raises the *effor
 next box larger and its search more thorough. So a dead end costs a neighbourhood, and never the
 whole field.
 
-The constants were fitted by regression on 3,000 runs of 36 examples. Halving or doubling any one of
-them changes the time by less than a third.
+The constants were fitted to a few thousand runs of three dozen examples. None of them is critical.
 """
 
 import math
@@ -24,14 +23,14 @@ _LOOKAHEAD = (16, 6, 2)
 _FEW_OPTIONS, _FEW_OPTIONS_GROWTH = 10, 1.4
 # `Patch.patience` at no effort, and its gain for each failure. More saves some patches, but a
 # fresh try is often quicker.
-_PATIENCE, _PATIENCE_GROWTH = 32, 4
-# `Patch.disorder`. More leaves less grain and suits the steering, but meets more dead ends.
-_FIRST_DISORDER, _REPAIR_DISORDER = 7 * STEPS_PER_DOUBLING, 2 * STEPS_PER_DOUBLING
+_PATIENCE, _PATIENCE_GROWTH = 4, 6
+# `Patch.disorders`. More leaves less grain and suits the steering, but meets more dead ends.
+_HIGH_DISORDER, _LOW_DISORDER = 7 * STEPS_PER_DOUBLING, 2 * STEPS_PER_DOUBLING
 # How far a repair may reach from its site at no effort, and the factor for each failure. Faster
 # growth needs fewer tries, but each takes longer.
 _REACH, _REACH_GROWTH = 5.0, 1.3
-# Forwards it reaches up to this many blocks further. More finishes more blocks in one repair.
-_BLOCKS_AHEAD = 1.5
+# Forwards it reaches further by up to this many times the gap. More closes more gaps in one repair.
+_GAPS_AHEAD = 1.5
 # Past this effort, the largest boxes have had their chance. Then all efforts take turns.
 _HIGHEST_EFFORT = 40
 # A repair has at most this many sites, and this many options in all. That bounds time and memory.
@@ -63,43 +62,51 @@ class PatchMaker:
             lookahead=self._lookahead - on_trial,
             few_options=self._few_options(effort),
             patience=int(_PATIENCE + _PATIENCE_GROWTH * effort),
-            disorder=_FIRST_DISORDER,
+            disorders=(_HIGH_DISORDER, _LOW_DISORDER),
             key=self._dice.below(2**63, _KEY_STREAM, number),
         )
 
-    def repair(self, number: int, block: Block, effort: float, site: Offset) -> Patch:
+    def repair(self, number: int, block: Block, effort: float, site: Offset, gap: Offset) -> Patch:
+        """`site` is the block's first empty one, and `gap` the size of the box around all those."""
         ticks = range(_MOST_DRAWS * number, _MOST_DRAWS * (number + 1))
         draws = (self._dice.below(2**32, _BOX_STREAM, tick) / 2**32 for tick in ticks)
         if effort > _HIGHEST_EFFORT:
             effort = _HIGHEST_EFFORT * next(draws)
-        start, stop = self._box_around(site, block, effort, draws)
+        start, stop = self._box_around(site, gap, effort, draws)
         return self.first_try(number, block, effort)._replace(
             start=start,
             stop=stop,
             erases=True,
             lookahead=self._lookahead,
-            disorder=_REPAIR_DISORDER,
+            disorders=(_LOW_DISORDER,),
         )
 
     def _few_options(self, effort: float) -> int:
         return min(self._state_count, int(_FEW_OPTIONS * _FEW_OPTIONS_GROWTH**effort))
 
     def _box_around(
-        self, site: Offset, block: Block, effort: float, draws: Iterator[float]
+        self, site: Offset, gap: Offset, effort: float, draws: Iterator[float]
     ) -> tuple[Offset, Offset]:
         """Each side has a reach of its own, since some faults can only be mended along a line."""
         before, after = [], []
-        for length, low, high in zip(self._lengths, block.start, block.stop, strict=True):
+        for length, width in zip(self._lengths, gap, strict=True):
             longest = min(2 * length, _REACH * _REACH_GROWTH**effort)
             # A reach is between 1 and the longest, and more often long than short.
             back, forth = (longest ** math.sqrt(next(draws)) for _ in range(2))
             before.append(min(length, back))
-            after.append(min(length, forth + _BLOCKS_AHEAD * next(draws) * (high - low)))
-        sides = map(min, self._lengths, map(sum, zip(before, after, strict=True)))
-        if (excess := math.prod(sides) / self._most_sites) > 1:
-            axis = int(next(draws) * len(site))
-            before[axis], after[axis] = before[axis] / excess, after[axis] / excess
+            after.append(min(length, forth + _GAPS_AHEAD * next(draws) * width))
+        self._shrink(before, after, first_axis=int(next(draws) * len(site)))
         return (
             tuple(x - int(reach) for x, reach in zip(site, before, strict=True)),
             tuple(x + 1 + int(reach) for x, reach in zip(site, after, strict=True)),
         )
+
+    def _shrink(self, before: list[float], after: list[float], first_axis: int) -> None:
+        """Shorten the reaches until the patch is small enough, along one axis if that will do."""
+        margins = 2 * self._lookahead
+        for axis in [*range(first_axis, len(before)), *range(first_axis)]:
+            reaches = zip(self._lengths, before, after, strict=True)
+            sides = [min(length, back + forth + margins) for length, back, forth in reaches]
+            if (excess := math.prod(sides) / self._most_sites) > 1:
+                share = max(0, sides[axis] / excess - margins) / (before[axis] + after[axis])
+                before[axis], after[axis] = share * before[axis], share * after[axis]

@@ -6,34 +6,26 @@ from numpy.typing import NDArray
 from tilerules.engine.jit.decorators import kernel, routine
 from tilerules.engine.jit.rolls import below
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE, States
-from tilerules.engine.refill.patch import STEPS_PER_DOUBLING
 from tilerules.engine.refill.search import (
     FAILED,
     FILLED,
     IMPOSSIBLE,
-    NEVER,
     count_bits,
     index,
     list_options,
     search,
     set_count,
-    wait_if_few,
 )
 from tilerules.engine.refill.workspace import (
     CORNERS,
     DISORDER,
     ERASES,
-    FEW,
-    FEW_OPTIONS,
     KEY,
     LOOKAHEAD,
+    NEVER,
     NO_VARIABLE,
-    PATIENCE,
-    QUEUE_END,
-    QUEUE_START,
-    TRAIL_LENGTH,
-    VARIABLES,
-    VARIABLES_IN_A_GROUP,
+    SECOND_DISORDER,
+    VARIABLE_BITS,
     Tables,
     Workspace,
 )
@@ -51,19 +43,44 @@ def fill_patches(
     weights: NDArray[np.int64],
     gained: NDArray[np.int64],
     outcomes: NDArray[np.int64],
-) -> None:
-    """Try each of `patch_rows` in turn. `states` is flat."""
+) -> int:
+    """Try each of `patch_rows` in turn, and give 0. `states` is flat.
+
+    If the workspace is too small, it does nothing, and gives the positions that it needs.
+    """
+    for number in range(len(patches)):
+        positions = 1
+        for axis in range(len(tables.lengths)):
+            low, high = _reach(tables, patches[number], axis)
+            positions *= high - low + 2
+        if positions > len(work.site_at):
+            return positions
     for number in range(len(patches)):
         patch = patches[number]
         positions = _lay_out(tables, work, patch)
-        _open_sites(tables, work, patch, states, positions)
-        hemmed_in, has_options = _fit_to_neighbours(tables, work, states)
-        outcome = IMPOSSIBLE
-        if has_options:
-            outcome = search(tables, work, weights, patch[PATIENCE], np.uint64(patch[KEY]))
+        variables = _open_sites(tables, work, patch, states, positions)
+        hemmed_in, outcome = False, FAILED
+        for disorder in (patch[DISORDER], patch[SECOND_DISORDER]):
+            if disorder and outcome == FAILED:
+                _draw_priorities(work, variables, disorder, np.uint64(patch[KEY]))
+                hemmed_in, has_options = _fit_to_neighbours(tables, work, variables, states)
+                outcome = (
+                    search(tables, work, variables, patch, weights) if has_options else IMPOSSIBLE
+                )
         if outcome == FILLED:
-            _keep(tables, work, states, gained)
+            _keep(tables, work, variables, states, gained)
         outcomes[number] = FAILED if outcome == IMPOSSIBLE and hemmed_in else outcome
+    return 0
+
+
+@routine
+def _reach(tables: Tables, patch: NDArray[np.int64], axis: int) -> tuple[int, int]:
+    """Where the box with its lookahead begins and ends. It goes round a torus at most once."""
+    low = patch[CORNERS + axis] - patch[LOOKAHEAD]
+    high = patch[CORNERS + len(tables.lengths) + axis] + patch[LOOKAHEAD]
+    if tables.cyclic[axis]:
+        return low, min(high, low + tables.lengths[axis])
+    return max(low, 0), min(high, tables.lengths[axis])
 
 
 @routine
@@ -79,11 +96,7 @@ def _lay_out(tables: Tables, work: Workspace, patch: NDArray[np.int64]) -> int:
         length, cyclic = tables.lengths[axis], tables.cyclic[axis]
         start, stop = patch[CORNERS + axis], patch[CORNERS + axes + axis]
         block_start, block_stop = patch[CORNERS + 2 * axes + axis], patch[CORNERS + 3 * axes + axis]
-        low, high = start - patch[LOOKAHEAD], stop + patch[LOOKAHEAD]
-        if cyclic:
-            high = min(high, low + length)
-        else:
-            low, high = max(low, 0), min(high, length)
+        low, high = _reach(tables, patch, axis)
         goes_round = cyclic and high - low == length
         # Backwards, since the copy at step 0 overwrites what is being repeated.
         for step in range(high - low + 1, -1, -1):
@@ -109,9 +122,9 @@ def _lay_out(tables: Tables, work: Workspace, patch: NDArray[np.int64]) -> int:
 @routine
 def _open_sites(
     tables: Tables, work: Workspace, patch: NDArray[np.int64], states: States, positions: int
-) -> None:
-    """Make a variable of each site that the patch is to fill or look ahead at."""
-    count, key = 0, np.uint64(patch[KEY])
+) -> int:
+    """Make a variable of each site that the patch fills or looks ahead at. Gives how many."""
+    count = 0
     for position in range(positions):
         flags, site = work.flags_at[index(position)], index(work.site_at[index(position)])
         work.variable_at[index(position)] = NO_VARIABLE
@@ -119,29 +132,29 @@ def _open_sites(
             continue
         if states[site] == EMPTY or (patch[ERASES] and flags & _IN_BOX):
             work.variable_at[index(position)], work.positions[index(count)] = count, position
-            step = below(patch[DISORDER], key, 2 * count)
-            doublings, rest = divmod(index(step), index(STEPS_PER_DOUBLING))
-            factor = np.int64(index(STEPS_PER_DOUBLING) + rest << doublings)
-            work.factors[index(count)] = factor if flags & _IN_BOX else 0
             work.is_waiting[index(count)] = False
             count += 1
-    groups = -(-count // VARIABLES_IN_A_GROUP)
-    for group in range(groups):
-        work.least_in_group[group] = NEVER
-    for spare in range(count, groups * VARIABLES_IN_A_GROUP):
-        work.priorities[spare] = NEVER
-    work.counters[VARIABLES], work.counters[FEW_OPTIONS] = count, patch[FEW]
-    work.counters[QUEUE_START] = work.counters[QUEUE_END] = work.counters[TRAIL_LENGTH] = 0
+    return count
 
 
 @routine
-def _fit_to_neighbours(tables: Tables, work: Workspace, states: States) -> tuple[bool, bool]:
+def _draw_priorities(work: Workspace, variables: int, disorder: int, key: np.uint64) -> None:
+    for variable in range(variables):
+        in_box = work.flags_at[index(work.positions[index(variable)])] & _IN_BOX
+        base = below(disorder, key, 2 * variable) << VARIABLE_BITS | variable
+        work.base_priorities[index(variable)] = base if in_box else NEVER
+
+
+@routine
+def _fit_to_neighbours(
+    tables: Tables, work: Workspace, variables: int, states: States
+) -> tuple[bool, bool]:
     """Give each variable its neighbours, and the options that agree with those that are filled.
 
     Gives whether any neighbour is filled, and whether every variable has an option.
     """
     hemmed_in, words = False, tables.words
-    for variable in range(work.counters[VARIABLES]):
+    for variable in range(variables):
         position = work.positions[index(variable)]
         allowed = index(tables.options[index(work.site_at[index(position)])])
         for word in range(words):
@@ -163,14 +176,15 @@ def _fit_to_neighbours(tables: Tables, work: Workspace, states: States) -> tuple
                     count += count_bits(work.options[place])
         if count == 0:
             return hemmed_in, False
-        set_count(work, variable, count)
-        wait_if_few(work, variable, count)
+        set_count(tables, work, variable, count)
     return hemmed_in, True
 
 
 @routine
-def _keep(tables: Tables, work: Workspace, states: States, gained: NDArray[np.int64]) -> None:
-    for variable in range(work.counters[VARIABLES]):
+def _keep(
+    tables: Tables, work: Workspace, variables: int, states: States, gained: NDArray[np.int64]
+) -> None:
+    for variable in range(variables):
         position = index(work.positions[index(variable)])
         flags, site = work.flags_at[position], index(work.site_at[position])
         if states[site] != EMPTY:

@@ -93,9 +93,8 @@ class RefillMachine:
         filling = self._filling
         if self._hopeless_site:
             return DeadEnd(self._labelling.cell_of(self._hopeless_site), certain=True)
-        if (filling.impossible or filling.schedule.stalled) and (
-            site := filling.schedule.hardest_site()
-        ):
+        if filling.impossible or filling.schedule.stalled:
+            site = filling.schedule.hardest_site()
             return DeadEnd(self._labelling.cell_of(site), certain=filling.impossible)
         return None
 
@@ -107,6 +106,8 @@ class RefillMachine:
 
     def unfilled(self) -> NDArray[np.bool]:
         """True on each cell that has no value yet, and shows 0 for the time being."""
+        if self._is_complete:
+            return np.zeros(self.setup.grid.shape, dtype=np.bool)
         return self._labelling.unfilled(self._filling.states)
 
     def prices(self) -> None:

@@ -1,13 +1,18 @@
 """A patch: one try at filling a box of sites."""
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
 from tilerules.engine.refill.blocks import Block
 from tilerules.model.lattice import Offset
 
-# Each site has a random factor from a scale that doubles in this many steps.
 STEPS_PER_DOUBLING = 64
+
+
+def priority_of(option_count: int) -> int:
+    """The next guess is at the site with the lowest priority, once a random amount is added."""
+    return round(STEPS_PER_DOUBLING * math.log2(option_count))
 
 
 class Patch(NamedTuple):
@@ -25,8 +30,13 @@ class Patch(NamedTuple):
     """A site narrows its neighbours only once it has at most this many options."""
     patience: int
     """How many guesses may be taken back before the try is given up."""
-    disorder: int
-    """How many steps of the scale of random factors are used; see `definition.random_factor`."""
+    disorders: tuple[int, ...]
+    """One or two. The random amount in a site's priority is less than the first; and if the search
+    runs out of patience, it starts again with the second.
+
+    With little disorder the pattern grows along its edge, where options are few. That meets the
+    fewest dead ends, but leaves a grain in the direction of growth. With much, it grows in many
+    places and directions at once."""
     key: int
     """The key of its random numbers."""
 

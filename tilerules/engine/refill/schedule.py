@@ -8,8 +8,9 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tilerules.engine.refill.blocks import Blocks
+from tilerules.engine.refill.blocks import Block, Blocks
 from tilerules.engine.refill.effort import PatchMaker
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE, Labelling, States
 from tilerules.engine.refill.patch import Outcome, Patch
@@ -73,9 +74,10 @@ class Schedule:
         """Whether blocks are left, and each of them has failed for a whole turn."""
         return bool(self._queue) and self._queue[0][0] > 0
 
-    def hardest_site(self) -> Offset | None:
-        """The first empty site of the block that has failed most."""
-        return self._first_empty(int(self.failures.argmax()))
+    def hardest_site(self) -> Offset:
+        """The first empty site of the block that has failed most. Some block must be unfinished."""
+        block = self._blocks.block(int(self.failures.argmax()))
+        return tuple((block.start + np.argwhere(self._empty_sites(block))[0]).tolist())
 
     def next_round(self) -> Round:
         coming, turn_and_rank = Round([], []), self._queue[0][:2]
@@ -91,25 +93,23 @@ class Schedule:
     def _patch_for(self, number: int) -> Patch:
         self.tries += 1
         block, failures = self._blocks.block(number), self.failures.item(number)
-        if failures and (site := self._first_empty(number)):
-            return self._maker.repair(self.tries, block, failures + self.caution, site)
-        return self._maker.first_try(self.tries, block, self.caution)
+        if not failures:
+            return self._maker.first_try(self.tries, block, self.caution)
+        places = [each.tolist() for each in self._empty_sites(block).nonzero()]
+        site = tuple(start + each[0] for start, each in zip(block.start, places, strict=True))
+        gap = tuple(max(each) - min(each) + 1 for each in places)
+        return self._maker.repair(self.tries, block, failures + self.caution, site, gap)
 
-    def _first_empty(self, number: int) -> Offset | None:
-        block = self._blocks.block(number)
+    def _empty_sites(self, block: Block) -> NDArray[np.bool]:
         box = tuple(map(slice, block.start, block.stop))
-        empty = (self._states[box] == EMPTY) & (self._options[box] != NO_SITE)
-        first = int(empty.argmax())
-        if not empty.flat[first]:
-            return None
-        return tuple(np.add(block.start, np.unravel_index(first, empty.shape)).tolist())
+        return np.asarray((self._states[box] == EMPTY) & (self._options[box] != NO_SITE))
 
     def record(self, patch: Patch, outcome: Outcome) -> None:
         number, filled = patch.block.number, outcome == Outcome.FILLED
         if not patch.erases:
             change = -_CAUTION_FALL if filled else _CAUTION_RISE
             self.caution = min(max(0.0, self.caution + change), MOST_CAUTION)
-        if filled and (not patch.erases or self._first_empty(number) is None):
+        if filled and not (patch.erases and self._empty_sites(patch.block).any()):
             self.failures[number] = FINISHED
             return
         # After a repair that filled only part of the block, repairs go on from the smallest.

@@ -14,22 +14,17 @@ from tilerules.engine.jit.words import load, splat, store
 from tilerules.engine.refill.patch import Outcome
 from tilerules.engine.refill.workspace import (
     FEW_OPTIONS,
+    KEY,
+    NEVER,
     NO_VARIABLE,
-    QUEUE_END,
-    QUEUE_START,
-    TRAIL_LENGTH,
-    VARIABLES,
-    VARIABLES_IN_A_GROUP,
+    PATIENCE,
+    VARIABLE_BITS,
     Tables,
     Workspace,
 )
 
 FILLED, FAILED, IMPOSSIBLE = map(int, Outcome)
-NEVER = 2**62
-"""The priority of a variable that is not to be guessed."""
 
-# A priority has the variable's number in its low bits, so the first of equals comes first.
-_VARIABLE_BITS = 24
 # numba checks a signed index for being negative, and so is faster with unsigned ones.
 index = np.uint64
 
@@ -53,107 +48,105 @@ def list_options(tables: Tables, work: Workspace, variable: int) -> int:
 
 
 @inline
-def set_count(work: Workspace, variable: int, count: int) -> None:
-    work.option_counts[index(variable)] = count
-    product = count * work.factors[index(variable)]
-    priority = product << _VARIABLE_BITS | variable if (count > 1) & (product > 0) else NEVER
-    work.priorities[index(variable)] = priority
-    group = index(variable) // index(VARIABLES_IN_A_GROUP)
-    work.least_in_group[group] = min(work.least_in_group[group], priority)
+def set_count(tables: Tables, work: Workspace, variable: int, count: int) -> None:
+    at = index(variable)
+    work.option_counts[at] = count
+    work.priorities[at] = work.base_priorities[at] + tables.priorities[index(count)]
 
 
 @inline
-def wait_if_few(work: Workspace, variable: int, count: int) -> None:
-    """Queue a variable to narrow its neighbours. This has no branch, as it is hard to predict."""
-    joins = (count <= work.counters[FEW_OPTIONS]) & ~work.is_waiting[index(variable)]
+def enqueue(work: Workspace, variable: int, wanted: bool, end: int) -> int:
+    """Add a variable to the queue, if it is `wanted` and not there yet. Gives the queue's end."""
+    joins: bool = wanted & ~work.is_waiting[index(variable)]
     work.is_waiting[index(variable)] |= joins
-    work.waiting[index(work.counters[QUEUE_END] & len(work.waiting) - 1)] = variable
-    work.counters[QUEUE_END] += joins
+    work.waiting[index(end & len(work.waiting) - 1)] = variable
+    return end + joins
 
 
 @inline
-def _next_waiting(work: Workspace) -> int:
-    variable: int = work.waiting[index(work.counters[QUEUE_START] & len(work.waiting) - 1)]
-    work.counters[QUEUE_START] += 1
+def _dequeue(work: Workspace, start: int) -> int:
+    variable: int = work.waiting[index(start & len(work.waiting) - 1)]
     work.is_waiting[index(variable)] = False
     return variable
 
 
 @inline
-def keep_only(
-    tables: Tables, work: Workspace, variable: int, allowed: NDArray[np.uint64], first: int
-) -> bool:
-    """Narrow a variable to the set that begins at `allowed[first]`. False if nothing is left."""
-    count, length = 0, work.counters[TRAIL_LENGTH]
-    for word in range(tables.words):
-        place = index(variable * tables.words + word)
+def _keep_only(
+    tables: Tables, work: Workspace, words: int, variable: int, first: int, trail: int
+) -> tuple[int, int]:
+    """Narrow a variable to the set at `work.joined[first]`. Gives its count and the trail's length.
+
+    This and its callers have no branch on whether anything changed, since that is hard to predict.
+    """
+    count = 0
+    for word in range(words):
+        place = index(variable * words + word)
         before = work.options[place]
-        after = before & allowed[index(first + word)]
+        after = before & work.joined[index(first + word)]
         work.options[place] = after
-        work.trail_places[index(length)], work.trail_words[index(length)] = place, before
-        length += after != before
+        work.trail_places[index(trail)], work.trail_words[index(trail)] = place, before
+        trail += after != before
         count += count_bits(after)
-    if length != work.counters[TRAIL_LENGTH]:
-        work.counters[TRAIL_LENGTH] = length
-        set_count(work, variable, count)
-        wait_if_few(work, variable, count)
-    return count > 0
+    set_count(tables, work, variable, count)
+    return count, trail
 
 
 @inline
-def _propagate(tables: Tables, work: Workspace) -> bool:
+def _join_agreeing(tables: Tables, work: Workspace, words: int, variable: int) -> None:
+    """Write to `work.joined`, side after side, the states that agree with some option."""
     row = tables.agreeing.shape[1]
-    while work.counters[QUEUE_START] < work.counters[QUEUE_END]:
-        variable = _next_waiting(work)
-        count = list_options(tables, work, variable)
-        for part in range(0, row, PARTS):
-            joined = splat(0)
-            for option in range(count):
-                joined |= load(tables.agreeing, work.listed[index(option)] * row + part)
-            store(work.joined, part, joined)
+    for part in range(0, row, PARTS):
+        joined = splat(0)
+        for word in range(words):
+            bits = work.options[index(variable * words + word)]
+            while bits:
+                state = 64 * word + np.int64(trailing_zeros(bits))
+                joined |= load(tables.agreeing, state * row + part)
+                bits &= bits - np.uint64(1)
+        store(work.joined, part, joined)
+
+
+@inline
+def _propagate(
+    tables: Tables, work: Workspace, words: int, few_options: int, end: int, trail: int
+) -> tuple[bool, int]:
+    """Empty the queue. Gives whether each variable still has an option, and the trail's length."""
+    start = 0
+    while start < end:
+        variable = _dequeue(work, start)
+        start += 1
+        _join_agreeing(tables, work, words, variable)
         for side in range(tables.sides):
             neighbour = work.neighbours[index(variable), index(side)]
-            if neighbour != NO_VARIABLE and not keep_only(
-                tables, work, neighbour, work.joined, side * tables.words
-            ):
-                return False
-    return True
+            if neighbour == NO_VARIABLE:
+                continue
+            before = trail
+            count, trail = _keep_only(tables, work, words, neighbour, side * words, trail)
+            if count == 0:
+                for rest in range(start, end):
+                    _dequeue(work, rest)
+                return False, trail
+            end = enqueue(work, neighbour, (trail != before) & (count <= few_options), end)
+    return True, trail
 
 
 @routine
-def _take_back(tables: Tables, work: Workspace, trail_length: int) -> None:
-    while work.counters[QUEUE_START] < work.counters[QUEUE_END]:
-        _next_waiting(work)
-    for entry in range(work.counters[TRAIL_LENGTH] - 1, trail_length - 1, -1):
+def _take_back(tables: Tables, work: Workspace, words: int, trail: int, earlier_trail: int) -> None:
+    for entry in range(trail - 1, earlier_trail - 1, -1):
         place = work.trail_places[entry]
-        variable = place // tables.words
+        variable = place // words
         regained = count_bits(work.trail_words[entry] ^ work.options[place])
         work.options[place] = work.trail_words[entry]
-        set_count(work, variable, work.option_counts[variable] + regained)
-    work.counters[TRAIL_LENGTH] = trail_length
+        set_count(tables, work, variable, work.option_counts[variable] + regained)
 
 
 @inline
-def _next_variable(work: Workspace) -> int:
+def _next_variable(work: Workspace, variables: int) -> int:
     """The variable with the least priority, or NO_VARIABLE if none is left to guess."""
-    groups = (work.counters[VARIABLES] + VARIABLES_IN_A_GROUP - 1) // VARIABLES_IN_A_GROUP
-    while True:
-        least = NEVER
-        for group in range(groups):
-            least = min(least, work.least_in_group[index(group)])
-        if least == NEVER:
-            return NO_VARIABLE
-        variable = least & (1 << _VARIABLE_BITS) - 1
-        is_current = work.priorities[index(variable)] == least
-        if is_current:
-            work.priorities[index(variable)] = NEVER
-        # Either way that entry is used up, so the group's true least is looked for again.
-        group, least = variable // VARIABLES_IN_A_GROUP, NEVER
-        for member in range(VARIABLES_IN_A_GROUP):
-            least = min(least, work.priorities[index(group * VARIABLES_IN_A_GROUP + member)])
-        work.least_in_group[index(group)] = least
-        if is_current:
-            return variable
+    least = np.uint32(NEVER)
+    for variable in range(variables):
+        least = min(least, work.priorities[index(variable)])
+    return NO_VARIABLE if least == NEVER else int(least) % (1 << VARIABLE_BITS)
 
 
 @inline
@@ -170,19 +163,30 @@ def _draw(
     return int(work.listed[index(passed)])
 
 
-@routine
-def search(
-    tables: Tables, work: Workspace, weights: NDArray[np.int64], patience: int, key: np.uint64
+@inline
+def _search(
+    tables: Tables,
+    work: Workspace,
+    words: int,
+    variables: int,
+    patch: NDArray[np.int64],
+    weights: NDArray[np.int64],
 ) -> int:
-    depth, tick = 0, 1
+    few_options, patience, key = patch[FEW_OPTIONS], patch[PATIENCE], np.uint64(patch[KEY])
+    depth, tick, trail, waiting = 0, 1, 0, 0
+    for variable in range(variables):
+        waiting = enqueue(
+            work, variable, work.option_counts[index(variable)] <= few_options, waiting
+        )
     while True:
-        if _propagate(tables, work):
-            variable = _next_variable(work)
+        has_options, trail = _propagate(tables, work, words, few_options, waiting, trail)
+        if has_options:
+            variable = _next_variable(work, variables)
             if variable == NO_VARIABLE:
                 return FILLED
             state = _draw(tables, work, variable, weights, key, tick)
             work.guesses[depth, 0], work.guesses[depth, 1] = variable, state
-            work.guesses[depth, 2] = work.counters[TRAIL_LENGTH]
+            work.guesses[depth, 2] = trail
             depth, tick, others = depth + 1, tick + 2, np.uint64(0)
         elif depth == 0:
             return IMPOSSIBLE
@@ -191,9 +195,25 @@ def search(
         else:
             depth, patience, others = depth - 1, patience - 1, ~np.uint64(0)
             variable, state = work.guesses[depth, 0], work.guesses[depth, 1]
-            _take_back(tables, work, work.guesses[depth, 2])
+            _take_back(tables, work, words, trail, work.guesses[depth, 2])
+            trail = work.guesses[depth, 2]
         # A guess keeps its state alone. Taken back, it keeps all the others.
-        for word in range(tables.words):
+        for word in range(words):
             own = np.uint64(word == state >> 6) << np.uint64(state & 63)
             work.joined[index(word)] = others ^ own
-        keep_only(tables, work, variable, work.joined, 0)
+        count, trail = _keep_only(tables, work, words, variable, 0, trail)
+        waiting = enqueue(work, variable, count <= few_options, 0)
+
+
+@routine
+def search(
+    tables: Tables,
+    work: Workspace,
+    variables: int,
+    patch: NDArray[np.int64],
+    weights: NDArray[np.int64],
+) -> int:
+    # Compiled for just one word, the search has fewer loops, and is a sixth faster.
+    if tables.words == 1:
+        return _search(tables, work, 1, variables, patch, weights)
+    return _search(tables, work, tables.words, variables, patch, weights)

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from tilerules.engine.bits import PARTS, zero_words
 from tilerules.engine.refill.labels.labelling import Labelling, opposite
-from tilerules.engine.refill.patch import Patch
+from tilerules.engine.refill.patch import Patch, priority_of
 
 NO_VARIABLE = -1
-VARIABLES_IN_A_GROUP = 32
 
-# The entries of `Workspace.counters`.
-VARIABLES, QUEUE_START, QUEUE_END, TRAIL_LENGTH, FEW_OPTIONS = range(5)
+# A priority has its variable's number in its low bits, so that the first of equals is the least.
+VARIABLE_BITS = 19
+NEVER = 2**30
+"""A variable whose priority is at least this is not guessed."""
 
 
 class Tables(NamedTuple):
@@ -31,6 +32,8 @@ class Tables(NamedTuple):
     option_counts: NDArray[np.int64]
     agreeing: NDArray[np.uint64]
     """For each state a row that has, side after side, the set of states that may lie there."""
+    priorities: NDArray[np.uint32]
+    """`priority_of` each number of options."""
     words: int
     sides: int
 
@@ -47,6 +50,7 @@ def tables_of(labelling: Labelling) -> Tables:
         bearers = np.zeros((labels.max(initial=0) + 1, words), dtype=np.uint64)
         np.bitwise_or.at(bearers, (labels[:, opposite(side)], states // 64), bits)
         agreeing[:, side * words : (side + 1) * words] = bearers[labels[:, side]]
+    priorities = (priority_of(options) << VARIABLE_BITS for options in range(2, count + 1))
     packed = b"".join(each.to_bytes(8 * words, "little") for each in sets)
     return Tables(
         lengths=np.array(labelling.options.shape, dtype=np.int64),
@@ -55,6 +59,7 @@ def tables_of(labelling: Labelling) -> Tables:
         option_sets=np.frombuffer(packed, "<u8").astype(np.uint64).reshape(len(sets), words),
         option_counts=np.array([each.bit_count() for each in sets], dtype=np.int64),
         agreeing=agreeing,
+        priorities=np.array([NEVER, NEVER, *priorities], dtype=np.uint32),
         words=words,
         sides=sides,
     )
@@ -62,8 +67,6 @@ def tables_of(labelling: Labelling) -> Tables:
 
 class Workspace(NamedTuple):
     """What one thread needs to fill a patch."""
-
-    counters: NDArray[np.int64]
 
     # By position in the patch's surroundings: its box, the lookahead, and one more site all round.
     site_at: NDArray[np.int64]
@@ -80,12 +83,9 @@ class Workspace(NamedTuple):
     """`[variable, side]`"""
     options: NDArray[np.uint64]
     option_counts: NDArray[np.int32]
-    factors: NDArray[np.int64]
-    """Its random factor, or 0 if it lies outside the box and is not guessed."""
-    priorities: NDArray[np.int64]
-    """The least is guessed next."""
-    least_in_group: NDArray[np.int64]
-    """No priority in that group of variables is lower."""
+    base_priorities: NDArray[np.uint32]
+    """Its random amount and its number, or NEVER if it is only looked ahead at."""
+    priorities: NDArray[np.uint32]
     is_waiting: NDArray[np.bool]
 
     waiting: NDArray[np.int32]
@@ -106,9 +106,7 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
     states, row = tables.agreeing.shape
     # Each entry of the trail strikes out a state. Few are ever used, so most take no real memory.
     trail = positions * states + 1
-    groups = -(-positions // VARIABLES_IN_A_GROUP)
     return Workspace(
-        counters=np.zeros(5, np.int64),
         site_at=np.empty(positions, np.int64),
         flags_at=np.empty(positions, np.uint8),
         same_as=np.empty(positions, np.int32),
@@ -118,9 +116,8 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
         neighbours=np.empty((positions, tables.sides), np.int32),
         options=np.empty(positions * tables.words, np.uint64),
         option_counts=np.empty(positions, np.int32),
-        factors=np.empty(positions, np.int64),
-        priorities=np.empty(groups * VARIABLES_IN_A_GROUP, np.int64),
-        least_in_group=np.empty(groups, np.int64),
+        base_priorities=np.empty(positions, np.uint32),
+        priorities=np.empty(positions, np.uint32),
         is_waiting=np.empty(positions, np.bool),
         waiting=np.empty(1 << positions.bit_length(), np.int32),
         trail_places=np.empty(trail, np.int32),
@@ -131,8 +128,9 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
     )
 
 
-# The columns of a row of `patch_rows`. The four corners follow, one number for each axis.
-ERASES, LOOKAHEAD, FEW, PATIENCE, DISORDER, KEY, CORNERS = range(7)
+# The columns of a row of `patch_rows`. A second disorder of 0 stands for none. From CORNERS on come
+# the start and the stop of the box, and those of the block, each with a number for each axis.
+ERASES, LOOKAHEAD, FEW_OPTIONS, PATIENCE, KEY, DISORDER, SECOND_DISORDER, CORNERS = range(8)
 
 
 def patch_rows(patches: list[Patch]) -> NDArray[np.int64]:
@@ -140,7 +138,7 @@ def patch_rows(patches: list[Patch]) -> NDArray[np.int64]:
         [
             (
                 *(patch.erases, patch.lookahead, patch.few_options, patch.patience),
-                *(patch.disorder, patch.key),
+                *(patch.key, patch.disorders[0], sum(patch.disorders[1:])),
                 *(*patch.start, *patch.stop, *patch.block.start, *patch.block.stop),
             )
             for patch in patches
