@@ -23,9 +23,11 @@ _LOOKAHEAD = (16, 6, 2)
 _FEW_OPTIONS, _FEW_OPTIONS_GROWTH = 10, 1.4
 # `Patch.patience` at no effort, and its gain for each failure. More saves some patches, but a
 # fresh try is often quicker.
-_PATIENCE, _PATIENCE_GROWTH = 4, 6
+_PATIENCE, _PATIENCE_GROWTH = 4, 12
 # `Patch.disorders`. More leaves less grain and suits the steering, but meets more dead ends.
 _HIGH_DISORDER, _LOW_DISORDER = 7 * STEPS_PER_DOUBLING, 2 * STEPS_PER_DOUBLING
+# Each failure multiplies the low one by this, since tight puzzles such as tilings bear none.
+_DISORDER_DECAY = 0.5
 # How far a repair may reach from its site at no effort, and the factor for each failure. Faster
 # growth needs fewer tries, but each takes longer.
 _REACH, _REACH_GROWTH = 5.0, 1.3
@@ -38,6 +40,11 @@ _MOST_SITES, _MOST_OPTIONS = 2**16, 2**24
 
 _KEY_STREAM, _BOX_STREAM = range(2)
 _MOST_DRAWS = 16
+
+
+def _low_disorder(effort: float) -> int:
+    """Some is always left, to choose at random among sites with equally many options."""
+    return max(STEPS_PER_DOUBLING // 4, int(_LOW_DISORDER * _DISORDER_DECAY**effort))
 
 
 class PatchMaker:
@@ -62,7 +69,7 @@ class PatchMaker:
             lookahead=self._lookahead - on_trial,
             few_options=self._few_options(effort),
             patience=int(_PATIENCE + _PATIENCE_GROWTH * effort),
-            disorders=(_HIGH_DISORDER, _LOW_DISORDER),
+            disorders=(_HIGH_DISORDER, _low_disorder(effort)),
             key=self._dice.below(2**63, _KEY_STREAM, number),
         )
 
@@ -78,7 +85,7 @@ class PatchMaker:
             stop=stop,
             erases=True,
             lookahead=self._lookahead,
-            disorders=(_LOW_DISORDER,),
+            disorders=(_low_disorder(effort),),
         )
 
     def _few_options(self, effort: float) -> int:

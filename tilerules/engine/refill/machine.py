@@ -1,6 +1,7 @@
 """One run of `refill`, with steps and a best pattern like those of any other rule."""
 
 import copy
+import sys
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -22,7 +23,6 @@ _MICRO_STEPS_FOR_A_SITE = 100
 # The run gives up after this many failures in a row. More would finish a few more fields, and delay
 # the answer where there is no pattern.
 _MOST_FAILURES_IN_A_ROW = 1000
-_FOR_EVER = 2**62
 
 Successor = Callable[[Field, Laid | None, int], Machine]
 """Starts another rule from a pattern, its pieces and a seed."""
@@ -146,8 +146,9 @@ class RefillMachine:
         """If it has given up, the successor goes on from here. Otherwise there is nothing to do."""
         if self._successor and self._has_given_up and not self._filling.impossible:
             return self._successor(self.field(), self.laid(), self._seed)
+        # A copy that shows the same pattern, and whose next round never comes.
         idle = copy.copy(self)
-        idle.micro_steps, idle._next_round_at = 0, _FOR_EVER
+        idle.micro_steps, idle._next_round_at = 0, sys.maxsize
         return idle
 
     def snapshot(self) -> Snapshot:

@@ -26,7 +26,7 @@ _MOST_IN_A_ROUND = 64
 
 # Caution is effort that every try has in advance. It rises when a first try fails, and falls when
 # one succeeds. A faster rise wastes fewer tries on hard tiles, and more work on easy ones.
-_CAUTION_RISE, _CAUTION_FALL = 0.3, 0.2
+_CAUTION_RISE, _CAUTION_FALL = 0.4, 0.2
 MOST_CAUTION = 6.0
 
 
