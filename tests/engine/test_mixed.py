@@ -9,6 +9,9 @@ import tilerules as tr
 from tests.language import cases
 from tests.samples import random_problem
 from tilerules import testing
+from tilerules.engine.mixed import support as mixed
+from tilerules.engine.place import support as place
+from tilerules.engine.scalar import support as scalar
 
 ERASE = tr.HitNoise(p=1, to=0, name="erase")
 
@@ -69,6 +72,10 @@ def test_a_stage_after_place_sees_its_move_and_one_before_does_not():
         for rule in (ERASE | tr.Place(), tr.Place() | ERASE)
     )
     assert (first, last) == (30, 0)
+
+
+def test_it_claims_only_the_features_that_both_kinds_of_stage_support():
+    assert mixed.SUPPORTED <= place.SUPPORTED & scalar.SUPPORTED
 
 
 def test_a_run_settles_by_place_alone():

@@ -2,7 +2,7 @@
 
 from tilerules.constraints import features
 
-# Fewer than for `place` alone: a stage that changes single cells knows no pieces and no walls.
+# Fewer than for `place` alone: a stage that changes single cells knows no pieces, sight or windows.
 SUPPORTED = frozenset(
     {
         features.FIXED_EDGES,
@@ -14,7 +14,6 @@ SUPPORTED = frozenset(
         features.FORBIDDEN_TILES,
         features.INSIDE,
         features.COVER_LEVELS,
-        features.WINDOWS,
         features.ANY_GOAL,
     }
 )

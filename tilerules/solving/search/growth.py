@@ -32,8 +32,7 @@ from tilerules.solving.search.tournament import MOST_PIXELS, Tournament, Version
 # It takes its periods from a search of the plane, which must support the problem too.
 SUPPORTED = periodic.SUPPORTED & {
     *(features.FIXED_EDGES, features.PINS, features.SIGHT, features.WEIGHTS, features.COUNTS),
-    *(features.FORBIDDEN_TILES, features.INSIDE, features.COVER_LEVELS),
-    *(features.WINDOWS, features.ANY_GOAL),
+    *(features.FORBIDDEN_TILES, features.INSIDE, features.COVER_LEVELS, features.ANY_GOAL),
 }
 
 # A side must be longer than so many tiles, or the small field would be hardly smaller.
@@ -45,7 +44,8 @@ _FIRST_PIXELS, _PIXELS_PER_ATTEMPT = 50_000, 500
 _PLANE_SHARE, _TOURNAMENT_SHARE = 1, 10
 
 # The chances below trade likely choices against variety.
-# The periods are those of the plane's best pattern, times 1 with the last chance, or else more.
+# With the first, the periods are a multiple of those of the plane's best pattern. With the second
+# that multiple is 1, or else with the same chance 2, and so on.
 _PLANE_PERIODS_CHANCE, _SINGLE_PERIOD_CHANCE = 0.6, 0.7
 # Equal periods and rims on all axes let every edge look alike, turned.
 _EQUAL_PLANE_PERIODS_CHANCE, _UNEQUAL_RANDOM_PERIODS_CHANCE, _EQUAL_RIMS_CHANCE = 0.6, 0.3, 0.5
@@ -121,7 +121,7 @@ def _random_periods(race: Race, record: Record, random: np.random.Generator) -> 
 def _small_fields(
     race: Race, record: Record, random: np.random.Generator
 ) -> Iterator[Version | None]:
-    """Small fields with random rims and periods; None for one that is too large as yet."""
+    """Small fields with random rims and periods; None for one that is over its attempt's budget."""
     grid, margin = race.grid, race.constraints.margin
     for attempt in itertools.count():
         widest = int(random.uniform(*_WIDEST_RIM) * (max(margin) + 1))
