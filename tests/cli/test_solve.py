@@ -89,7 +89,7 @@ def test_an_invalid_start_gets_a_note(cli):
 def test_more_time_is_advised_only_if_something_was_cut_short(cli, monkeypatch):
     arguments = ["solve", "knights", "--methods", "sweep", "--time"]
     assert "longer --time" not in cli(*arguments, 600, "--size", 500).out
-    monkeypatch.setattr(sweeping, "_settle", lambda *_: (1e-3 for _ in itertools.count()))
+    monkeypatch.setattr(sweeping, "_find_or_rule_out", lambda *_: (1e-3 for _ in itertools.count()))
     assert "longer --time" in cli(*arguments, 0.1, "--size", 8).out
 
 

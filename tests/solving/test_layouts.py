@@ -116,17 +116,17 @@ def test_a_grown_field(random):
     judged(race, candidate.pattern, walked(race, candidate.space, random, 20))
 
 
-def test_a_window_leaves_the_rest_of_the_field_as_it_is():
+def test_a_patch_leaves_the_rest_of_the_field_as_it_is():
     race, random = race_of(tr.load("point", goal="min"), 40), np.random.default_rng(0)
     whole, field = WholeField(race), np.zeros((40, 40), dtype=np.uint8)
     field[::2, ::2] = 1
-    window = np.zeros(field.shape, dtype=bool)
-    window[10:22, 10:22] = True
-    outcome = walked(race, whole.space, random, 200, whole.start(field, None), whole.active(window))
+    patch = np.zeros(field.shape, dtype=bool)
+    patch[10:22, 10:22] = True
+    outcome = walked(race, whole.space, random, 200, whole.start(field, None), whole.active(patch))
     after = judged(race, whole.pattern, outcome)
     assert after.valid
     assert after.tiles < field.sum() - 10
-    assert not (after.field != field)[~around(window, race.grid, (6, 6))].any()
+    assert not (after.field != field)[~around(patch, race.grid, (6, 6))].any()
 
 
 def test_the_cells_around_one_wrap_only_at_cyclic_edges():

@@ -15,14 +15,14 @@ from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.fields.laid import Laid
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Pins, Problem
-from tilerules.solving import census as sweeps
 from tilerules.solving import judging
+from tilerules.solving.census import SUPPORTED as SUPPORTED_BY_SWEEPS
 from tilerules.solving.census import Answer, Census, Question
 from tilerules.solving.exact.group import SymmetryGroup
 from tilerules.solving.exact.sweep import Measure, Target
 from tilerules.solving.race import UnsoundProofError
 
-SUPPORTED = sweeps.SUPPORTED & judging.SUPPORTED
+SUPPORTED = SUPPORTED_BY_SWEEPS & judging.SUPPORTED
 
 _HIGHEST_SCORE = 2**53
 

@@ -112,9 +112,8 @@ class _Judge:
         """Whether each pattern has only the tiles' values, 0 outside the field, and its pins."""
         allowed = np.ones(values.shape[1], dtype=np.bool)
         if not set(range(int(values.max()) + 1)) <= set(self.problem.values):
-            allowed &= np.isin(np.arange(HIGHEST_VALUE + 1), self.problem.values)[values].all(
-                axis=0
-            )
+            is_a_value = np.isin(np.arange(HIGHEST_VALUE + 1), self.problem.values)
+            allowed &= is_a_value[values].all(axis=0)
         allowed &= ~values[~self.in_field].any(axis=0)
         for cell, value in self.grid.pins.items():
             allowed &= values[np.ravel_multi_index(cell, self.grid.shape)] == value

@@ -20,8 +20,9 @@ from tilerules.model.values import HIGHEST_VALUE
 # The columns of a test. Its set is `members[SET_START:]`, in which the entry at SET_LAST also
 # answers for all higher numbers.
 SUBJECT, SET_START, SET_LAST, IF_YES, IF_NO = range(5)
-# The subjects of a test. One below ALL_HITS is the hits for that value. From FIRST_NEIGHBOURS on,
-# it is the number of neighbours that meet one of the program's conditions on neighbours.
+# The subject of a test is the number that it looks at. A subject v below ALL_HITS means the hits
+# for the value v. FIRST_NEIGHBOURS + i means how many neighbours meet the program's condition on
+# neighbours number i.
 ALL_HITS, OWN_VALUE, FIRST_NEIGHBOURS = range(HIGHEST_VALUE + 1, HIGHEST_VALUE + 4)
 # The two ends of a chain, in place of a next test.
 HOLDS, FAILS = -1, -2

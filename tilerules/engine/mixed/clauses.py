@@ -87,7 +87,7 @@ def _holds(board: ClauseBoard, padded: ClauseState, cell: int, value: int, claus
 
 @routine
 def _draw_matched(board: ClauseBoard, padded: ClauseState, key: np.uint64, tick: int) -> int:
-    """A random one of the values that have hits. They are counted, and there is such a value."""
+    """A random one of the values that have hits. The caller has counted hits and found some."""
     choices = 0
     for value in board.clauses.values:
         choices += int64(padded.hits[value] > 0)

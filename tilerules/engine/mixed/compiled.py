@@ -9,7 +9,7 @@ from tilerules.engine.mixed import driver
 from tilerules.engine.mixed.clause_tables import ALL_HITS
 from tilerules.engine.mixed.engine import ClauseState, MixedEngine
 from tilerules.engine.place.compiled import CompiledPlaceMachine
-from tilerules.engine.place.schedule import Steps
+from tilerules.engine.place.schedule import Schedule
 
 
 class CompiledMixedMachine(CompiledPlaceMachine):
@@ -27,7 +27,7 @@ class CompiledMixedMachine(CompiledPlaceMachine):
         if self.setup.program.stored_cap:
             driver.store_all_hits(engine.board, self._padded)
 
-    def visit_until(self, end: int, schedule: Steps) -> None:
+    def visit_until(self, end: int, schedule: Schedule) -> None:
         if self._settling_shares is not None:
             super().visit_until(end, schedule)
             return

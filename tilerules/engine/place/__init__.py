@@ -5,4 +5,6 @@ To learn the rule, read `definition.py`. It rests on `placements.py` and `patter
 
 `kernel/` is the same rule, compiled. It reads the problem from `tables/`, so one kernel serves
 every problem. `compiled.py` runs it. `machine.py` has what both kinds of run share.
+
+"The kernel" is that compiled code. "A tile's kernel" is something else: its coloured cells.
 """

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.kernel import driver
 from tilerules.engine.place.machine import PlaceMachine
-from tilerules.engine.place.schedule import Steps
+from tilerules.engine.place.schedule import Schedule
 from tilerules.engine.place.state import LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN, Journal
 from tilerules.engine.place.streams import stream_keys
 from tilerules.model.fields.grid import Field
@@ -34,7 +34,7 @@ class CompiledPlaceMachine(PlaceMachine):
     def begin(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
         driver.begin(self.engine.tables, self.state, self.journal, self.schedule(1), values, tiles)
 
-    def visit_until(self, end: int, schedule: Steps) -> None:
+    def visit_until(self, end: int, schedule: Schedule) -> None:
         start, cells = self.micro_steps, self._cell_count
         if self._threads == 1:
             self._visit(self.journal, schedule, start, end, finishes_steps=True)
@@ -54,7 +54,11 @@ class CompiledPlaceMachine(PlaceMachine):
                     )
 
     def _share_bands(
-        self, pool: ThreadPoolExecutor, journals: list[Journal], schedule: Steps, ticks: list[int]
+        self,
+        pool: ThreadPoolExecutor,
+        journals: list[Journal],
+        schedule: Schedule,
+        ticks: list[int],
     ) -> None:
         """Do the bands between `ticks`, an equal number on each thread, and add up their totals."""
         bands, threads = len(ticks) - 1, len(journals)
@@ -74,7 +78,7 @@ class CompiledPlaceMachine(PlaceMachine):
             journal.counters[sums] = 0
 
     def _visit(
-        self, journal: Journal, schedule: Steps, start: int, end: int, *, finishes_steps: bool
+        self, journal: Journal, schedule: Schedule, start: int, end: int, *, finishes_steps: bool
     ) -> None:
         tables, state, order, keys = self.engine.tables, self.state, self.order, self._keys
         driver.advance(tables, state, journal, order, schedule, keys, start, end, finishes_steps)

@@ -1,8 +1,15 @@
-"""What the stage `place` does when a cell has its turn. The kernel equals this.
+"""What the stage `place` does when a cell has its turn. The compiled code does exactly the same.
 
-A *placement* is one orientation of a tile at one position. A cell is *wrong* if the pattern breaks
-a demand there: most often it is not covered. Its *fault* says how wrong it is; 1 is one level of
-cover too few or too many.
+One turn is a *micro-step*, and a *step* has as many turns as the field has cells.
+
+A *placement* is one orientation of a tile at one position. Its *kernel* is the cells on which it
+needs a colour. A cell's *cover level* is the number of present placements that lie on it. The cell
+is *wrong* if the problem does not allow that level, or if a forbidden tile lies on it; most often
+it is just not covered. Otherwise it is *right*. Its *fault* says how wrong it is: 1 is one level
+too few or too many.
+
+Tiles are *disjoint* if no two can share a coloured cell. A move then lays and lifts them whole.
+Otherwise they are *overlapping*: a move writes values, and each tile that matches is present.
 
 A *move* is given by a placement. If the placement is present, the move lifts it. If not, the move
 lays it and lifts the tiles in its way. A move's *cost* is the price of the faults that it adds,
@@ -15,8 +22,10 @@ until it pays to mend it, even if that puts a fault somewhere else.
 
 For example, take solid dominoes on the row `. A A .`, where both ends are wrong. The left end has
 its turn and draws the placement on the first two cells. That move lifts A and gives `B B . .`. It
-mends the first cell and opens the third, so it costs the third's surcharge less the first's, and a
-small bias for its direction.
+mends the first cell and makes the third wrong, so the base prices cancel. What is left is the
+third's surcharge less the first's, plus a bias, since tiles are meant to drift forward (see
+`_bias`). Early in a run that might be 0 - 0.01 + 0.06. At a temperature of 0.075 the move is then
+accepted about half the time, and more often with each turn that the left end stays wrong.
 """
 
 import math
@@ -43,8 +52,9 @@ class Visit:
     `surcharges` are by cell, and the visit changes that of its own cell. A count, such as "three of
     this tile", can be broken too, and has its surcharge in `count_surcharges`.
 
-    A random number is named by a stream, which says what it is for, and by `draw`, which numbers
-    the tries of the run. So the kernel gets the same numbers, in whatever order it asks for them.
+    Each try of a move has a number, `draw`, that no other try in the run has. A random number is
+    a hash of that and of a stream, which says what it is for. So the compiled code gets the same
+    numbers, in whatever order it asks for them.
     """
 
     board: Board
@@ -64,14 +74,14 @@ class Visit:
         return self._at_right_cell(cell, pattern, first_draw)
 
     def _at_wrong_cell(self, cell: Cell, pattern: Pattern, first_draw: int) -> Pattern:
-        """Try random placements that bear on this cell, until one move is accepted."""
+        """Try random placements that could mend this cell, until one move is accepted."""
         settings, repairs = self.settings, self.board.repairs[cell]
         temperature = settings.wrong_cell_temperature
         temperature += settings.temperature_per_surcharge * self.surcharges[cell]
         tries = min(int(settings.wrong_cell_tries), len(repairs))
         for draw in range(first_draw, first_draw + tries):
             placement = self._choose(repairs, streams.PLACEMENT, draw)
-            if after := self._try(pattern, placement, temperature, draw, repairing=True):
+            if after := self._try(pattern, placement, temperature, draw, cell_is_wrong=True):
                 return after
         return pattern
 
@@ -92,10 +102,15 @@ class Visit:
             chance = settings.gainful_try_chance if gain > 0 else settings.idle_try_chance
             if not self.dice.chance(chance, streams.TRY, draw):
                 return pattern
-        return self._try(pattern, placement, temperature, draw, repairing=False) or pattern
+        return self._try(pattern, placement, temperature, draw, cell_is_wrong=False) or pattern
 
     def _try(
-        self, before: Pattern, placement: Placement, temperature: float, draw: int, repairing: bool
+        self,
+        before: Pattern,
+        placement: Placement,
+        temperature: float,
+        draw: int,
+        cell_is_wrong: bool,
     ) -> Pattern | None:
         """The pattern after this placement's move; None if it has no move or that is refused."""
         if self.board.traits.disjoint:
@@ -106,7 +121,7 @@ class Visit:
             return None
         bias = self._bias(before, after, placement)
         cost = self._price_of_new_faults(before, after) - after.gain_over(before) + bias
-        if self.board.traits.packing and not repairing:
+        if self.board.traits.packing and not cell_is_wrong:
             # Only a wrong cell may give up tiles in order to close a gap. The move of a right cell
             # must also be acceptable by its tiles alone.
             laid, lifted = after.tiles_not_in(before), before.tiles_not_in(after)
@@ -136,7 +151,7 @@ class Visit:
         if in_the_way is None:
             return None
         if not placement.is_tile:
-            # A filler needs empty cells, so it appears by itself once the tiles have gone.
+            # It is a filler: a shape with no colour. That is present once its cells are empty.
             return before.with_tiles(lifted=in_the_way) if in_the_way else None
         if not in_the_way and (other := self._tile_to_bring(before, placement, draw)):
             in_the_way = {other}
@@ -150,7 +165,7 @@ class Visit:
             after = self._break(before, placement, draw)
             return after.without_remains(of=before.tiles_not_in(after))
         if placement.matches(before.values):
-            # A setter whose cell has that value already.
+            # It is a setter (see `Placement`), and its cell has that value already.
             return None
         after = written = before.with_values(placement.needs)
         nothing_in_the_way = not before.tiles_not_in(written)
@@ -164,10 +179,12 @@ class Visit:
         return pattern.with_values({self._choose(tile.kernel, streams.CELL_TO_CLEAR, draw): 0})
 
     def _tile_to_bring(self, pattern: Pattern, new: Placement, draw: int) -> Placement | None:
-        """Perhaps a tile near the `new` one to lift, so that the move shifts a tile and adds none.
+        """Perhaps a tile to lift as the `new` one is laid. In effect it is *brought* from nearby.
 
-        It is found in three random steps. Take a placement that depends on the new one's first
-        kernel cell, or else the new one itself. Take a cell which that covers. Take a tile there.
+        Three random choices find it:
+        1. a placement that needs the new one's first kernel cell, or else the new one itself;
+        2. a cell whose fault depends on that placement;
+        3. a present tile on that cell.
         """
         chance = BRING_CHANCE_AT_A_LOSS if new.gain < 0 else BRING_CHANCE
         if self.board.traits.packing or not self.dice.chance(chance, streams.BRING, draw):
@@ -186,7 +203,7 @@ class Visit:
     # Which way the moves tend.
 
     def _bias(self, before: Pattern, after: Pattern, placement: Placement) -> float:
-        """A small cost that depends on a move's direction. Only disjoint tiles have one."""
+        """A cost that depends on a move's direction. Only disjoint tiles have one."""
         board, bias = self.board, 0.0
         if not board.traits.disjoint:
             return bias

@@ -41,7 +41,7 @@ class PlaceEngine:
 
     @property
     def has_moves(self) -> bool:
-        return len(self.tables.anchored.steps) > 0
+        return len(self.tables.anchored.deltas) > 0
 
     def values_of(self, field: Field) -> NDArray[np.uint8]:
         """A field's values by cell number."""

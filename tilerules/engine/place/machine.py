@@ -13,8 +13,8 @@ from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.schedule import (
     SETTLING_CHECK,
+    Schedule,
     Shares,
-    Steps,
     cycle_shares,
     settings_at,
     settling_shares,
@@ -50,6 +50,7 @@ class PlaceMachine(ABC):
     """
 
     granule = 1
+    """It can stop after any micro-step."""
 
     def __init__(
         self, engine: PlaceEngine, start: Field, seed: int, laid: Laid | None = None
@@ -60,14 +61,14 @@ class PlaceMachine(ABC):
         self._cell_count = len(engine.order.cells)
         self._settling_shares: Shares | None = None
         self._settling_pixels_left = 0.0
-        self._scatters_first = False
+        self._all_try_in_first_step = False
         self._load(engine.values_of(start), engine.tiles_to_lay(laid))
         unchanged = np.array_equal(start, self.state.values[engine.cell_numbers])
         self._shown_start = None if unchanged else start
         if self._finished and not unchanged and engine.has_moves:
             # Where gaps are allowed, a random start is often cleared to a blank field. That is
             # valid, but the same for every seed. So in the first step every cell tries a move.
-            self._scatters_first = True
+            self._all_try_in_first_step = True
             self.state.best[BEST_STEP] = -1
 
     def _load(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
@@ -81,13 +82,13 @@ class PlaceMachine(ABC):
         """Fill the blank state from these values, with those of the disjoint `tiles` that fit."""
 
     @abstractmethod
-    def visit_until(self, end: int, schedule: Steps) -> None:
+    def visit_until(self, end: int, schedule: Schedule) -> None:
         """Do the micro-steps up to `end`, or until the run has finished.
 
         `schedule` begins with the present step.
         """
 
-    def schedule(self, count: int) -> Steps:
+    def schedule(self, count: int) -> Schedule:
         """The settings of that many steps, from the present one on."""
         steps = self.micro_steps // self._cell_count + np.arange(count)
         if self._settling_shares is None:
@@ -95,7 +96,7 @@ class PlaceMachine(ABC):
         else:
             shares = self._settling_shares.take(steps, mode="clip")
         schedule = settings_at(self.engine.place, self.engine.traits, shares)
-        if self._scatters_first:
+        if self._all_try_in_first_step:
             schedule["idle_try_chance"][steps == 0] = 1
         return schedule
 
@@ -192,7 +193,7 @@ class PlaceMachine(ABC):
             (self.state, self.journal, self.order)
         )
         other.micro_steps, other._shown_start, other._settling_shares = 0, None, shares
-        other._scatters_first = self._scatters_first and not done
+        other._all_try_in_first_step = self._all_try_in_first_step and not done
         other.state.best[BEST_STEP] = -1
         other._settling_pixels_left = (
             _SETTLING_PIXELS + _SETTLING_PIXELS_PER_MICRO_STEP * self.micro_steps

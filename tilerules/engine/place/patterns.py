@@ -99,7 +99,10 @@ class Pattern:
         return in_the_way if len(in_the_way) <= self.board.traits.most_lifted else None
 
     def without_remains(self, of: Iterable[Placement], keeping: Collection[Cell] = ()) -> "Pattern":
-        """Clear the kernel cells `of` broken tiles, but for those that are in another's kernel."""
+        """Clear the kernels of these broken tiles, except the cells that a present tile needs.
+
+        The cells in `keeping` are not cleared either.
+        """
         remains = {
             cell
             for broken in of

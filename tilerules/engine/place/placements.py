@@ -28,8 +28,11 @@ class Placement:
 
     - A *tile*, which a move can lay and lift.
     - A *setter*, which gives one cell a value. It is a move and nothing else: it is never present.
-    - Something that is present whenever its cells match, but that no move can lift: a filler, a
-      forbidden shape, or a tile whose kernel is all pinned.
+    - Something that is present whenever its cells match, but that no move can lift: a *filler*,
+      which has no colour and only gives cover; a forbidden shape; or a tile whose kernel is all
+      pinned.
+
+    A *piece* is a tile of a solid problem, where each coloured cell must belong to exactly one.
     """
 
     shape: Shape
@@ -59,7 +62,8 @@ class Board:
 
     `anchored[cell]` are the tiles and setters that a right cell may try. `repairs[cell]` are what a
     wrong cell may try: whatever can cover it, colour it or set it. `matched_at[cell]` are those
-    that come and go with the cell's value. Each list goes by shape and then by pixel.
+    that come and go with the cell's value. `covering[cell]` cover it, and `tiles_needing[cell]`
+    need a value of it. Each list goes by shape and then by pixel.
     """
 
     def __init__(self, constraints: Constraints, grid: Grid, traits: Traits) -> None:
@@ -171,6 +175,6 @@ class Board:
         return distances_from_centre(self.grid, self._layout)
 
     def further_out(self, tile: Placement, than: Placement) -> float:
-        """How much further from the centre than the other's anchor its kernel cells lie, in all."""
+        """Summed over `tile`'s kernel: a cell's distance from the centre, less that of `than`."""
         own = self._distances[self.number_of(than.anchor)]
         return float(sum(self._distances[self.number_of(cell)] - own for cell in tile.kernel))

@@ -16,7 +16,7 @@ from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.machine import PlaceMachine
 from tilerules.engine.place.patterns import Pattern
 from tilerules.engine.place.placements import Board, Cell, Placement
-from tilerules.engine.place.schedule import Settings, Steps
+from tilerules.engine.place.schedule import Schedule, Settings
 from tilerules.engine.place.state import BEST_GAIN, BEST_STEP, LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN
 
 
@@ -54,7 +54,7 @@ class ReferencePlaceMachine(PlaceMachine):
         self._copy_to_arrays()
         self._keep_if_best(step=0)
 
-    def visit_until(self, end: int, schedule: Steps) -> None:
+    def visit_until(self, end: int, schedule: Schedule) -> None:
         cells, numbers = self._cell_count, self.engine.cell_numbers
         self._surcharges = self.state.surcharges[numbers]
         for tick in range(self.micro_steps, end):

@@ -7,7 +7,7 @@ A run goes in *cycles*, each three times as long as the last. A cycle has three 
 3. The *closing* raises the prices until the pattern is valid. Wrong cells try more moves at a
    higher temperature, while right cells cool and seldom try any.
 
-With the goal "any" the prices stay the same throughout; see `_head_for_valid`.
+With the goal "any" the prices stay the same throughout; see `_adapt_to_any_goal`.
 
 A step's settings depend on its number alone, never on the run's limit, so a run can be extended.
 Stored runs depend on every constant here.
@@ -49,9 +49,10 @@ class Settings(NamedTuple):
     """The chance that it tries its move otherwise."""
 
 
-Steps = NDArray[np.void]
+Schedule = NDArray[np.void]
 """The settings of some steps: a record for each, with the fields of `Settings`."""
 Shares = NDArray[np.float64]
+"""For each of some steps, how far through its cycle it is: from above 0 up to 1."""
 
 _RECORD = np.dtype([(name, np.float64) for name in Settings._fields], align=True)
 
@@ -83,16 +84,20 @@ _CLOSING_TEMPERATURE_PER_SURCHARGE = 0.1
 # A longer, hotter restart gets out of deeper traps, and loses more of what the last cycle found.
 _RESTART_SHARE, _RESTART_SURCHARGE_KEPT, _RESTART_TEMPERATURE_PER_SURCHARGE = 0.02, 0.7, 3.0
 
-# A whole closing for a run that stops mid-cycle is half as long as the run, within these steps.
-# Longer ones lose less score, and keep the user waiting.
+# A run that stops mid-cycle is *settled*: a copy of it does the rest of the closing. The copy goes
+# at the pace of a cycle that is half as long as the run, but within these numbers of steps. A
+# slower pace loses less score, and keeps the user waiting.
 _SHORTEST_SETTLING, _LONGEST_SETTLING = 200, 2000
 SETTLING_CHECK = 10
 """Settling looks after so many steps whether it is done. Fewer waste less, but cost more calls."""
 
 
 class _Mending(NamedTuple):
-    """For the goal "any". A higher price makes fewer new faults, but a fault may need some in order
-    to move. A faster rise, and more heat from it, free a stuck fault sooner and make more."""
+    """The settings for the goal "any".
+
+    A higher price lets fewer new faults arise, but sometimes a fault can move only by making new
+    ones. Raising either of the other two frees a stuck fault sooner, and makes more new ones.
+    """
 
     price_in_temperatures: float
     rise_factor: float
@@ -107,12 +112,12 @@ _MENDING_FADE_FACTOR = 3
 # The inward pull, in temperatures for each cell. More is faster, but a hole then changes more
 # of the tiling on its way, and is more easily trapped at a wall.
 _PULL = 1.3
-# It pauses between these shares of each cycle, so that trapped holes can wander off.
+# The pull pauses between these shares of each cycle, so that trapped holes can wander off.
 _PULL_PAUSE = (0.5, 0.6)
 
 
 def cycle_shares(place: Place, steps: NDArray[np.int64]) -> Shares:
-    """How far through its cycle each of these steps is, from above 0 up to 1."""
+    """How far through its cycle each of these steps is."""
     lengths = place.cycle * float(CYCLE_GROWTH) ** np.arange(40)  # More than any run reaches.
     ends = lengths.cumsum()
     cycle = np.searchsorted(ends, steps, side="right")
@@ -127,7 +132,7 @@ def settling_shares(share: float, steps_done: int) -> Shares:
     return np.linspace(first, 1, SETTLING_CHECK * (1 + int(length / SETTLING_CHECK)))
 
 
-def settings_at(place: Place, traits: Traits, shares: Shares) -> Steps:
+def settings_at(place: Place, traits: Traits, shares: Shares) -> Schedule:
     """The settings at each of these shares of a cycle."""
     # How far each part of the cycle has come, from 0 to 1.
     searched = np.minimum(1, shares / (1 - _CLOSING_SHARE))
@@ -147,6 +152,7 @@ def settings_at(place: Place, traits: Traits, shares: Shares) -> Steps:
     )
     steps["base_price"] = price + closed * max(0.0, _FINAL_PRICE * traits.heaviest - price)
     steps["count_price"] = traits.heaviest
+    # The cube keeps the rise low until late in the closing.
     steps["surcharge_rise"] = place.rise * scale + closed**3 * _FINAL_RISE * traits.heaviest
     kept = 1 - place.fade
     steps["surcharge_kept"] = np.where(restarting, min(_RESTART_SURCHARGE_KEPT, kept), kept)
@@ -161,11 +167,11 @@ def settings_at(place: Place, traits: Traits, shares: Shares) -> Steps:
     steps["gainful_try_chance"] = affordable_share * np.where(closing, _IDLE_TRY_CHANCE, 1)
     steps["idle_try_chance"] = affordable_share * _IDLE_TRY_CHANCE
     if traits.any_goal:
-        _head_for_valid(steps, place, traits, shares)
+        _adapt_to_any_goal(steps, place, traits, shares)
     return steps
 
 
-def _head_for_valid(steps: Steps, place: Place, traits: Traits, shares: Shares) -> None:
+def _adapt_to_any_goal(steps: Schedule, place: Place, traits: Traits, shares: Shares) -> None:
     """Change the settings for the goal "any", which has no score to trade against faults.
 
     Right cells try no moves, so the pattern changes only near its faults. Prices need not climb.

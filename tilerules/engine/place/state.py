@@ -77,7 +77,7 @@ class Journal(NamedTuple):
         # A move writes its own tile and those that it lifts, then clears the remains of others.
         direct = needs * (tables.most_lifted + 1) + 1
         written = direct + min(len(tables.empty_values), direct * matched * needs)
-        # It writes in up to three rounds, in each of which a placement can go and come.
+        # It writes in up to three rounds. In each a placement can go and come, which makes six.
         toggled = min(6 * len(tables.kinds), 2 * written * matched) + tables.most_lifted + 2
         # Each array has spare room, so that those of two threads never share a cache line.
         return cls(

@@ -11,9 +11,9 @@ from tilerules.model.tiles.overlap import can_overlap
 
 # A move that lifts more tiles than this is hardly ever accepted, so trying it is a waste.
 _MOST_LIFTED = 8
-# Telling so many placements of a new value takes about as long as reading one pixel. With a lower
+# Updating so many placements after a write takes about as long as reading one pixel. With a lower
 # number, overlapping tiles get fewer tries: quicker steps that mend less.
-_NOTICES_PER_PIXEL = 8
+_UPDATES_PER_PIXEL = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +55,8 @@ class Traits:
 
         scoring = [tile for tile in tiles if gain_per_score * tile.weight] or tiles
         weights = [abs(gain_per_score * tile.weight) or 1 for tile in scoring]
+        # If a tile can mend up to n faults, mending one costs from weight / n to the whole weight.
+        # The price is the geometric mean of the two.
         prices = (
             weight / math.sqrt(_faults_per_tile(tile, constraints))
             for weight, tile in zip(weights, scoring, strict=True)
@@ -64,8 +66,8 @@ class Traits:
         ratio = max(max(weights) / min(weights), max(kernels) / min(kernels))
         pixels = max(len(tile.offsets) for tile in tiles)
         if not disjoint:
-            # Each cell that is written has to tell every placement that needs it.
-            pixels += max(kernels) * constraints.pixels // _NOTICES_PER_PIXEL
+            # Writing a cell updates every placement that needs it.
+            pixels += max(kernels) * constraints.pixels // _UPDATES_PER_PIXEL
         return cls(
             disjoint=disjoint,
             packing=packing,

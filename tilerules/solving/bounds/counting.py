@@ -27,11 +27,12 @@ from tilerules.model.pixels import Pixel
 from tilerules.solving.bounds import packing
 from tilerules.solving.bounds.packing import Clique, clique_families, rounded_totals
 
-SUPPORTED = packing.SUPPORTED & {
+_SUPPORTED_WITH_CLIQUES = packing.SUPPORTED & {
     *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS, features.SIGHT),
     *(features.WEIGHTS, features.COUNTS, features.REGIONS, features.FORBIDDEN_TILES),
     *(features.INSIDE, features.COVER_LEVELS, features.SOLID, features.ANY_GOAL),
-} | {features.WINDOWS}
+}
+SUPPORTED = _SUPPORTED_WITH_CLIQUES | {features.WINDOWS}
 """Windows are counted without cliques."""
 
 _LEAST_SECONDS = 0.5
@@ -40,7 +41,7 @@ without them a bound is worthless."""
 
 
 class _Group(NamedTuple):
-    """Shapes that one count limits, or one that has no count, and the `most` worth they bring."""
+    """The shapes that share a count, or a single shape with none; and their `most` total worth."""
 
     shapes: list[int]
     most: int
@@ -49,8 +50,9 @@ class _Group(NamedTuple):
 class Counting:
     """Where each shape can lie. Past the deadline, it assumes that the rest can lie anywhere.
 
-    `packing` has cliques such that each counted shape that can be placed is in one of them.
-    `cliques` has all that were found, less those of a single placement.
+    It finds two lists of cliques. `packing` is for adding up room: each counted shape that can be
+    placed is in one of its cliques. `cliques` is for stating constraints: it has all that were
+    found, except those of a single placement.
     """
 
     def __init__(self, constraints: Constraints, grid: Grid, deadline: float = math.inf) -> None:
@@ -77,6 +79,7 @@ class Counting:
             boxes = int(np.count_nonzero(box_fits(self.grid, window)))
             return range(boxes * min(worths), boxes * max(worths) + 1)
         if self._least_levels[~self._reached.any(axis=0)].any():
+            # Some cell needs cover that nothing can give, so no total is possible.
             return range(1, 1)
         return range(-self._most([-worth for worth in worths]), self._most(worths) + 1)
 
@@ -148,9 +151,8 @@ class Counting:
                 groups.append(_Group([index], at_every_anchor[index]))
         for count, members in by_count.items():
             allowed = self._count_totals[count][-1] * max(worths[index] for index in members)
-            groups.append(
-                _Group(members, min(allowed, sum(map(at_every_anchor.__getitem__, members))))
-            )
+            everywhere = sum(at_every_anchor[index] for index in members)
+            groups.append(_Group(members, min(allowed, everywhere)))
         return groups
 
     def _most_in(self, clique: Clique, worths: Sequence[int]) -> int:

@@ -40,7 +40,7 @@ class Formulation:
         harmful = instance.constraints.sign * instance.scores < 0
         for tally in self.tallies:
             matters[list(tally.members)] = True
-            harmful[list(tally.members)] |= not tally.only_has_a_least
+            harmful[list(tally.members)] |= not tally.is_only_a_minimum
         self.harmful = instance.forbidden | (harmful & ~instance.chosen)
         self.present = {p: self.model.new_bool_var("") for p in np.flatnonzero(matters).tolist()}
         self.holds: dict[int, dict[int, Any]] = {}

@@ -1,8 +1,13 @@
 """How much a state of a sweep can still gain, so that those which fall short can be dropped.
 
-The placements of positive gain can bring no more than all those that are not yet complete, and no
-more than the cliques still have room for. From that we take what the placements of negative gain
-must still cost, where they alone can bring a tally up to an allowed total.
+There are two upper bounds on what the placements of positive gain can still bring. One is the sum
+over all of them that are not yet complete. The other is what the cliques still have room for. A
+*clique* is a set of placements that exclude each other, and a *shift* is a copy of it at one
+position; `bounds/packing.py` has an example.
+
+From that we subtract what the placements of negative gain must still cost. They must be paid for if
+a tally is below its least allowed total and only they can raise it, as when the fewest tiles must
+cover the field. The sum of what such tallies lack is the *shortfall*.
 """
 
 from collections.abc import Sequence
@@ -28,8 +33,8 @@ SUPPORTED = frozenset(
 """Under these, all gain comes from placements, and each is worth what its shape is."""
 
 _FEW_STATES = 256
-"""So few are cheaper to follow than to bound by cliques. With a lower number a small step takes
-longer, and with a higher one more states survive."""
+"""Up to this many states are kept without the bound by cliques, which would cost more than it
+saves. With a lower number a small step takes longer, and with a higher one more states survive."""
 
 
 class GainBound:

@@ -9,10 +9,11 @@ Giving the variable a value does this to a state, in order:
 3. Each placement that ends here, and whose bit is still set, is present. It adds to the gain and to
    its tallies.
 4. So does each placement that both begins and ends here, and the piece that is laid, if any. Every
-   tally that may have changed is then compared with what can still be added to it: it is settled,
-   or it fails and the state is dropped, or it stays as a total.
-5. If none of a tally's remaining members still matches, its total is final, and is judged now.
-6. The items whose spans end here are cleared, so that states which differ only in them can merge.
+   tally that may have changed is then *reviewed*: compared with what can still be added to it. It
+   is settled, or it fails and the state is dropped, or it stays as a total.
+5. A tally's *members* are the placements that can add to it. If none of its remaining members still
+   matches, its total is final, so it is settled or fails now. That is an *early verdict*.
+6. The bits that no later step needs are cleared, so that states which differ only in them merge.
 
 Points 3 to 5 are the option's `effects`.
 """
@@ -42,8 +43,8 @@ class Edit(NamedTuple):
 class Effect(NamedTuple):
     """Add `gain` to a state, and make the `edits`.
 
-    With `if_set`, it applies to the states that have a bit of the mask `tested`; without, to those
-    that have none. So by default it applies to all.
+    With `if_set`, it applies to the states in which some bit of the mask `tested` is set. Without,
+    it applies to those in which none is. By default the mask is empty, so it applies to all.
     """
 
     edits: list[Edit]
@@ -77,7 +78,7 @@ class Options(NamedTuple):
 _DROP_THE_STATE = Edit(lowest_bit=0, width=0, codes=(FAILED,))
 
 
-class Steps:
+class OptionsByVariable:
     """The `Options` of each variable, made when they are first asked for."""
 
     def __init__(self, frontier: Frontier) -> None:
@@ -163,7 +164,8 @@ class _OptionMaker:
         if piece != NO_PIECE:
             always_present.append(piece)
 
-        # The tallies that lose a member here, or may gain one; then what every state adds to each.
+        # `affected` has the tallies with a member that ceases to match here, or may be completed.
+        # `added` has all that are to be reviewed, with the amount that is added in every state.
         affected = {t: 0 for p in (*mismatched, *present_if_set) for t in frontier.adds_to[p]}
         added = dict.fromkeys(self.always_reviewed, 0) | affected
         for placement in always_present:

@@ -8,13 +8,17 @@ So of each partial pattern the sweep keeps only a *state*, which says
   such as the cover level of one cell or the count of one tile;
 - in a solid problem, which values the pieces laid so far have claimed for later cells.
 
+A *placement* is one orientation of a tile at one position. It is *begun* once one of its cells is
+decided, and *complete* once all are. A tally is *settled* when it holds whatever comes later.
+
 Partial patterns with the same state can be completed in the same ways, so they are merged. Time and
 memory therefore depend on the number of states, and not on the number of patterns. Beside each
 state is its *gain*: what its complete placements add to the score, or to whatever is measured.
 
 An example. The tile is `11`, on a fixed row of four cells, with gaps allowed. So each 1 must be
 covered by a placement. There are three: A on cells 0 and 1, B on 1 and 2, and C on 2 and 3. After
-cells 0 and 1 there are three states, since 10 has left cell 0 uncovered and has been dropped:
+cells 0 and 1 there are three states. The fourth partial pattern, `10`, has been dropped, since
+nothing can cover its 1 any more.
 
     partial pattern   bits set   tally of cell 1         gain
     00                none       settled (it holds 0)    0
@@ -67,7 +71,7 @@ from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact import pruning
 from tilerules.solving.exact.frontier import Frontier
-from tilerules.solving.exact.steps import NO_PIECE, Steps
+from tilerules.solving.exact.steps import NO_PIECE, OptionsByVariable
 from tilerules.solving.exact.tallies import count_tally, tallies_of
 from tilerules.solving.exact.transitions import GAIN, Indices, States, Step, expand, merge
 
@@ -75,10 +79,10 @@ SUPPORTED = (features.TABULATED | {features.ANY_GOAL}) & pruning.SUPPORTED
 """Apart from pruning, it reads only an `Instance` of the whole field."""
 
 _ROWS_AT_ONCE = 2**15
-"""States in one piece of work. More save calls; fewer stay in the cache and yield sooner."""
+"""States that are handled between two yields. More save calls, and fewer stay in the cache."""
 _SUCCESSORS_PER_STATE = 4
-"""Room for successors before they are merged, relative to that for states. More costs memory, and
-abandons fewer steps that merging would have saved."""
+"""A step is abandoned if, before merging, it has so many times more successors than there is room
+for states. A higher number takes more memory, and finishes some steps that merge well."""
 
 PatternCounts = NDArray[np.int64 | np.object_]
 """How many partial patterns reach each state: as Python's integers once 64 bits are too few."""
@@ -191,7 +195,11 @@ class Sweep:
             gains=measure.score * instance.scores + measure.tiles * instance.tiles,
             pinned={int(self.labels[at]): value for at, value in pinned.items()},
         )
-        self._steps, self._cliques, self._cyclic = Steps(self.frontier), cliques, grid.cyclic
+        self._options, self._cliques, self._cyclic = (
+            OptionsByVariable(self.frontier),
+            cliques,
+            grid.cyclic,
+        )
 
     def start(self, target: Target) -> States:
         """The one state before the first variable, or none if it cannot meet the target."""
@@ -206,10 +214,12 @@ class Sweep:
     ) -> Work[tuple[States, Transitions]]:
         """One step: decide `variable`. Returns the new states, and the transitions into them.
 
-        Raises `TooManyStatesError` if the new states would take more than `most_words` of memory.
+        It is a generator, so that it can take turns with other work; `work.finish` runs it to the
+        end. Raises `TooManyStatesError` if the new states would take more than `most_words` 64-bit
+        words.
         """
         most_states = most_words // states.shape[1]
-        batches = yield from _expand(states, self._steps[variable].tables, most_states)
+        batches = yield from _expand(states, self._options[variable].tables, most_states)
         merged, children = yield from _merge(batches, most_states, by_gain=target.exactly)
         surviving = yield from self._prune(target, variable, merged)
 
@@ -244,9 +254,9 @@ class Sweep:
         pieces = np.empty((len(states), len(history) if has_pieces else 0), dtype=np.int32)
         paths = np.arange(len(states), dtype=np.int32)
         for variable, (options, extends) in enumerate(reversed(trail)):
-            values[:, variable] = self._steps[variable].values[options[paths]]
+            values[:, variable] = self._options[variable].values[options[paths]]
             if has_pieces:
-                pieces[:, variable] = self._steps[variable].pieces[options[paths]]
+                pieces[:, variable] = self._options[variable].pieces[options[paths]]
             paths = extends[paths]
         return paint(self.labels, values), pieces
 
@@ -261,7 +271,7 @@ class Sweep:
         return [shape_and_anchor[row[row != NO_PIECE]] for row in pieces]
 
     def _prune(self, target: Target, variable: int, states: States) -> Work[NDArray[np.bool]]:
-        """`_can_meet`, in pieces of work."""
+        """`_can_meet` for some states at a time, yielding in between."""
         surviving = np.empty(len(states), dtype=np.bool)
         for first in range(0, len(states), _ROWS_AT_ONCE):
             part = slice(first, first + _ROWS_AT_ONCE)
@@ -334,7 +344,11 @@ def _merge(
 
 
 def _transitions_into(step: Transitions, states: Indices) -> tuple[NDArray[np.intp], Indices]:
-    """For each entry of `states` in turn, all the transitions into it; and that entry's index."""
+    """The transitions into each of `states`, and for each one the index of its state there.
+
+    If `states` is [5, 2], and transitions 0 and 3 enter state 5 and transition 1 enters state 2,
+    the result is [0, 3, 1] and [0, 0, 1].
+    """
     relevant = np.flatnonzero(np.isin(step.children, states))
     relevant = relevant[np.argsort(step.children[relevant], kind="stable")]
     # Each state's transitions are now a run of `relevant`.

@@ -5,7 +5,8 @@ or else the *settled* code, which says that the tally holds whatever comes later
 total of a settled tally lets more states merge.
 
 For example, "exactly 2" has `allowed = (False, False, True, False)`. Its codes are the totals 0 to
-3, and 4 for settled. "1 or more" has `allowed = (False, True)`, the total 0, and 1 for settled.
+3, where 3 means "3 or more", and 4 for settled. "1 or more" has `allowed = (False, True)`. Its
+codes are the total 0, and 1 for settled.
 """
 
 from collections import defaultdict
@@ -42,7 +43,7 @@ class Tally:
     values: frozenset[int] | None = None
 
     @property
-    def only_has_a_least(self) -> bool:
+    def is_only_a_minimum(self) -> bool:
         """Whether it asks just for some total or more, so that no further placement breaks it."""
         return not any(self.allowed[:-1])
 
@@ -51,7 +52,7 @@ class Tally:
         return _settled_code(self.allowed)
 
     def may_not_apply(self, variable: int) -> bool:
-        """Whether, after `variable`, its cell may yet take a value for which it does not apply."""
+        """Whether it depends on its cell's value, and that is still undecided after `variable`."""
         return self.values is not None and self.variable > variable
 
 

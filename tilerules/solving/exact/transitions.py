@@ -17,6 +17,7 @@ Masks = NDArray[np.int64]
 """A row of words for each mask, to be compared with those of a state."""
 Indices = NDArray[np.int32]
 
+# In each of the next three lists, the last name is the number of columns.
 # The columns of `Step.effects`. An effect has a range of the rows of `tests`, and one of `edits`.
 _IF_SET, _ADDED_GAIN, _FIRST_TEST, _END_TEST, _FIRST_EDIT, _END_EDIT, EFFECT_COLUMNS = range(7)
 # The columns of `Step.tests`. A row holds one word of the mask that an effect tests.

@@ -63,12 +63,16 @@ def _round(race: Race, sweep: Sweep, words: int) -> Work[None]:
     scores, twice as many each time. The round ends when even a single score is too much.
     """
     wanted = race.wanted
-    if (yield from _settle(race, sweep, wanted, words)) or len(wanted) == 1 or race.any_will_do:
+    if (
+        (yield from _find_or_rule_out(race, sweep, wanted, words))
+        or len(wanted) == 1
+        or race.any_will_do
+    ):
         return
     scores = 1
     while wanted := race.wanted:
         nearest = wanted[-scores:] if race.maximising else wanted[:scores]
-        if (yield from _settle(race, sweep, nearest, words)):
+        if (yield from _find_or_rule_out(race, sweep, nearest, words)):
             scores *= 2
         elif len(nearest) > 1:
             scores = 1
@@ -76,7 +80,7 @@ def _round(race: Race, sweep: Sweep, words: int) -> Work[None]:
             return
 
 
-def _settle(race: Race, sweep: Sweep, scores: range, words: int) -> Work[bool]:
+def _find_or_rule_out(race: Race, sweep: Sweep, scores: range, words: int) -> Work[bool]:
     """Find the best pattern with one of `scores`, or rule them out. False if that was abandoned."""
     if not scores:
         return True

@@ -1,7 +1,8 @@
-"""The stage `place` as a method of `solve`: on the whole field, and on windows of the best pattern.
+"""The stage `place` as a method of `solve`: on the whole field, and on patches of the best pattern.
 
-Long cycles on the whole field find a good overall arrangement. Windows then mend its local flaws,
-and those of a pattern from another method or from the user.
+Long cycles on the whole field find a good overall arrangement. Patches then mend its local flaws,
+and those of a pattern from another method or from the user. A *patch* is a small box of cells that
+is annealed while the rest is held.
 """
 
 import itertools
@@ -14,7 +15,7 @@ from tilerules.engine.place.schedule import CYCLE_GROWTH
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
-from tilerules.solving.search.regions import random_window
+from tilerules.solving.search.regions import random_patch
 from tilerules.solving.search.walk import Walk, random_parameters
 from tilerules.solving.search.whole import WholeField
 
@@ -22,15 +23,15 @@ SUPPORTED = support.SUPPORTED
 
 _METHOD = "place"
 
-# The windows' share of the work. The cycles ignore a start, so with one the windows get more.
-_WINDOW_SHARE, _WINDOW_SHARE_WITH_START = 0.15, 0.5
-# A *covering* is as many windows as have, together, as many cells as the field. For this many the
-# windows stay with the user's start, even if it is beaten: it may be a few moves from the optimum.
-# More would waste them on a poor start.
-_COVERINGS_OF_A_START = 20
-# A window's cycle has at first this many steps, and at last that many. It gains some with each
-# covering. Short cycles find the easy gains quickly, and long ones the rest.
-_FIRST_STEPS, _MOST_STEPS, _STEPS_PER_COVERING = 100, 3000, 10
+# The patches' share of the work. The cycles ignore a start, so with one the patches get more.
+_PATCH_SHARE, _PATCH_SHARE_WITH_START = 0.15, 0.5
+# Patches make one *pass* when their cells add up to those of the field. For this many passes they
+# work on the user's start, even if it is beaten: it may be a few moves from the optimum. More would
+# waste them on a poor start.
+_PASSES_OVER_A_START = 20
+# A patch's cycle has at first this many steps, and at last that many. It gains some with each
+# pass. Short cycles find the easy gains quickly, and long ones the rest.
+_FIRST_STEPS, _MOST_STEPS, _STEPS_PER_PASS = 100, 3000, 10
 # Each is then cut to a random share of that, from this one up, so that short ones still occur.
 _SHORTEST_SHARE = 0.3
 
@@ -41,10 +42,10 @@ def place(race: Race, random: np.random.Generator) -> Work[None]:
         return
     if race.start and not race.start.valid:
         yield from adopt(race, _METHOD, race.start.field, race.start.laid, random)
-    share = _WINDOW_SHARE_WITH_START if race.start else _WINDOW_SHARE
+    share = _PATCH_SHARE_WITH_START if race.start else _PATCH_SHARE
     cycles = _growing_cycles(race, whole, random)
-    windows = _rework_windows(race, whole, random.spawn(1)[0])
-    yield from interleave([(share, windows), (1 - share, cycles)])
+    patches = _rework_patches(race, whole, random.spawn(1)[0])
+    yield from interleave([(share, patches), (1 - share, cycles)])
 
 
 def _growing_cycles(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
@@ -56,23 +57,23 @@ def _growing_cycles(race: Race, whole: WholeField, random: np.random.Generator) 
         outcome = yield from whole.improve(race, _METHOD, walk, stage, steps)
 
 
-def _rework_windows(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
-    """Anneal one window at a time of a copy of the best pattern, with the rest held.
+def _rework_patches(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
+    """Anneal one patch at a time of a copy of the best pattern, with the rest held.
 
     The copy keeps any change that is no worse, so it wanders among equally good patterns until one
     of them allows a gain. When the race has a new record, that is copied in its place.
     """
     yield from as_long_as(lambda: race.best is None, _short_cycles(race, whole, random))
-    record, coverings = None, 0.0
+    record, passes = None, 0.0
     while best := race.best:
-        staying_with_start = race.start and record and coverings < _COVERINGS_OF_A_START
+        staying_with_start = race.start and record and passes < _PASSES_OVER_A_START
         if best is not record and not staying_with_start:
             record, pattern = best, whole.start(best.field, best.laid)
-        window = random_window(race.constraints, race.grid, random)
-        coverings += np.count_nonzero(window) / window.size
-        steps = min(_MOST_STEPS, _FIRST_STEPS + _STEPS_PER_COVERING * coverings)
+        patch = random_patch(race.constraints, race.grid, random)
+        passes += np.count_nonzero(patch) / patch.size
+        steps = min(_MOST_STEPS, _FIRST_STEPS + _STEPS_PER_PASS * passes)
         steps *= random.uniform(_SHORTEST_SHARE, 1)
-        walk = Walk(race, whole.space, random, pattern, whole.active(window))
+        walk = Walk(race, whole.space, random, pattern, whole.active(patch))
         outcome = yield from whole.improve(race, _METHOD, walk, random_parameters(random), steps)
         if outcome.valid:
             pattern = outcome

@@ -13,15 +13,15 @@ from tilerules.model.lattice import Offset
 
 Region = NDArray[np.bool]
 
-# The fewest and the most tiles in a window. A small one is quick to anneal, and a large one has
+# The fewest and the most tiles in a patch. A small one is quick to anneal, and a large one has
 # more room to fit another tile.
-_TILES_IN_A_WINDOW = (12, 120)
-# Each walk sets up the whole field, so a window is worth that only above this share of the cells.
-_LEAST_WINDOW_SHARE = 0.02
-# A window's side varies by these factors from a square's, so that some windows suit a long flaw.
+_TILES_IN_A_PATCH = (12, 120)
+# Each walk sets up the whole field, so a patch is worth that only above this share of the cells.
+_LEAST_PATCH_SHARE = 0.02
+# A patch's side varies by these factors from a square's, so that some patches suit a long flaw.
 _STRETCH = (0.6, 1.6)
 # A tile takes up about half its pixels, since neighbours share the rest. One with fewer pixels than
-# this is counted as if it had so many, or its windows would be too small to rearrange.
+# this is counted as if it had so many, or its patches would be too small to rearrange.
 _FEWEST_TILE_PIXELS = 4
 
 
@@ -49,11 +49,11 @@ def around(region: Region, grid: Grid, reach: Offset) -> Region:
     return region
 
 
-def random_window(constraints: Constraints, grid: Grid, random: np.random.Generator) -> Region:
-    """A box of random size around a random cell of the field."""
+def random_patch(constraints: Constraints, grid: Grid, random: np.random.Generator) -> Region:
+    """A *patch*: a box of random size around a random cell of the field."""
     pixels = max(_FEWEST_TILE_PIXELS, *(len(shape.offsets) for shape in constraints.shapes))
-    cells = pixels / 2 * np.exp(random.uniform(*np.log(_TILES_IN_A_WINDOW)))
-    cells = max(cells, _LEAST_WINDOW_SHARE * grid.cell_count)
+    cells = pixels / 2 * np.exp(random.uniform(*np.log(_TILES_IN_A_PATCH)))
+    cells = max(cells, _LEAST_PATCH_SHARE * grid.cell_count)
     # The shortest axis comes first. If it is too short, the others make up for it.
     reach = list(grid.shape)
     for axes_done, axis in enumerate(np.argsort(grid.shape, kind="stable")):

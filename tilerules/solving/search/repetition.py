@@ -38,7 +38,7 @@ _MENDING_DELAY = 0.1
 
 # A cycle on the seams grows by some steps each turn, up to the most. Short ones try more drafts.
 _FIRST_STEPS, _STEPS_PER_TURN, _MOST_STEPS = 100, 20, 5000
-# How far from a seam it works, in tiles. Deeper can mend more, and may melt the motif.
+# How far from a seam it works, in tiles. Deeper can mend more, and may destroy the motif.
 _DEPTHS = (1, 3)
 # One turn in this many goes on with the best result so far, so much longer and deeper.
 _REFINING_PERIOD, _REFINING_LENGTH, _REFINING_DEPTH = 3, 3, 1.5
@@ -49,10 +49,10 @@ _BEST_MOTIF_CHANCE = 0.8
 def repetition(race: Race, random: np.random.Generator) -> Work[None]:
     decline_limited_counts(race)
     plane = Plane(race.constraints)
-    strands = [(_MENDED_SHARE, _search_and_mend(race, Record(plane), random))]
+    searches = [(_MENDED_SHARE, _search_and_mend(race, Record(plane), random))]
     if all(race.grid.cyclic) and race.grid.mask is None:
-        strands.append((_SEAMLESS_SHARE, _seamless(race, Record(plane), random)))
-    yield from interleave(strands)
+        searches.append((_SEAMLESS_SHARE, _seamless(race, Record(plane), random)))
+    yield from interleave(searches)
 
 
 def decline_limited_counts(race: Race) -> None:
@@ -67,7 +67,7 @@ def _seamless(race: Race, record: Record, random: np.random.Generator) -> Work[N
     """
     grid, offered, since_offer = race.grid, None, 0.0
     with closing(search_tori(record, random, dividing=grid.shape)) as search:
-        # When the search ends, one endless cost gets its last motif offered.
+        # An infinite cost marks the end of the search, so that its last motif is offered too.
         for cost in itertools.chain(search, [np.inf]):
             since_offer += cost
             motif = record.motifs[-1] if record.motifs else None
@@ -84,7 +84,7 @@ def _search_and_mend(race: Race, record: Record, random: np.random.Generator) ->
     mending: Work[None] | None = None
     motifs_known, owed_to_mending = 0, -_MENDING_DELAY
     try:
-        # When the search ends, one endless cost gives all further work to the mending.
+        # An infinite cost marks the end of the search, so that all further work goes to mending.
         for cost in itertools.chain(search, [np.inf]):
             owed_to_mending += _MENDING_PER_SEARCH * cost
             yield cost if cost < np.inf else _MENDING_DELAY / _MENDING_PER_SEARCH

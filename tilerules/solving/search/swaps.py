@@ -5,7 +5,7 @@ cover, so some cells lack cover. Each swap lifts the tile whose loss is least, a
 that gains most for a random cell that lacks cover. Then every cell that still lacks cover gets more
 weight, so that it is served sooner. Once none lacks cover, that is the best, and a tile is lifted.
 
-The tile rule picks its moves by chance, and takes far longer to meet the rarest covers.
+The stage `place` picks its moves by chance, and takes far longer to meet the rarest covers.
 """
 
 from typing import NamedTuple

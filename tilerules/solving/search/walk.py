@@ -15,7 +15,7 @@ from tilerules.engine.place.compiled import CompiledPlaceMachine
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.kernel import driver
-from tilerules.engine.place.schedule import Shares, Steps, settings_at
+from tilerules.engine.place.schedule import Schedule, Shares, settings_at
 from tilerules.engine.place.state import (
     BEST_GAIN,
     BEST_STEP,
@@ -35,7 +35,7 @@ from tilerules.running.pacing import Pacer
 from tilerules.running.plan import make_plan
 from tilerules.solving.race import Race
 
-# Even a short cycle yields this often. More would let it stop sooner, at the price of more calls.
+# Even a short cycle yields this many times. More would let it stop sooner, and take more calls.
 _LEAST_PIECES = 4
 # Cells take turns in blocks of this many: fewer suit the cache, and more are closer to random.
 _BLOCK = 2**12
@@ -52,8 +52,9 @@ _PARAMETER_SPREADS = [0.3, 0.3, 0.9, 0.5]
 _EXTRA_SHARE = 0.25
 # It looks this many times per length whether it can stop.
 _EXTRA_CHECKS = 16
-# A cycle is cut to fit the time limit once its speed is known: when the time left is at most this
-# many times what it has used. It then plans to use this share of that, to be sure of closing.
+# A cycle is shortened to fit the time limit, but only once its speed is known well enough: when the
+# time left is less than this many times what it has used. It then plans to use only this share of
+# the time left, to be sure of reaching its end.
 _TIME_LEFT_TO_USED, _SHARE_OF_TIME_LEFT = 4, 0.85
 # The temperature has fallen to that of the placements with few copies after this share of a cycle.
 # Sooner leaves more time for them, and less for those with many.
@@ -205,7 +206,7 @@ class Walk:
             return wanted
         return min(wanted, math.ceil(_SHARE_OF_TIME_LEFT * seconds_left * done / seconds_used))
 
-    def _schedule(self, place: Place, shares: Shares, copies: tuple[float, float]) -> Steps:
+    def _schedule(self, place: Place, shares: Shares, copies: tuple[float, float]) -> Schedule:
         schedule = settings_at(place, self._space.traits, shares)
         first, last = copies
         scale = first * (last / first) ** np.minimum(1, shares / _COPIES_FALL_SHARE)
@@ -226,7 +227,7 @@ class Walk:
     def _steps_per_piece(self) -> int:
         return math.ceil(costs.PIECE / self._cost_of_a_step(tries=1))
 
-    def _advance(self, schedule: Steps) -> Work[None]:
+    def _advance(self, schedule: Schedule) -> Work[None]:
         """Do these steps, in calls that are short enough to notice the end of the race."""
         cells, first = len(self._order.cells), self._tick
         end = first + len(schedule) * cells
@@ -239,7 +240,7 @@ class Walk:
         tries = float(schedule["wrong_cell_tries"][-1])
         yield 2 * costs.ARRAY_ROUND + len(schedule) * self._cost_of_a_step(tries)
 
-    def _call_kernel(self, schedule: Steps, micro_steps: int) -> None:
+    def _call_kernel(self, schedule: Schedule, micro_steps: int) -> None:
         arrays = self._space.tables, self._state, self._journal, self._order, schedule, self._keys
         driver.advance(*arrays, self._tick, self._tick + micro_steps, True)
         self._tick += micro_steps

@@ -39,7 +39,7 @@ def tile_to_bring(tables: Tables, state: PlaceState, keys: Keys, new: int, draw:
     first, end = entries(tables.repairs, tables.cell_kinds[at(cell)])
     entry = first + below(end - first, keys[streams.NEARBY_TILE], draw)
     for _ in range(end - first):
-        other: int = cell + tables.repairs.steps[at(entry)]
+        other: int = cell + tables.repairs.deltas[at(entry)]
         if state.unmet_needs[at(other)] == 0 and other != new and is_tile(tables, other):
             return other
         entry = entry + 1 if entry + 1 < end else first
@@ -50,6 +50,6 @@ def tile_to_bring(tables: Tables, state: PlaceState, keys: Keys, new: int, draw:
 def _first_kernel_cell(tables: Tables, placement: int) -> int:
     for entry in range(*entries(tables.needs, tables.kinds[at(placement)])):
         if tables.needs.amounts[at(entry)]:
-            cell: int = placement + tables.needs.steps[at(entry)]
+            cell: int = placement + tables.needs.deltas[at(entry)]
             return cell
     return NONE

@@ -49,7 +49,7 @@ def _add_to_code(
 def update_holders(tables: Tables, state: PlaceState, tile: int, sign: int) -> None:
     """Add a tile to the holders of its cells (`sign` is 1), or remove it (-1)."""
     for entry in range(*entries(tables.needs, tables.kinds[at(tile)])):
-        cell = at(tile + tables.needs.steps[at(entry)])
+        cell = at(tile + tables.needs.deltas[at(entry)])
         if tables.disjoint or tables.needs.amounts[at(entry)]:
             state.holders[cell, HOLDER_COUNT] += sign
             state.holders[cell, HOLDER_SUM] += sign * tile
@@ -68,7 +68,7 @@ def toggle(
     """A placement comes (`sign` is 1) or goes (-1), which changes faults, counts and the gain."""
     kind, base_price, cost, faults = tables.kinds[at(placement)], settings.base_price, 0.0, 0
     for entry in range(*entries(tables.affected, kind)):
-        cell = placement + tables.affected.steps[at(entry)]
+        cell = placement + tables.affected.deltas[at(entry)]
         amount = sign * tables.affected.amounts[at(entry)]
         price, change = _add_to_code(tables, state, base_price, cell, amount)
         cost, faults = cost + price, faults + change
@@ -128,13 +128,13 @@ def propagate_writes(
             kind = tables.cell_kinds[at(cell)]
             for entry in range(*entries(tables.matched_at, kind)):
                 if tables.matched_at.amounts[at(entry)] == value:
-                    placement = cell + tables.matched_at.steps[at(entry)]
+                    placement = cell + tables.matched_at.deltas[at(entry)]
                     unmet = state.unmet_needs[at(placement)]
                     state.unmet_needs[at(placement)] = unmet - sign
                     if min(unmet, unmet - sign) == 0:
                         toggle_matched(tables, state, journal, settings, placement, sign)
             for entry in range(*entries(tables.value_effects, kind)):
-                other = cell + tables.value_effects.steps[at(entry)]
+                other = cell + tables.value_effects.deltas[at(entry)]
                 amount = sign * value * tables.value_effects.amounts[at(entry)]
                 price, change = _add_to_code(tables, state, settings.base_price, other, amount)
                 journal.fault_cost[0] += price
@@ -155,7 +155,7 @@ def undo_move(tables: Tables, state: PlaceState, journal: Journal) -> None:
         placement, sign = int64(journal.toggled[at(row), 0]), journal.toggled[at(row), 1]
         kind = tables.kinds[at(placement)]
         for entry in range(*entries(tables.affected, kind)):
-            cell = at(placement + tables.affected.steps[at(entry)])
+            cell = at(placement + tables.affected.deltas[at(entry)])
             state.codes[cell] -= sign * tables.affected.amounts[at(entry)]
         for count in range(len(state.count_totals)):
             state.count_totals[count] -= sign * tables.count_amounts[kind, count]
@@ -174,8 +174,8 @@ def _undo_writes(tables: Tables, state: PlaceState, journal: Journal) -> None:
         state.values[at(cell)] = old
         for entry in range(*entries(tables.matched_at, kind)):
             needed = tables.matched_at.amounts[at(entry)]
-            placement = at(cell + tables.matched_at.steps[at(entry)])
+            placement = at(cell + tables.matched_at.deltas[at(entry)])
             state.unmet_needs[placement] += int64(needed == new) - int64(needed == old)
         for entry in range(*entries(tables.value_effects, kind)):
-            other = at(cell + tables.value_effects.steps[at(entry)])
+            other = at(cell + tables.value_effects.deltas[at(entry)])
             state.codes[other] += (old - new) * tables.value_effects.amounts[at(entry)]

@@ -62,7 +62,7 @@ def list_tiles_in_the_way(
     """Put them in `journal.lifted` and give their number, or -1 if they are too many."""
     count = 0
     for entry in range(*entries(tables.needs, tables.kinds[at(placement)])):
-        cell = at(placement + tables.needs.steps[at(entry)])
+        cell = at(placement + tables.needs.deltas[at(entry)])
         if tables.needs.amounts[at(entry)] | state.values[cell]:
             holders, total = state.holders[cell, HOLDER_COUNT], state.holders[cell, HOLDER_SUM]
             if holders == 1:
@@ -132,7 +132,7 @@ def _outward_shift_of_holes(tables: Tables, journal: Journal, placement: int, la
         tile, sign = _exchanged_tile(journal, laid, index)
         for entry in range(*entries(tables.needs, tables.kinds[at(tile)])):
             if tables.needs.amounts[at(entry)]:
-                cell = tile + tables.needs.steps[at(entry)]
+                cell = tile + tables.needs.deltas[at(entry)]
                 shift -= sign * (tables.centre_distances[at(cell)] - own)
     return shift
 
@@ -168,7 +168,7 @@ def _write_kernels(tables: Tables, state: PlaceState, journal: Journal, laid: in
     for index in range(_tiles_exchanged(journal, laid)):
         tile, sign = _exchanged_tile(journal, laid, index)
         for entry in range(*entries(tables.needs, tables.kinds[at(tile)])):
-            cell, value = tile + tables.needs.steps[at(entry)], tables.needs.amounts[at(entry)]
+            cell, value = tile + tables.needs.deltas[at(entry)], tables.needs.amounts[at(entry)]
             if value and sign < 0:
                 write(state, journal, cell, int64(tables.empty_values[at(cell)]))
             elif value:

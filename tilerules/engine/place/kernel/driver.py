@@ -22,7 +22,7 @@ from tilerules.engine.place.kernel.lookups import (
     role_of,
 )
 from tilerules.engine.place.kernel.visit import visit
-from tilerules.engine.place.schedule import Settings, Steps
+from tilerules.engine.place.schedule import Schedule, Settings
 from tilerules.engine.place.state import (
     BEST_GAIN,
     BEST_STEP,
@@ -42,7 +42,7 @@ def begin(
     tables: Tables,
     state: PlaceState,
     journal: Journal,
-    schedule: Steps,
+    schedule: Schedule,
     start: NDArray[np.uint8],
     tiles: NDArray[np.int32],
 ) -> None:
@@ -55,7 +55,7 @@ def begin(
         if not tables.disjoint:
             state.values[cell] = start[cell]
         for entry in range(*entries(tables.value_effects, tables.cell_kinds[cell])):
-            other = cell + tables.value_effects.steps[entry]
+            other = cell + tables.value_effects.deltas[entry]
             state.codes[other] += state.values[cell] * tables.value_effects.amounts[entry]
     for placement in range(len(tables.kinds)):
         if role_of(tables, placement) in (MATCHED_TILE, MATCHED_OTHER):
@@ -86,7 +86,7 @@ def begin(
 def _unmet_needs(tables: Tables, values: NDArray[np.uint8], placement: int) -> int:
     unmet = 0
     for entry in range(*entries(tables.needs, tables.kinds[placement])):
-        unmet += values[placement + tables.needs.steps[entry]] != tables.needs.amounts[entry]
+        unmet += values[placement + tables.needs.deltas[entry]] != tables.needs.amounts[entry]
     return unmet
 
 
@@ -116,7 +116,7 @@ def finish_step(
 
 @kernel
 def finish_shared_step(
-    tables: Tables, state: PlaceState, journal: Journal, schedule: Steps, step: int
+    tables: Tables, state: PlaceState, journal: Journal, schedule: Schedule, step: int
 ) -> None:
     """`finish_step`, for Python to call after threads have done the step's visits."""
     finish_step(tables, state, journal, schedule[0], step)
@@ -147,7 +147,7 @@ def advance(
     state: PlaceState,
     journal: Journal,
     order: VisitOrder,
-    schedule: Steps,
+    schedule: Schedule,
     keys: Keys,
     tick: int,
     end: int,

@@ -35,7 +35,7 @@ def random_item(stencil: Stencil, owner: int, kind: int, key: np.uint64, draw: i
     first, end = entries(stencil, kind)
     if first == end:
         return NONE
-    item: int = owner + stencil.steps[at(first + below(end - first, key, draw))]
+    item: int = owner + stencil.deltas[at(first + below(end - first, key, draw))]
     return item
 
 

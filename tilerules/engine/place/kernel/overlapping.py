@@ -37,7 +37,7 @@ def make_overlapping_move(
     laying = state.unmet_needs[at(placement)] != 0
     if laying:
         for entry in range(*entries(tables.needs, tables.kinds[at(placement)])):
-            cell = placement + tables.needs.steps[at(entry)]
+            cell = placement + tables.needs.deltas[at(entry)]
             write(state, journal, cell, tables.needs.amounts[at(entry)])
     elif is_tile(tables, placement):
         _break(tables, state, journal, keys, placement, draw)
@@ -75,7 +75,7 @@ def _break(
     for entry in range(first, end):
         if tables.needs.amounts[at(entry)]:
             if to_skip == 0:
-                write(state, journal, tile + tables.needs.steps[at(entry)], 0)
+                write(state, journal, tile + tables.needs.deltas[at(entry)], 0)
             to_skip -= 1
 
 
@@ -101,11 +101,9 @@ def _clear_remains(tables: Tables, state: PlaceState, journal: Journal, laid: in
         tile = _broken_tile(tables, journal, row)
         if tile != NONE:
             for entry in range(*entries(tables.needs, tables.kinds[at(tile)])):
-                cell, in_kernel = (
-                    tile + tables.needs.steps[at(entry)],
-                    tables.needs.amounts[at(entry)],
-                )
-                left_over = in_kernel != 0 and state.holders[at(cell), HOLDER_COUNT] == 0
+                cell = tile + tables.needs.deltas[at(entry)]
+                in_kernel = tables.needs.amounts[at(entry)] != 0
+                left_over = in_kernel and state.holders[at(cell), HOLDER_COUNT] == 0
                 if left_over and (laid == NONE or not _needs_cell(tables, laid, cell)):
                     write(state, journal, cell, 0)
 
@@ -114,7 +112,7 @@ def _clear_remains(tables: Tables, state: PlaceState, journal: Journal, laid: in
 def _needs_cell(tables: Tables, placement: int, cell: int) -> bool:
     found = False
     for entry in range(*entries(tables.needs, tables.kinds[at(placement)])):
-        found |= placement + tables.needs.steps[at(entry)] == cell
+        found |= placement + tables.needs.deltas[at(entry)] == cell
     return found
 
 

@@ -77,8 +77,8 @@ def _right_cell_choice(
             temperature += settings.temperature_per_surcharge * state.count_surcharges[count]
     if count_is_broken:
         for entry in range(*entries(tables.anchored, kind)):
-            if state.unmet_needs[at(cell + tables.anchored.steps[at(entry)])] == 0:
-                return cell + tables.anchored.steps[at(entry)], temperature
+            if state.unmet_needs[at(cell + tables.anchored.deltas[at(entry)])] == 0:
+                return cell + tables.anchored.deltas[at(entry)], temperature
     elif settings.idle_try_chance == 0 and settings.gainful_try_chance == 0:
         return NONE, temperature
     placement = random_item(tables.anchored, cell, kind, keys[streams.PLACEMENT], draw)
@@ -100,7 +100,7 @@ def _try(
     placement: int,
     temperature: float,
     draw: int,
-    repairing: bool,
+    cell_is_wrong: bool,
 ) -> bool:
     """Make the placement's move, and undo it unless it is accepted. True if it was."""
     laid, bias = NONE, 0.0
@@ -109,7 +109,7 @@ def _try(
         if not has_move:
             return False
         bias = bias_of_exchange(tables, journal, settings, placement, laid)
-        if tables.packing and not repairing:
+        if tables.packing and not cell_is_wrong:
             # Most moves fail this test by their tiles alone, before anything has been changed.
             loss = -gain_of_exchange(tables, journal, laid)
             if not _accepts(loss + bias, temperature, keys, draw):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.layout import Layout, cell_numbers, held_labels
+from tilerules.constraints.layout import HELD_AT_ZERO, Layout, cell_numbers, held_labels
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
 from tilerules.engine.place.centre import distances_from_centre
@@ -87,7 +87,8 @@ class _TableBuilder:
         # Each of these has the numbers of some cells, and -1 for the rest.
         self._field_cells = np.where(self._in_field, self._wrapped, -1)
         self._free_cells = np.where(layout.labels >= 0, self._wrapped, -1)
-        self._pinned_colours = np.where(layout.labels < ~0, self._wrapped, -1)
+        # A pinned cell's label is `~value`, so a colour's is below that of 0.
+        self._pinned_colours = np.where(layout.labels < HELD_AT_ZERO, self._wrapped, -1)
 
         self.grid_numbers: NDArray[np.int32] = self._numbers[layout.box]
         # A row of faults has an entry for each cover level that a cell could reach.
@@ -254,7 +255,7 @@ class _TableBuilder:
             disjoint=traits.disjoint,
             packing=traits.packing,
             most_lifted=traits.most_lifted,
-            values_matter=len(matched_at.steps) + len(value_effects.steps) > 0,
+            values_matter=len(matched_at.deltas) + len(value_effects.deltas) > 0,
             stops_when_valid=traits.any_goal,
         )
 

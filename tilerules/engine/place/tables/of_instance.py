@@ -84,7 +84,7 @@ def instance_tables(instance: Instance, traits: Traits) -> Tables:
         disjoint=traits.disjoint,
         packing=traits.packing,
         most_lifted=traits.most_lifted,
-        values_matter=bool(matched.any()) or len(cell_faults.value_effects.steps) > 0,
+        values_matter=bool(matched.any()) or len(cell_faults.value_effects.deltas) > 0,
         stops_when_valid=traits.any_goal,
     )
 
@@ -125,16 +125,16 @@ def _affected(
     """
     meets, count = instance.meets, len(needs.lengths)
     forbidden = np.pad(instance.forbidden, (0, count - instance.placements))
-    spoiling = forbidden[needs.owners]
+    of_forbidden = forbidden[needs.owners]
     affected = Ragged.of(
-        np.append(meets.owners, needs.owners[spoiling]),
-        np.append(cell_of_demand[meets.items], needs.items[spoiling]),
-        np.append(meets.amounts, needs.lengths[needs.owners[spoiling]]),
+        np.append(meets.owners, needs.owners[of_forbidden]),
+        np.append(cell_of_demand[meets.items], needs.items[of_forbidden]),
+        np.append(meets.amounts, needs.lengths[needs.owners[of_forbidden]]),
         count,
     )
     # So far, a forbidden placement's entries hold its number of cells.
-    amounts, spoilt = affected.amounts.astype(np.int64), forbidden[affected.owners]
-    amounts[spoilt] = [forbidden_amount(size) for size in amounts[spoilt].tolist()]
+    amounts, is_forbidden = affected.amounts.astype(np.int64), forbidden[affected.owners]
+    amounts[is_forbidden] = [forbidden_amount(size) for size in amounts[is_forbidden].tolist()]
     return affected, amounts
 
 

@@ -1,8 +1,8 @@
 """Lists of numbers that are stored once for all the places that look alike.
 
 Take a field that is 10 cells wide. The neighbours of cell 55 are 45, 54, 56 and 65, and those of
-cell 56 are 46, 55, 57 and 66. Both lists are the *steps* -10, -1, 1 and 10 from their *owner*, so
-the two cells are of one *kind*, and the steps are stored once. Only cells at an edge need others.
+cell 56 are 46, 55, 57 and 66. Both lists are the *deltas* -10, -1, 1 and 10 from their *owner*, so
+the two cells are of one *kind*, and the deltas are stored once. Only cells at an edge need others.
 """
 
 from collections.abc import Iterable, Sequence
@@ -23,20 +23,20 @@ class Column(NamedTuple):
 
 
 class Stencil(NamedTuple):
-    """An owner of kind k has the items `owner + steps[starts[k]:starts[k + 1]]`.
+    """An owner of kind k has the items `owner + deltas[starts[k]:starts[k + 1]]`.
 
     Each item has an amount, at the same index of `amounts`.
     """
 
     starts: NDArray[np.int32]
-    steps: NDArray[np.int32]
+    deltas: NDArray[np.int32]
     amounts: NDArray[np.int64]
 
     @classmethod
     def from_rows(cls, rows: Ragged) -> "Stencil":
         """Each row's owner is a kind of its own."""
-        steps = (rows.items - rows.owners).astype(np.int32)
-        return cls(rows.starts, steps, rows.amounts.astype(np.int64))
+        deltas = (rows.items - rows.owners).astype(np.int32)
+        return cls(rows.starts, deltas, rows.amounts.astype(np.int64))
 
     @classmethod
     def from_columns(
@@ -53,7 +53,7 @@ class Stencil(NamedTuple):
         amounts = np.array([column.amount for column in columns], dtype=np.int64)
         return cls(
             starts=np.append(0, listed.sum(axis=1).cumsum()).astype(np.int32),
-            steps=(items - owners[where][:, None])[listed].astype(np.int32),
+            deltas=(items - owners[where][:, None])[listed].astype(np.int32),
             amounts=np.broadcast_to(amounts, items.shape)[listed],
         )
 
@@ -63,7 +63,7 @@ class Stencil(NamedTuple):
         lengths = np.concatenate([np.diff(part.starts) for part in parts])
         return cls(
             starts=np.append(0, lengths.cumsum()).astype(np.int32),
-            steps=np.concatenate([part.steps for part in parts]),
+            deltas=np.concatenate([part.deltas for part in parts]),
             amounts=np.concatenate([part.amounts for part in parts]),
         )
 
@@ -77,13 +77,13 @@ def sort_into_kinds(
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The flat index of one example of each kind of `wanted` owner, and each such owner's kind.
 
-    Kinds are told apart by a 64-bit hash of their steps, since all the lists may not fit in memory.
+    Kinds are told apart by a 64-bit hash of their deltas, since the lists may not fit in memory.
     """
     random, hashes = np.random.default_rng(0), np.zeros(owners.shape, dtype=np.uint64)
     for column in columns:
-        steps = (column.items - owners).view(np.uint32)
-        steps[column.items < 0] = 2**31  # No real step is this long.
-        hashes += steps * random.integers(2**64, dtype=np.uint64)
+        deltas = (column.items - owners).view(np.uint32)
+        deltas[column.items < 0] = 2**31  # No real delta is this large.
+        hashes += deltas * random.integers(2**64, dtype=np.uint64)
     distinct = np.unique(hashes[wanted])
     kinds = np.searchsorted(distinct, hashes[wanted])
     examples = np.empty(len(distinct), dtype=np.intp)
