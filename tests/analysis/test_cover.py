@@ -100,7 +100,7 @@ def test_cover_levels_above_255_are_counted():
 @pytest.mark.parametrize(
     "pattern",
     [
-        np.full((2, 2), 10),
+        np.full((2, 2), 256),
         np.full((2, 2), 0.5),
         -np.eye(2),
         np.zeros((2, 2, 2)),

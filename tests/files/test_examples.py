@@ -1,6 +1,7 @@
 """Examples in every form that people have them."""
 
 import struct
+import warnings
 import zlib
 
 import numpy as np
@@ -241,3 +242,60 @@ def test_a_problem_file_is_not_taken_for_an_example(tmp_path, monkeypatch):
     for name in ("mine.txt", "cave.toml"):
         tr.save_problem(tr.load("point"), name)
     assert tr.load("mine.txt") == tr.load("cave") == tr.load("point")
+    (tmp_path / "line.txt").write_text('tiles = [{ pixels = "1" }]')
+    assert not tr.load("line.txt").windows
+    (tmp_path / "prose.txt").write_text("red tiles, red tiles, ")
+    assert tr.load("prose.txt").windows
+
+
+@pytest.mark.parametrize("read", [tr.learn, tr.load])
+@pytest.mark.parametrize(("name", "fix"), [("a.tmx", "layer as CSV"), ("a.svg", "as PNG")])
+def test_an_editors_own_file_is_not_read_as_a_text_map(tmp_path, read, name, fix):
+    (tmp_path / name).write_text('<map>\n <tileset source="a"/>\n</map>\n')
+    with pytest.raises(tr.InputError, match=f"{name}.*{fix}"):
+        read(tmp_path / name)
+
+
+def test_a_picture_with_a_legend_is_not_an_example(tmp_path):
+    tr.save(["10", "00"], tmp_path / "a.png", problem="point")
+    with pytest.raises(tr.InputError, match="picture of a pattern"):
+        tr.learn(tmp_path / "a.png")
+
+
+def test_a_small_photograph_gets_a_note():
+    greys = np.random.default_rng(1).integers(64, size=(16, 16), dtype=np.uint8)
+    with pytest.warns(tr.InputWarning, match="hardly a window twice"):
+        tr.learn(Image.fromarray(greys), wrap=True)
+    with warnings.catch_warnings(action="error"):
+        tr.learn(Image.fromarray(np.tile(greys, (2, 1))), wrap=True)
+
+
+def test_a_result_as_an_example_keeps_its_palette(tmp_path):
+    problem = tr.learn(RGB[CELLS], wrap=True)
+    result = tr.run(problem, size=8, seed=1)
+    tr.save(result, tmp_path / "a.json")
+    for example in (result, tmp_path / "a.json"):
+        assert tr.learn(example, wrap=True).palette == problem.palette
+
+
+@pytest.mark.parametrize(
+    "example", [RGB[CELLS], indexed(), ["..#.", ".~#.", "..##"], "..#.\n.~#.\n..##"]
+)
+def test_an_example_in_hand_can_be_verified(example):
+    problem = tr.learn(example, wrap=True)
+    analysis = tr.verify(problem, example)
+    assert analysis.valid
+    assert np.array_equal(analysis.field, CELLS)
+    assert np.array_equal(tr.verify(problem, ["0010", "0210", "0011"]).field, CELLS)
+
+
+def test_a_map_of_spaces_keeps_its_size():
+    problem = tr.load(tr.learn("ab\nba", wrap=True), map="     \n ab\n\n     \n")
+    assert problem.map.shape == (4, 5)
+    assert problem.grid((4, 5)).pins == {(1, 1): 0, (1, 2): 1}
+
+
+def test_a_map_of_tile_numbers_may_be_a_text(tmp_path):
+    (tmp_path / "map.txt").write_text("? 37 ?\n. ? -1\n")
+    problem = tr.load(tr.learn([[-1, 37], [-1, -1]], wrap=True), map=tmp_path / "map.txt")
+    assert problem.grid((2, 3)).pins == {(0, 1): 1, (1, 2): 0}

@@ -74,7 +74,7 @@ def test_an_example_of_one_colour_has_one_tile(example):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({}, "2x4, so no 3x3 window fits in it; give --window 2, or --wrap"),
+        ({}, "3x3 cells does not fit in an example of 2x4; give --window 2, or --wrap"),
         ({"window": 0}, "0 is not a window"),
         ({"window": "2x2x2"}, "not a window for a 2D example"),
         ({"window": 60, "wrap": True}, "the limit is 51"),

@@ -49,9 +49,10 @@ def is_pillow_image(thing: object) -> bool:
     return hasattr(thing, "getbands")
 
 
-def is_sheet(image: "Image") -> bool:
-    """Whether we drew it to be looked at, with outlines or a legend."""
-    return str(image.info.get("Software")).startswith("tilerules")
+def refuse_sheet(image: "Image") -> None:
+    """A picture that we drew to be looked at has outlines or a legend, so it cannot be read."""
+    if str(image.info.get("Software")).startswith("tilerules"):
+        raise InputError("this is a picture of a pattern; save the pattern itself, as .txt or .npy")
 
 
 def open_image(
@@ -109,8 +110,11 @@ def pixels_of(image: "Image") -> Pixels:
 def _deep_grey(image: "Image") -> Pixels:
     """Pillow would clip 16-bit grey to 8 bits instead of scaling it."""
     levels = np.asarray(image)
-    white = {"I": 255, "F": 1 if levels.max() <= 1 else 255}.get(image.mode, 65535)
-    white = 65535 if levels.max() > 255 else white
+    # The modes I and F do not say which level is white, so the highest one is the clue.
+    if image.mode not in ("I", "F") or levels.max() > 255:
+        white = 65535
+    else:
+        white = 1 if image.mode == "F" and levels.max() <= 1 else 255
     grey = np.rint(np.nan_to_num(levels / white).clip(0, 1) * 255).astype(np.uint8)
     if len(np.unique(grey)) < len(np.unique(levels)) <= 256:
         raise InputError(

@@ -15,16 +15,21 @@ from tilerules.base.errors import InputError, InputWarning, blaming
 from tilerules.files.atomic import is_file
 from tilerules.files.examples.reading import TABLE_SUFFIXES, read_example
 from tilerules.files.examples.symbols import blocks_of
-from tilerules.files.patterns import READERS, load_pattern
+from tilerules.files.examples.values import PHOTOGRAPH
+from tilerules.files.patterns import READERS, read_pattern
 from tilerules.files.shipped import ExampleFile, shipped_examples
 from tilerules.learning.dead_ends import warn_of_dead_ends
-from tilerules.learning.example import learn_problem
+from tilerules.learning.example import Example, learn_problem
 from tilerules.model.fields.grid import Size
+from tilerules.model.palette import Palette, parse_palette
 from tilerules.model.pixels import parse_drawing
 from tilerules.model.problem import Problem
 
 # Of the formats of patterns, those that the readers of examples do not read themselves.
 _PATTERN_SUFFIXES = READERS.keys() - {".png", ".txt", ".dat", ".npy", *TABLE_SUFFIXES}
+# A picture is taken for a photograph if it has more colours than this, and more than this share of
+# its windows occur only once. Lower figures would also put the note on detailed drawings.
+_PHOTOGRAPH_COLOURS, _PHOTOGRAPH_SHARE = 32, 0.9
 
 
 def learn(
@@ -40,7 +45,7 @@ def learn(
     """The problem whose patterns are like `example`: each window of theirs occurs in it.
 
     `example` is a picture, a text map, a CSV of tile numbers or a pattern file; the name of a
-    shipped example; or an array, a Pillow image or lines of text.
+    shipped example; or an array, a Pillow image, lines of text or a result.
 
     `window` is the side of a window, 3 by default. `symmetry` adds turned or mirrored windows,
     and is "none" by default. With `wrap`, windows also cross the example's edges. `cell` reads
@@ -52,8 +57,9 @@ def learn(
     side = usual.cell if cell is None else whole_number("cell", cell, 1, limits.BLOCK_SIDE)
     axes = None if dimensions is None else whole_number("dimensions", dimensions, 1, 3)
     with blaming(file.path) if file else contextlib.nullcontext():
+        source, palette = _source(example, file)
         problem = learn_problem(
-            read_example(_source(example, file), side, axes),
+            _with_palette(read_example(source, side, axes), palette),
             name=usual.path.stem if name is None else name,
             description=usual.description,
             window=usual.window if window is None else window,
@@ -61,6 +67,7 @@ def learn(
             wrap=usual.wrap if wrap is None else wrap,
         )
     _warn_of_unturned_blocks(problem)
+    _warn_of_photograph(problem)
     warn_of_dead_ends(problem)
     return problem
 
@@ -90,13 +97,43 @@ def _is_drawing(text: str) -> bool:
     return re.fullmatch(r"[0-9]+( ?/ ?[0-9]+)*", text) is not None
 
 
-def _source(example: Any, file: ExampleFile | None) -> Any:
-    if file:
-        suffix = file.path.suffix.lower()
-        if suffix == ".toml":
-            raise InputError("this is a problem, not an example; give a picture, a text or a CSV")
-        return load_pattern(file.path) if suffix in _PATTERN_SUFFIXES else file.path
-    return parse_drawing(example) if isinstance(example, str) and _is_drawing(example) else example
+def _source(example: Any, file: ExampleFile | None) -> tuple[Any, Palette | None]:
+    """What `read_example` should read and, for a result or its JSON, its problem's palette."""
+    if file is None:
+        if isinstance(example, str) and _is_drawing(example):
+            return parse_drawing(example), None
+        problem = getattr(example, "problem", None)
+        return example, problem.palette if isinstance(problem, Problem) else None
+    suffix = file.path.suffix.lower()
+    if suffix == ".toml":
+        raise InputError("this is a problem, not an example; give a picture, a text or a CSV")
+    if suffix not in _PATTERN_SUFFIXES:
+        return file.path, None
+    pattern = read_pattern(file.path)
+    entries = pattern.problem.get("palette") if isinstance(pattern.problem, dict) else None
+    return pattern.field, None if entries is None else parse_palette(entries)
+
+
+def _with_palette(example: Example, palette: Palette | None) -> Example:
+    """The example with each number replaced by its entry in `palette`, if all have one."""
+    if palette is None:
+        return example
+    known: dict[Any, Any] = dict(palette.entries)
+    entries = {value: known.get(number) for value, number in example.palette.entries}
+    return example if None in entries.values() else Example(example.field, parse_palette(entries))
+
+
+def _warn_of_photograph(problem: Problem) -> None:
+    """A small photograph, or a drawing saved as JPEG, can be within every limit."""
+    palette, frequencies = problem.palette, [tile.frequency for tile in problem.tiles]
+    if palette is None or palette.kind != "colour" or len(palette.entries) <= _PHOTOGRAPH_COLOURS:
+        return
+    if frequencies.count(1) > _PHOTOGRAPH_SHARE * sum(frequencies):
+        doubt = (
+            f"the picture has {len(palette.entries)} colours and hardly a window twice, "
+            "as a photograph or a JPEG has, so it can only be copied"
+        )
+        warnings.warn(InputWarning(f"{doubt}; {PHOTOGRAPH}"), stacklevel=3)
 
 
 def _warn_of_unturned_blocks(problem: Problem) -> None:

@@ -1,6 +1,7 @@
 """Finding a problem: a shipped name, a path, an example, or a `Problem` that is already in hand."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from tilerules.base.checks import choose, fold, quote, unknown
 from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike, is_file
 from tilerules.files.examples.matching import map_through_palette
-from tilerules.files.examples.reading import EXAMPLE_SUFFIXES
+from tilerules.files.examples.reading import EXAMPLE_SUFFIXES, FOREIGN_FORMATS
 from tilerules.files.images import is_pillow_image
 from tilerules.files.learn import learn
 from tilerules.files.problem_reader import map_from, mask_from, names_file, read_problem
@@ -44,8 +45,10 @@ def load(
     """
     if isinstance(problem, Problem):
         found = problem
+    elif is_example(problem) or _is_foreign(problem):
+        found = learn(problem)
     else:
-        found = learn(problem) if is_example(problem) else read_problem(find_problem(problem))
+        found = read_problem(find_problem(problem))
     changes: dict[str, Any] = {}
     if map is not None:
         changes |= {
@@ -79,7 +82,7 @@ def load_example(source: ProblemSource, **settings: Any) -> Problem:
 
 
 def is_example(source: PathLike) -> bool:
-    """Whether a name or path stands for an example. Any that could be a problem's does not."""
+    """Whether a name or path stands for an example. If it could also be a problem, it is that."""
     if not isinstance(source, str | os.PathLike):
         return is_pillow_image(source)
     suffix = Path(source).suffix.lower()
@@ -88,12 +91,19 @@ def is_example(source: PathLike) -> bool:
     return suffix in EXAMPLE_SUFFIXES and not _names_tiles(source)
 
 
+def _is_foreign(source: PathLike) -> bool:
+    """Whether it is an editor's own file, which `learn` refuses with advice on exporting it."""
+    is_path = isinstance(source, str | os.PathLike)
+    return is_path and Path(source).suffix.lower() in FOREIGN_FORMATS and not _names_tiles(source)
+
+
 def _names_tiles(path: PathLike) -> bool:
-    """A problem file may have any suffix, but cannot do without this key."""
+    """A problem file may have any suffix, but cannot do without `[[tiles]]` or `tiles =`."""
     try:
-        return "tiles" in read_text(path, limits.PROBLEM_FILE_BYTES).lower()
+        text = read_text(path, limits.PROBLEM_FILE_BYTES)
     except InputError:
         return False
+    return re.search(r"""(?i)tiles["']?\s*[]=]""", text) is not None
 
 
 def find_problem(source: PathLike) -> Path:

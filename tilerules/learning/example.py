@@ -70,8 +70,8 @@ def _window_size(window: Size, shape: Offset, symmetry: Symmetry, wrap: bool) ->
         )
     if not wrap and any(side > room for side, room in zip(size, shape, strict=True)):
         raise InputError(
-            f"the example is {format_size(shape)}, so no {format_size(size)} window fits in it; "
-            f"give --window {min(shape)}, or --wrap to repeat the example"
+            f"a window of {format_size(size)} cells does not fit in an example of "
+            f"{format_size(shape)}; give --window {min(shape)}, or --wrap to repeat the example"
         )
     return size
 

@@ -24,7 +24,10 @@ class Window(NamedTuple):
 
 
 def count_windows(field: Field, size: Offset, symmetry: Symmetry, wrap: bool) -> list[Window]:
-    """One window for each that occurs up to the symmetry, the most frequent first."""
+    """The different windows of the field, the most frequent first.
+
+    Those that the symmetry turns or mirrors into each other count as one.
+    """
     if wrap:
         field = np.pad(field, [(0, side - 1) for side in size], mode="wrap")
     everywhere = sliding_window_view(field, size)

@@ -1,6 +1,7 @@
 """Reads patterns and half-painted maps through a palette that is already known."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,11 +24,11 @@ from tilerules.files.examples.symbols import (
     is_pictorial,
 )
 from tilerules.files.examples.text_map import read_characters
-from tilerules.files.examples.tile_table import FREE, read_numbers
+from tilerules.files.examples.tile_table import FREE, is_table, read_numbers
 from tilerules.files.examples.writing import (
     CELL_SIZE_NOTE,
-    FREE_CHARACTERS,
     faded,
+    free_characters,
     is_text_for,
     keeps_values,
 )
@@ -73,6 +74,23 @@ def pattern_through_palette(path: PathLike, problem: Problem) -> Field | None:
         raise
 
 
+def pattern_in_hand(source: Any, problem: Problem) -> Field | None:
+    """The pattern in an image, an array of colours or a text, through the palette; else None.
+
+    Rows of digits are always the values themselves.
+    """
+    palette = problem.palette
+    if palette is None or isinstance(source, os.PathLike):
+        return None
+    if is_pictorial(palette) and _is_picture(source, problem.dimensions):
+        return _pattern(_match_picture(source, palette, problem.dimensions), problem, palette)
+    is_path = isinstance(source, str) and "\n" not in source
+    text = None if is_path else _characters_in_hand(source, palette)
+    if not text or re.fullmatch(r"[0-9\s/]+", text):
+        return None
+    return _pattern(_match_text(text, palette, problem.dimensions, is_map=False), problem, palette)
+
+
 def _pattern(found: Matched, problem: Problem, palette: Palette) -> Field:
     field, blank = found.values, found.free & (found.values == _UNKNOWN)
     # A file shows 0 as blank where no symbol stands for it, and outside the mask.
@@ -115,14 +133,22 @@ def _is_picture(source: Any, dimensions: int) -> bool:
     return images.is_pillow_image(source)
 
 
+def _characters_in_hand(source: Any, palette: Palette) -> str | None:
+    text = as_text(source) if palette.kind == "character" else None
+    return text and decode(text.encode(errors="replace"))
+
+
 def _map_text(source: Any, palette: Palette) -> str | None:
+    """The text of a map that is in the palette's characters or numbers; None for any other."""
     if not isinstance(source, os.PathLike):
-        text = as_text(source) if palette.kind == "character" else None
-        return text and decode(text.encode(errors="replace"))
-    is_table = Path(source).suffix.lower() in TABLE_SUFFIXES
-    if images.is_image(source) or palette.kind != ("number" if is_table else "character"):
+        return _characters_in_hand(source, palette)
+    if images.is_image(source) or is_pictorial(palette):
         return None
-    return read_text(source, limits.PATTERN_FILE_BYTES)
+    text = read_text(source, limits.PATTERN_FILE_BYTES)
+    has_table_suffix = Path(source).suffix.lower() in TABLE_SUFFIXES
+    if palette.kind == "character":
+        return None if has_table_suffix else text
+    return text if has_table_suffix or is_table(text, with_free=True) else None
 
 
 def _match_picture(source: Any, palette: Palette, dimensions: int) -> Matched:
@@ -131,29 +157,29 @@ def _match_picture(source: Any, palette: Palette, dimensions: int) -> Matched:
         pixels = arrays.array_pixels(source)
     else:
         image = images.open_image(source) if isinstance(source, Path) else images.upright(source)
-        if images.is_sheet(image):
-            raise InputError("this picture has a title or outlines; save the pattern as .npy")
+        images.refuse_sheet(image)
         pixels, noted = images.pixels_of(image), str(image.info.get(CELL_SIZE_NOTE))
-        side = int(noted) if noted.isdecimal() and len(noted) < 4 and int(noted) else side
+        if re.fullmatch("[1-9][0-9]{0,2}", noted):
+            side = int(noted)
     kind, keys = from_pixels(pixels, side)
     keys = with_axes(keys, dimensions)
     blocks, values = blocks_of(palette, side), list(palette.by_value)
     solid = from_blocks(blocks).keys
     if len(np.unique(solid)) < len(np.unique(from_blocks(blocks_of(palette)).keys)):
         raise InputError("its cells are too small to tell the blocks apart; save it at full size")
-    own = _look_up(keys, solid, values)
+    found = _look_up(keys, solid, values)
+    # Every fourth byte of a key is the alpha of a pixel.
     alphas = keys[..., None].view(np.uint8)[..., 3::4].max(axis=-1)
-    free = (alphas == 0) | ((alphas < _HALF_OPAQUE) & (own == _UNKNOWN))
-    own[free] = np.where(
-        alphas[free] == 0, own[free], _look_up(keys[free], from_blocks(faded(blocks)).keys, values)
-    )
-    return Matched(Symbols(kind, keys), own, free)
+    # We draw an invalid cell faded. It is free on a map, but keeps its value in a pattern.
+    is_faded = (alphas > 0) & (alphas < _HALF_OPAQUE) & (found == _UNKNOWN)
+    found[is_faded] = _look_up(keys[is_faded], from_blocks(faded(blocks)).keys, values)
+    return Matched(Symbols(kind, keys), found, free=is_faded | (alphas == 0))
 
 
 def _match_text(text: str, palette: Palette, dimensions: int, *, is_map: bool) -> Matched:
     entries = [entry for _, entry in palette.entries]
     if palette.kind == "character":
-        blanks = [sign for sign in FREE_CHARACTERS if sign not in entries]
+        blanks = free_characters(palette)
         # An editor may have trimmed the example's spaces from the ends of the lines.
         padding = blanks[0] if blanks and (is_map or " " not in entries) else " "
         kind, keys = read_characters(text, dimensions, padding)
@@ -208,7 +234,7 @@ def _choices(palette: Palette, is_map: bool) -> str:
     entries = [entry for _, entry in palette.entries]
     listed = ", ".join(map(quote, entries[:_MOST_LISTED])) + ", ..." * (len(entries) > _MOST_LISTED)
     fix = "copy whole blocks of the example" if palette.kind == "block" else f"use {listed}"
-    blanks = [sign for sign in FREE_CHARACTERS if sign not in entries]
+    blanks = free_characters(palette)
     if is_map and is_pictorial(palette):
         return f"{fix}, paint with hard edges, and leave the free cells transparent"
     return f"{fix}, or {blanks[0]!r} for a free cell" if is_map and blanks else fix

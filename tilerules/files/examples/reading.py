@@ -25,6 +25,11 @@ from tilerules.model.fields.grid import format_size
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 EXAMPLE_SUFFIXES = (*images.IMAGE_SUFFIXES, *TABLE_SUFFIXES, ".txt", ".npy")
+FOREIGN_FORMATS = {
+    **dict.fromkeys((".tmx", ".tmj"), "in Tiled, export a layer as CSV"),
+    **dict.fromkeys((".svg", ".ase", ".aseprite", ".kra", ".psd", ".xcf"), "export it as PNG"),
+}
+"""What editors of maps and pictures save, which would be misread as text, and what to do."""
 
 
 def read_example(source: Any, cell: int | None, dimensions: int | None) -> Example:
@@ -57,7 +62,7 @@ def with_axes(keys: Keys, dimensions: int | None) -> Keys:
     return keys.reshape((1,) * ((dimensions or 0) - len(shape)) + shape)
 
 
-def text_symbols(text: str, dimensions: int | None) -> Symbols:
+def _text_symbols(text: str, dimensions: int | None) -> Symbols:
     """Numbers if the text is plainly a table of them, and otherwise its characters."""
     return (read_numbers if is_table(text) else read_characters)(text, dimensions)
 
@@ -69,7 +74,7 @@ def _symbols(source: Any, cell: int, dimensions: int | None) -> Symbols:
         _check_size(cell, source.height, source.width)
         return from_pixels(images.pixels_of(images.upright(source)), cell)
     if (text := as_text(source)) is not None:
-        return text_symbols(decode(text.encode(errors="replace")), dimensions)
+        return _text_symbols(decode(text.encode(errors="replace")), dimensions)
     try:
         array = np.asarray(source)
     except ValueError:
@@ -77,9 +82,9 @@ def _symbols(source: Any, cell: int, dimensions: int | None) -> Symbols:
     if not array.ndim or not array.size:
         cause = f"{quote(source)} is not an example"
         raise InputError(f"{cause}; give a path, a picture, an array or lines of text")
-    _check_size(
-        cell, *(array.shape[:-1] if array.ndim > 2 and array.shape[-1] < 5 else array.shape)
-    )
+    # Before any item is looked at. A short last axis may hold the parts of a colour.
+    may_be_picture = array.ndim > 2 and array.shape[-1] in (3, 4)
+    _check_size(cell, *(array.shape[:-1] if may_be_picture else array.shape))
     if arrays.holds_colours(array, dimensions):
         return from_pixels(arrays.array_pixels(array), cell)
     return arrays.array_symbols(array)
@@ -87,13 +92,16 @@ def _symbols(source: Any, cell: int, dimensions: int | None) -> Symbols:
 
 def _file_symbols(path: PathLike, cell: int, dimensions: int | None) -> Symbols:
     suffix = Path(path).suffix.lower()
+    if suffix in FOREIGN_FORMATS:
+        raise InputError(f"{suffix} files are not read; {FOREIGN_FORMATS[suffix]}")
     if images.is_image(path):
         image = images.open_image(path, check_size=partial(_check_size, cell))
+        images.refuse_sheet(image)
         return from_pixels(images.pixels_of(image), cell)
     if suffix == ".npy":
         return _symbols(arrays.read_array(path), cell, dimensions)
     text = read_text(path, limits.EXAMPLE_TEXT_BYTES)
-    return (read_numbers if suffix in TABLE_SUFFIXES else text_symbols)(text, dimensions)
+    return (read_numbers if suffix in TABLE_SUFFIXES else _text_symbols)(text, dimensions)
 
 
 def as_text(source: Any) -> str | None:

@@ -22,7 +22,8 @@ def read_characters(text: str, dimensions: int | None, padding: str | None = Non
     if not rows:
         raise InputError("the text is empty; draw rows of characters")
     width = max(map(len, rows))
-    limits.check_limit(len(rows) * width, limits.FIELD_CELLS // 4, "cells", "use a smaller text")
+    most = limits.FIELD_CELLS // 4  # A character takes four bytes, and a field's cell only one.
+    limits.check_limit(len(rows) * width, most, "cells", "use a smaller text")
     if padding is None and min(map(len, rows)) < width and not any(" " in row for row in rows):
         doubt = "the rows differ in length, so the short ones are filled with spaces"
         fix = "if you do not mean that, make them equal and remove any title"
@@ -55,7 +56,14 @@ def layers_of(lines: list[str], dimensions: int | None) -> list[list[str]]:
 
 
 def _without_stray_blanks(lines: list[str]) -> list[str]:
-    """Blanks at the ends of lines are cells, unless the text is a full box only without them."""
+    """Blanks at the ends of lines are cells, unless the text is a full box only without them.
+
+    A line of blanks that is as wide as that box is a row, so the text is then left as it is.
+    """
     trimmed = [line.rstrip(" \u00a0") for line in lines]
     widths, trimmed_widths = (set(map(len, each)) - {0} for each in (lines, trimmed))
-    return trimmed if len(trimmed_widths) == 1 and len(widths) > 1 else lines
+    if len(trimmed_widths) != 1 or len(widths) == 1:
+        return lines
+    (width,) = trimmed_widths
+    has_blank_row = any(line.isspace() and len(line) >= width for line in lines)
+    return lines if has_blank_row else trimmed

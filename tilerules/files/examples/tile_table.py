@@ -18,10 +18,16 @@ FREE = np.iinfo(np.int64).min
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
 _BLANKS = " \t\u00a0\u200b\ufeff"
 _FREE_SIGNS = ("", "?", ".")
+_LONE_FREE_SIGN = re.compile(r"(?<![^\s,;])[?.](?![^\s,;])")
 
 
-def is_table(text: str) -> bool:
-    """Whether a text holds only numbers, equally many on each line and more than one."""
+def is_table(text: str, *, with_free: bool = False) -> bool:
+    """Whether a text holds only numbers, equally many on each line and more than one.
+
+    With `with_free`, ? or . may stand in place of a number.
+    """
+    if with_free:
+        text = _LONE_FREE_SIGN.sub("0", text)
     lines = [line for line in text.split("\n") if line.strip()]
     # Only at the top, where numpy writes a comment. Further down, "# #" is a row of a text map.
     lines = list(itertools.dropwhile(_is_remark, lines))

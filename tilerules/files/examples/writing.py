@@ -18,15 +18,15 @@ from tilerules.model.values import HIGHEST_VALUE
 CELL_SIZE_NOTE = "tilerules cell size"
 """The key under which a PNG of ours says how many pixels wide its cells are."""
 
-FREE_CHARACTERS = "? ."
-"""In a map, those of these that the example does not use leave a cell free."""
-
 # Under a half, so that a faded cell counts as transparent, and so as free, on a map.
 _FADED_SHARE = 0.375
 
 
 def is_text_for(palette: Palette | None, suffix: str) -> bool:
-    """Whether a file with that suffix holds the palette's characters or numbers."""
+    """Whether a file with that suffix holds the palette's characters or numbers.
+
+    If each value stands for itself, a .txt is an ordinary pattern file.
+    """
     suffixes = {"character": (".txt",), "number": (".csv", ".tsv", ".txt")}
     if palette is None or (suffix == ".txt" and keeps_values(palette)):
         return False
@@ -38,6 +38,11 @@ def keeps_values(palette: Palette) -> bool:
     return all(value == entry for value, entry in palette.entries)
 
 
+def free_characters(palette: Palette) -> list[str]:
+    """Those that leave a cell of a map free: ?, a space and a dot, unless the example uses them."""
+    return [sign for sign in "? ." if sign not in palette.by_value.values()]
+
+
 def spelling(palette: Palette) -> dict[int, str]:
     """The text for each value, by a palette of characters or numbers.
 
@@ -46,7 +51,7 @@ def spelling(palette: Palette) -> dict[int, str]:
     if keeps_values(palette):
         return {value: str(value) for value in range(HIGHEST_VALUE + 1)}
     texts = {value: str(entry) for value, entry in palette.entries}
-    unused = [sign for sign in FREE_CHARACTERS if sign not in texts.values()]
+    unused = free_characters(palette)
     return {0: unused[0]} | texts if unused else texts
 
 

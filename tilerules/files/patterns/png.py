@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tilerules.base.errors import InputError
 from tilerules.files.atomic import PathLike
-from tilerules.files.images import is_sheet, open_image
+from tilerules.files.images import open_image, refuse_sheet
 from tilerules.files.patterns.pattern_file import PatternFile
 
 if TYPE_CHECKING:
@@ -26,8 +26,7 @@ def read(path: PathLike) -> PatternFile:
 def dark_pixels(path: PathLike) -> NDArray[np.bool]:
     """Which pixels are darker than mid-grey when the image lies on white."""
     image = open_image(path, png_only=True)
-    if is_sheet(image):
-        raise InputError("this is a picture of a pattern; save the pattern itself, as .txt or .npy")
+    refuse_sheet(image)
     levels, white = _grey_levels(image)
     darkest, lightest = (int(level) * 255 / white for level in (levels.min(), levels.max()))
     if darkest < lightest < _MID_GREY or _MID_GREY <= darkest < lightest - _FAINT:
