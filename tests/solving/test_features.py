@@ -158,6 +158,14 @@ def test_each_proof_shows_that_there_is_not_any_pattern(name):
     assert (bool(prove(name, race).wanted), race.best) == (False, None)
 
 
+@pytest.mark.parametrize("name", ["place", "symmetry"])
+def test_a_search_for_any_pattern_does_not_stop_at_the_empty_field(name):
+    points = tr.Problem(tr.Tile("000/010/000", count={"max": 8}), gaps=True, goal="any")
+    found = [tr.solve(points, 12, methods=name, seed=seed, workers=1) for seed in (1, 2)]
+    assert all(each.tiles > 0 and each.method == name for each in found)
+    assert found[0].field.tobytes() != found[1].field.tobytes()
+
+
 def test_the_empty_field_is_the_last_resort_for_the_goal_any():
     problem = tr.load("point", goal="any", gaps=True)
     assert tr.solve(problem, 6, methods="sweep").tiles > 0

@@ -23,6 +23,9 @@ def adopt(
     race: Race, method: str, draft: Field, laid: Laid | None, random: np.random.Generator
 ) -> Work[None]:
     """Offer a draft to the race. If it is not valid, try to mend it where it is wrong."""
+    if race.any_will_do and not draft.any():
+        # The empty field would end the race. `solve` offers it only if nothing else is found.
+        return
     grid = race.grid
     field = grid.constrain(_aligned(draft, grid) if grid.pins and laid is None else draft.copy())
     if laid is not None:

@@ -157,6 +157,13 @@ class Walk:
             values, present = start.values, start.present
         schedule = settings_at(Place(), space.traits, np.ones(1))
         driver.begin(tables, self._state, self._journal, schedule, values, present)
+        # With the goal "any", a valid empty field would end the walk before it has begun. So, as
+        # in a run, that does not count, and every cell tries a move in the first step.
+        self._all_try_in_first_step = (
+            space.traits.any_goal and start is None and self.best_gain is not None
+        )
+        if self._all_try_in_first_step:
+            self._state.best[BEST_STEP] = -1
         # This loads the kernel, which should not count as the time of the first cycle.
         self._call_kernel(schedule, micro_steps=0)
 
@@ -212,6 +219,8 @@ class Walk:
         scale = first * (last / first) ** np.minimum(1, shares / _COPIES_FALL_SHARE)
         for setting in ("right_cell_temperature", "wrong_cell_temperature", "drift"):
             schedule[setting] *= scale
+        if self._all_try_in_first_step and self._tick == 0:
+            schedule["idle_try_chance"][0] = 1
         return schedule
 
     def _cost_of_a_step(self, tries: float) -> float:
