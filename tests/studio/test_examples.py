@@ -202,7 +202,22 @@ def test_the_goal_any_chooses_refill_for_painted_tiles_too():
     assert tr.verify(tr.loads(text), from_signs(frame["pattern"]["signs"]).reshape(30, 30)).valid
 
 
-@pytest.mark.parametrize(("ask", "words"), [("solve", "Grow another"), ("density", "no density")])
-def test_a_search_for_the_best_declines_a_learnt_problem(ask, words):
-    with pytest.raises(tr.InputError, match=words):
-        do_job(Job(ask=ask, text=learnt(STRIPES).text, name="p"), lambda done, note: None)
+def test_solve_finds_a_pattern_for_a_learnt_problem_and_claims_no_optimum():
+    text = after(learnt(STRIPES).text, change="resize", size="6")
+    answer = do_job(Job(ask="solve", text=text, name="p"), lambda done, note: None)
+    assert tr.verify(tr.loads(text), from_signs(answer["pattern"]["signs"]).reshape(6, 6)).valid
+    assert answer["headline"] == "A valid pattern was found"
+    assert not any("bound" in fact for fact in answer["facts"])
+
+
+def test_erase_all_frees_the_pins_that_are_not_shown_and_keeps_the_walls():
+    text = after(learnt(STRIPES).text, change="resize", size="2x600")
+    for sign, cell in (("1", [0, 0]), ("2", [1, 599]), ("#", [0, 5])):
+        text = after(text, change="paint", cells=[cell], sign=sign)
+    grid = tr.loads(after(text, change="unpin")).grid()
+    assert (grid.shape, grid.pins, np.argwhere(grid.walls).tolist()) == ((2, 600), {}, [[0, 5]])
+
+
+def test_the_page_counts_turned_windows_too():
+    text = learnt(STRIPES | {"symmetry": "all"}).text
+    assert read(text, "p")["problem"]["windows"]["count"] == 6

@@ -290,6 +290,11 @@ def test_an_example_is_grown_and_painted_around_and_undo_brings_it_back(page):
     page.click("#undo")
     expect(page.locator("#legend")).not_to_contain_text("pinned")
     assert np.array_equal(grown(page), first)
+    page.click("#redo")
+    expect(page.locator("#legend")).to_contain_text("pinned")
+    page.get_by_text("Erase all").click()
+    expect(page.locator("#legend")).not_to_contain_text("pinned")
+    expect(page.locator('[data-job="density"]')).to_be_hidden()
 
 
 def test_a_dropped_example_is_painted_on_and_outlasts_a_photograph_and_a_reload(page):

@@ -94,6 +94,12 @@ class PaintField(_Checked):
     sign: Annotated[str, Field(pattern=f"^[{VALUE_SIGNS}.?#-]$")]
 
 
+class Unpin(_Checked):
+    """Remove every pin, also from the part of the field that is not shown."""
+
+    change: Literal["unpin"]
+
+
 class Resize(_Checked):
     change: Literal["resize"]
     size: Word
@@ -107,7 +113,7 @@ class Learn(_Checked):
     cell: CellSize | None = None
 
 
-Change = SetKey | DrawTile | RemoveTile | PaintField | Resize
+Change = SetKey | DrawTile | RemoveTile | PaintField | Unpin | Resize
 
 
 class Gallery(_Checked):

@@ -29,6 +29,8 @@ def edited(text: str, change: requests.Change) -> str:
             return _kept_in_the_plane(text, without_tile(text, change.tile))
         case requests.PaintField():
             return _painted(text, change)
+        case requests.Unpin():
+            return _unpinned(text)
     return _resized(text, change.size)
 
 
@@ -104,6 +106,12 @@ def _painted(text: str, change: requests.PaintField) -> str:
         if len(cell) != signs.ndim or np.greater_equal(cell, signs.shape).any():
             raise tr.InputError(f"the cell {list(cell)} is not in the field")
         signs[cell] = code
+    return with_field(text, signs)
+
+
+def _unpinned(text: str) -> str:
+    signs = signs_of(load_text(text, "").grid())
+    signs[signs >= 0] = ORDINARY
     return with_field(text, signs)
 
 

@@ -62,7 +62,7 @@ def learn_again(text: str, name: str, change: Learn) -> Learnt:
 
 
 def learnt_text(shown: PageExample, name: str, before: str = "", *, keep_pins: bool = True) -> str:
-    """The learnt problem, on the field of the text `before` if that has one."""
+    """The learnt problem's text. It keeps the size, boundary and map of the problem `before`."""
     example = _example_of(shown)
     if not example.field.any():
         raise tr.InputError("the example would be all background; leave a cell of another colour")
@@ -94,7 +94,7 @@ def example_file(shown: PageExample) -> tuple[str, bytes]:
 
 
 def _example_of(shown: PageExample) -> Example:
-    """Its palette is without the colours that no cell has."""
+    """The example as `learn` takes it, with only those colours that some cell has."""
     whole = parse_palette({CODES[sign]: entry for sign, entry in shown.palette.items()})
     cells = from_sign_rows(shown.rows).astype(np.uint8)
     used = tuple((value, whole.by_value[value]) for value in np.unique(cells).tolist())

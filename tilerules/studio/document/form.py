@@ -161,14 +161,14 @@ def _problem_data(problem: tr.Problem, data: dict[str, Any]) -> Answer:
         "rule": own if own in rules else "cellwise",
         "usualRule": usual,
         # It changes with all that matters to a run, and not with a comment.
-        "fingerprint": _fingerprint(data, but=("quiet",)),
-        # This one stays the same while the field is painted on.
-        "basis": f"{size} {_fingerprint(data, but=('quiet', *_PAINTED_KEYS))}",
+        "fingerprint": _fingerprint(data, ignoring=("quiet",)),
+        # Like the fingerprint, but it stays the same while the field is painted on.
+        "basis": f"{size} {_fingerprint(data, ignoring=('quiet', *_PAINTED_KEYS))}",
     }
 
 
-def _fingerprint(data: dict[str, Any], but: tuple[str, ...]) -> str:
-    meaning = repr({key: value for key, value in data.items() if key not in but})
+def _fingerprint(data: dict[str, Any], ignoring: tuple[str, ...]) -> str:
+    meaning = repr({key: value for key, value in data.items() if key not in ignoring})
     return hashlib.sha256(meaning.encode()).hexdigest()[:16]
 
 
@@ -181,7 +181,7 @@ def _usual_rule(problem: tr.Problem) -> str:
 
 
 def _pinnable(problem: tr.Problem) -> list[int]:
-    """Every problem has the value 0, but its windows may lack it."""
+    """The values to offer for painting: 0 is left out if no window has it."""
     lacks_zero = problem.windows and not any(0 in tile.flat for tile in problem.tiles)
     return list(problem.values[1:] if lacks_zero else problem.values)
 
@@ -189,7 +189,7 @@ def _pinnable(problem: tr.Problem) -> list[int]:
 def _windows_data(problem: tr.Problem) -> Answer:
     first = problem.tiles[:_SAMPLE_WINDOWS] if problem.dimensions < 3 else ()
     return {
-        "count": len(problem.tiles),
+        "count": len(problem.tileset.orientations),
         "size": format_size(problem.tileset.window or ()),
         "samples": [to_sign_rows(tile.pixels) for tile in first],
     }

@@ -101,7 +101,7 @@ def gallery(opened: GalleryEntry) -> Answer:
 
 @cache
 def examples() -> list[Answer]:
-    """Apart from the gallery's problems, so that the first run need not wait for them."""
+    """The gallery's examples. The page asks for them last, so that its first run need not wait."""
     sketch = GalleryEntry("sketch", learnt_text(_SKETCH, "sketch"), _SKETCH)
     return [
         sketch.to_data() | {"description": "Paint an example of your own."},

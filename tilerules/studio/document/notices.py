@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from tilerules.base.errors import InputError, InputWarning
 
-# The first that fits is used.
+# They are applied in this order, so a phrase must come before any part of it.
 _REWORDINGS = {
     r"learn with --wrap": "turn on Wrap",
     r"--symmetry all": 'the symmetry "rotate and mirror"',

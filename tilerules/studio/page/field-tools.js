@@ -7,11 +7,11 @@ export const ERASER = ".";
 
 export class FieldTools {
   sign = "";
-  #clearAll;
+  #work;
   #inColours = false;
 
-  constructor(work, clearAll) {
-    this.#clearAll = clearAll;
+  constructor(work) {
+    this.#work = work;
     work.addEventListener("read", ({ detail }) => this.#list(work.problem, detail.has("open")));
   }
 
@@ -40,7 +40,7 @@ export class FieldTools {
   #colours({ signs, palette }) {
     return [
       this.#button(ERASER, "Erase", "Let painted cells change again. So does the right button."),
-      quietButton("Erase all", this.#clearAll),
+      quietButton("Erase all", () => this.#work.change({ change: "unpin" })),
       element("span", {}, "Paint"),
       ...signs.map((sign) => colourButton(palette, sign, () => this.#take(sign))),
     ];

@@ -37,7 +37,7 @@ export class Field {
     this.#connection = connection;
     this.#work = work;
     this.#run = run;
-    this.#tools = new FieldTools(work, () => this.#paint(this.#canvas.picture.slots, ERASER));
+    this.#tools = new FieldTools(work);
     run.addEventListener("opening", () => this.#open(run.opening.picture));
     run.addEventListener("frame", () => this.#show(run.frame));
     Object.assign(this.#element, {

@@ -12,6 +12,9 @@ export function setUpJobs(connection, work, run) {
 
   function enable() {
     for (const button of buttons) button.disabled = working || !work.problem;
+    // A learnt problem has no best pattern, and its page offers no other goal.
+    const learnt = work.form?.cover === "windows" && work.form.goal === "any";
+    byId("jobs").querySelector('[data-job="density"]').hidden = learnt;
     byId("working").hidden = !working;
   }
 

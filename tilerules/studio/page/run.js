@@ -6,7 +6,7 @@ const MOST_STEPS_A_FRAME = 1e6;
 const MOST_POINTS = 400;
 const MOST_EARLIER_CELLS = 2 ** 19; // More would make each change slow to store.
 // These changes leave the tiles as the problem's own rule expects them.
-const HARMLESS = new Set(["paint", "resize", "quiet", "type", "undo", "open", "connect"]);
+const HARMLESS = new Set(["paint", "unpin", "resize", "quiet", "type", "undo", "open", "connect"]);
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 // A hidden tab is not painted, so its run waits.

@@ -47,7 +47,8 @@ export function setUpStage(work, run) {
     byId("worth").textContent = worth;
     Object.assign(byId("verdict"), { textContent: verdict, className: `chip ${tone}` });
     showText(byId("dead-end"), growth?.deadEnd?.words);
-    const step = `${stable && !growth ? "stable at step" : "step"} ${number(run.course.points.at(-1).step)}`;
+    const lastStep = number(run.course.points.at(-1).step);
+    const step = stable && !growth ? `stable at step ${lastStep}` : `step ${lastStep}`;
     const record = best === null ? waitsForBest && "none valid yet" : `best ${number(best)}`;
     const seed = `seed ${run.opening.seed}`;
     const parts = run.course.solvedBy ? ["found by Solve"] : [step, growth ? seed : record];

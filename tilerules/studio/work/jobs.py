@@ -16,6 +16,7 @@ from tilerules.studio.work.patterns import file_data, pattern_data
 
 if TYPE_CHECKING:
     from tilerules.checking.reporting.verdict import Verdict
+    from tilerules.solving.solution import Solution
 
 
 def do_job(job: Job, progress: Progress) -> Answer:
@@ -32,28 +33,30 @@ def _until_cancelled(work: Callable[[], Any]) -> tuple[Any, bool]:
 
 
 def _solve(problem: tr.Problem, job: Job, progress: Progress) -> Answer:
-    if problem.windows and problem.goal == "any":
-        # Any valid pattern would count as solved, and the easiest to find is often a blank one.
-        cause = "Solve looks for the best pattern, but here each is as good as another"
-        raise tr.InputError(f"{cause}; press Grow another for a new one")
     found, cancelled = _until_cancelled(
         lambda: tr.solve(problem, time=job.seconds, seed=job.seed, progress=progress)
     )
-    facts = [] if found.bound is None else [f"The bound is {found.bound:,}, by {found.proof}."]
+    facts = []
+    if problem.goal != "any" and found.bound is not None:
+        facts.append(f"The bound is {found.bound:,}, by {found.proof}.")
     if found.analysis:
-        standing = "proved optimal" if found.optimal else "the best found"
-        headline = f"{worth(found.analysis)}, {standing}"
         facts.append(f"The pattern is from {found.method}; it all took {found.seconds:.1f} s.")
-    else:
-        headline = "No pattern is valid" if found.infeasible else "No valid pattern was found"
     return {
-        "headline": headline,
+        "headline": _solve_headline(found),
         "good": found.optimal,
         "cancelled": cancelled,
         "facts": facts,
         "pattern": found.analysis and pattern_data(found.analysis),
         "command": command("solve", job, "--time", f"{job.seconds:g}"),
     }
+
+
+def _solve_headline(found: "Solution") -> str:
+    if found.analysis is None:
+        return "No pattern is valid" if found.infeasible else "No valid pattern was found"
+    if found.problem.goal == "any":
+        return "A valid pattern was found"
+    return f"{worth(found.analysis)}, {'proved optimal' if found.optimal else 'the best found'}"
 
 
 def _check(problem: tr.Problem, job: Job, progress: Progress) -> Answer:

@@ -169,8 +169,8 @@ class LiveRun:
         options += ["--init", f"{stem}-start.json"] if self._origin else []
         options += ["--steps", str(self._simulation.steps), "--no-stop"]
         # A learnt problem has its example's name, and must not overwrite that file.
-        out = f"{stem}{'-grown' * self._problem.windows}{terms_suffix(self._problem.palette)}"
-        options += ["--out", out] if saving_best else []
+        name = f"{stem}-grown" if self._problem.windows else stem
+        options += ["--out", name + terms_suffix(self._problem.palette)] if saving_best else []
         return command("run", self._start, *options)
 
 
