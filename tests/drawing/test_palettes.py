@@ -11,6 +11,8 @@ import pytest
 from PIL import Image
 
 import tilerules as tr
+from tilerules.drawing.cells.painting import cell_looks
+from tilerules.drawing.cells.values import value_looks
 from tilerules.drawing.save import to_bytes
 from tilerules.drawing.style import Style
 from tilerules.drawing.terminal.printing import pattern_lines
@@ -190,3 +192,14 @@ def test_255_colours_with_no_palette_are_all_different(cover):
     assert len(colours(to_bytes(analysis, ".png", bare=True, cell_size=1))) == 256
     printed = pattern_lines(analysis, Style(), (99, 200), colour=False)
     assert [list(map(int, line.split())) for line in printed] == EVERY_VALUE.tolist()
+
+
+def test_a_pin_that_does_not_fit_keeps_its_colour_and_is_marked():
+    problem = tr.learn(["ab", "ab"], window=2, wrap=True)
+    field = np.array([[0, 1, 0, 1], [0, 0, 0, 1]], dtype=np.uint8)
+    analysis = tr.verify(problem, field, pins={(1, 1): 0})
+    cells, looks = cell_looks(analysis, np.s_[0:2, 0:4], Style())
+    pin, free = looks[cells[1, 1] - 1], looks[cells[0, 0] - 1]
+    assert (pin.mark.meaning, free.mark.meaning) == ("pinned and invalid", "invalid")
+    assert pin.colour == value_looks(problem, Style())[0].colour
+    assert (pin.label, free.label) == ("a", "")

@@ -10,12 +10,13 @@ from tilerules.drawing.cells.outlines import one_period, piece_cells, rim_sides
 from tilerules.drawing.cells.panel import (
     CHANGED,
     INVALID,
+    INVALID_DOT,
+    INVALID_PIN,
     KERNEL,
     OPTIONAL,
     PERIOD,
     PIECE,
     PINNED,
-    UNFINISHED,
     Indices,
     Look,
     Mark,
@@ -35,7 +36,7 @@ from tilerules.running.unfinished import UnfinishedAnalysis
 
 FIRST_HULL_RANK = 1000
 
-_MARKS = (None, OPTIONAL, PINNED, INVALID, CHANGED)
+_MARKS = (None, OPTIONAL, PINNED, INVALID, INVALID_PIN, CHANGED)
 WALL = Look(SLATE, "wall", 2 * FIRST_HULL_RANK)
 UNFILLED = Look((222, 225, 231), "not filled", WALL.rank + 1, plain=True)
 _FAINTEST_SURCHARGE = 0.025
@@ -97,12 +98,15 @@ def cell_looks(
         shown = pins[((pins >= 0) & (pins < values.shape)).all(axis=1)]
         marks[tuple(shown.T)] = _MARKS.index(PINNED)
     if before is None:
+        pinned = marks == _MARKS.index(PINNED)
         np.putmask(marks, offending, _MARKS.index(INVALID))
+        np.putmask(marks, offending & pinned, _MARKS.index(INVALID_PIN))
     else:
         marks[before[region] != values] = _MARKS.index(CHANGED)
     by_value, base = value_looks(analysis.problem, style), int(values.max()) + 1
-    # Where a level is not shown, it must not multiply the looks.
-    shows_level = np.array([style.numbers or not (v or v in by_value) for v in range(base)])
+    # Only a hull's colour or a number shows the level. Elsewhere, it would only add equal looks.
+    shows_level = np.full(base, style.numbers)
+    shows_level[0] |= 0 not in by_value
     levels = slab.levels.astype(np.int32) * shows_level[values]
     keys = (levels * base + values) * len(_MARKS) + marks + _FIRST_CELL_KEY
     if grid.mask is not None:
@@ -156,10 +160,13 @@ def is_kernel(look: Look) -> bool:
 
 
 def _marked(look: Look, mark: Mark | None, level: int, style: Style) -> Look:
+    if mark is INVALID_PIN and look.plain:
+        # It is not faded, so that the user can find the painted cells that do not fit.
+        return look._replace(mark=INVALID_PIN._replace(colour=style.palette.alert))
     if mark is INVALID and look.plain:
         pale = mix(look.colour, WHITE, _INVALID_FADE)
-        return Look(pale, mark=UNFINISHED._replace(colour=style.palette.alert), plain=True)
-    if mark is INVALID:
+        return Look(pale, mark=INVALID_DOT._replace(colour=style.palette.alert), plain=True)
+    if mark is INVALID or mark is INVALID_PIN:
         return look._replace(mark=INVALID._replace(colour=style.palette.alert))
     if mark is PINNED and look.plain:
         # A painted part may be large, and must keep its colours.

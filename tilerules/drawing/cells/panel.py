@@ -43,9 +43,10 @@ def _loop(corners: int, radius: float) -> tuple[tuple[Point, ...], ...]:
 _CROSS = (((-0.24, -0.24), (0.24, 0.24)), ((-0.24, 0.24), (0.24, -0.24)))
 
 INVALID = Mark("invalid", "><", _CROSS, weight=0.13)
-# For cells that show their value. Until a run ends, most of them may be invalid.
-UNFINISHED = Mark("invalid", "><", _loop(8, 0.03), weight=0.1, tint=0.15)
+# A smaller mark, for cells that show their value: until a run ends, most of them may be invalid.
+INVALID_DOT = Mark("invalid", "><", _loop(8, 0.03), weight=0.1, tint=0.15)
 PINNED = Mark("pinned", "[]", _loop(4, 0.44))
+INVALID_PIN = Mark("pinned and invalid", "><", _loop(4, 0.44), weight=0.12, tint=0.4)
 OPTIONAL = Mark("optional", " ?", _loop(12, 0.12), weight=0.05, tint=0.15)
 KERNEL = Mark("kernel", "##", _loop(12, 0.07), weight=0.15, tint=0.25)
 REFERENCE = Mark("reference pixel", "()", _loop(24, 0.35))

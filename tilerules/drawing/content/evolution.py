@@ -34,7 +34,8 @@ def moments(exhibit: Exhibit, most: int, report: Progress) -> Iterator[Moment]:
         yield Moment(exhibit.analysis, exhibit.remark + excuse)
         return
     most = min(most, _MOST_ANALYSED_CELLS // run.field.size)
-    steps = (even_steps if run.rule_kind == "refill" else chosen_steps)(run.steps, most)
+    choose_steps = even_steps if run.rule_kind == "refill" else chosen_steps
+    steps = choose_steps(run.steps, most)
     simulation = run.replay()
     for step in steps:
         simulation.step(step - simulation.steps)

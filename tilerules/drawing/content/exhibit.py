@@ -89,9 +89,10 @@ def _best_or_last(result: Result) -> Exhibit:
     if best is None or (result.valid and _same(best.analysis, result.analysis)):
         remark = f"{'stable at' if result.stable else 'after'} step {result.steps:,}"
         return Exhibit(last, result.problem, result, remark, result.analysis)
-    when = (
-        "from refill after" if best.from_refill else "settled after" if best.settled else "met at"
-    )
+    if best.from_refill:
+        when = "from refill after"
+    else:
+        when = "settled after" if best.settled else "met at"
     remark = f"best pattern, {when} step {best.step:,}"
     return Exhibit(best.field, result.problem, result, remark, best.analysis)
 

@@ -48,7 +48,10 @@ def animate(sheets: Sequence[Sheet], style: Style, stream: BinaryIO) -> None:
 def _in_colours(
     images: Iterable[Image.Image], colours: list[Colour], *, exactly: bool
 ) -> Iterator[Image.Image]:
-    """Pillow may take a colour of the table for one close to it. `exactly` undoes that."""
+    """The images with only these colours.
+
+    Pillow may replace a colour that is in the table by another that is close. `exactly` keeps it.
+    """
     table = Image.new("P", (1, 1))
     table.putpalette([part for colour in colours for part in colour])
     # For each of the 2^24 colours, its place in the table counted from 1, or 0.
