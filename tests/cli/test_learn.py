@@ -82,3 +82,27 @@ def test_bad_input(cli, mine, arguments, message):
     outcome = cli(*arguments.split())
     assert (outcome.status, outcome.err.count("\n")) == (2, 1)
     assert message in outcome.err
+
+
+@pytest.mark.parametrize("command", ["learn", "run", "solve", "enumerate", "templates"])
+def test_no_command_writes_over_its_example(cli, mine, command):
+    before = Path(mine).read_bytes()
+    outcome = cli(command, mine, "--out", Path(mine).resolve())
+    assert (outcome.status, Path(mine).read_bytes()) == (2, before)
+    assert "the example itself" in outcome.err
+
+
+def test_templates_shows_the_tiles_of_a_learnt_problem_briefly(cli):
+    tiles = tr.load("cave").tiles
+    lines = cli("templates", "cave", "--out", "tiles.svg").out.splitlines()
+    assert len(lines) < 30
+    assert lines[4].startswith(f"x{max(tile.frequency for tile in tiles):g} ")
+    assert "frequency" in Path("tiles.svg").read_text()
+    document = cli("templates", "cave", "--json").json
+    assert (document["templates"], len(document["tiles"])) == ([], len(tiles))
+
+
+def test_verify_gives_a_learnt_patterns_distance_and_not_its_cover(cli, mine):
+    *_, verdict, distance = cli("verify", mine, mine).out.splitlines()
+    assert verdict == "Valid (fixed)."
+    assert distance.startswith("Distance from the wanted frequencies: 0.000")

@@ -93,6 +93,7 @@ def _parse_pattern(text: str | None, size: str | None, problem: "Problem") -> An
 def _parse_value(digits: str) -> int:
     from tilerules.model.values import HIGHEST_VALUE
 
+    # Through a float, since `int` refuses thousands of digits with an error of its own.
     if float(digits) > HIGHEST_VALUE:
         cause = f"--pattern holds {quote(digits)}, but a value is at most {HIGHEST_VALUE}"
         raise InputError(f"{cause}; write rows as in 0,12,0/0,0,0")

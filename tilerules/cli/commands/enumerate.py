@@ -9,6 +9,7 @@ from typer import BadParameter, Option
 from tilerules.base.words import counted
 from tilerules.cli import options
 from tilerules.cli.output import print_json, progress, say, warn
+from tilerules.cli.overwriting import protect_example
 from tilerules.cli.picture_options import FOR_PATTERNS, StyleOptions, picture_options
 from tilerules.cli.problem_options import ProblemOptions, problem_options
 from tilerules.cli.quantities import parse_count
@@ -46,6 +47,7 @@ def command(
     from tilerules.solving.enumeration import enumerate_patterns
 
     opened = changes.open(problem)
+    protect_example(problem, out)
     for path in out or []:
         check_destination(path, pictures_only=True)
     listed = list_patterns or list_classes

@@ -7,10 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tilerules.base import limits
-from tilerules.base.errors import InputError
 from tilerules.base.words import counted
 from tilerules.cli import options
 from tilerules.cli.output import print_json, say, warn
+from tilerules.cli.overwriting import check_not_overwritten
 
 Example = Annotated[
     str,
@@ -39,7 +39,7 @@ def command(
     """
     from tilerules.drawing.formats.writers import WRITERS
     from tilerules.drawing.save import save
-    from tilerules.files.atomic import check_writable, user_path, write_text
+    from tilerules.files.atomic import check_writable, write_text
     from tilerules.files.learn import learn
     from tilerules.files.patterns import suffix_of
     from tilerules.files.problem_writer import dumps, problem_to_data
@@ -47,8 +47,8 @@ def command(
     out = out or []
     for path in out:
         suffix_of(path, [".toml", *WRITERS])
-        if check_writable(path).resolve() == user_path(example).resolve():
-            raise InputError("this is the example itself; choose another name", source=str(path))
+        check_writable(path)
+    check_not_overwritten(example, out)
     problem = learn(example, window, symmetry, wrap, cell, dimensions=dimensions)
     assert problem.palette is not None
     counts = {
@@ -63,7 +63,10 @@ def command(
         size = len(text.encode())
         limits.check_limit(size, limits.PROBLEM_FILE_BYTES, "bytes in the problem file", fix)
     for path in out:
-        write_text(path, text) if path in files else save(problem, path)
+        if path in files:
+            write_text(path, text)
+        else:
+            save(problem, path)
     summary = (
         f"Learnt {counted(counts['tiles'], 'tile')} in "
         f"{counted(counts['orientations'], 'orientation')}, "

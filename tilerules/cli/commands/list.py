@@ -36,14 +36,17 @@ def command(as_json: options.Json = False) -> None:
         return
     margin = 2 + max(len(entry["name"]) for entry in entries + examples)
     width = max(_NARROWEST, shutil.get_terminal_size().columns - margin)
+
+    def say_beside(name: str, lines: list[str]) -> None:
+        say(name.ljust(margin) + f"\n{' ' * margin}".join(lines))
+
     for entry in entries:
         rules = (rule + "*" * (rule == entry["default_rule"]) for rule in entry["rules"])
         lines = textwrap.wrap(entry["description"], width)
         if entry["rules"]:
             lines.append(f"rules: {', '.join(rules)}")
-        say(entry["name"].ljust(margin) + f"\n{' ' * margin}".join(lines))
+        say_beside(entry["name"], lines)
     say("\n* is the rule that runs without --rule. A problem with no rules gets a derived one.")
     say("\nExamples, from which `tilerules run NAME` learns its tiles:\n")
     for entry in examples:
-        lines = textwrap.wrap(entry["description"], width)
-        say(entry["name"].ljust(margin) + f"\n{' ' * margin}".join(lines))
+        say_beside(entry["name"], textwrap.wrap(entry["description"], width))

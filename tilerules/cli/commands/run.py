@@ -11,6 +11,7 @@ from tilerules.base.checks import fold
 from tilerules.base.errors import InputError
 from tilerules.cli import options
 from tilerules.cli.output import print_json, print_notes, progress, say, until_interrupted, warn
+from tilerules.cli.overwriting import protect_example
 from tilerules.cli.picture_options import FOR_RUNS, StyleOptions, picture_options
 from tilerules.cli.problem_options import ProblemOptions, problem_options
 
@@ -58,6 +59,7 @@ def command(
     from tilerules.running.simulation import Simulation
 
     opened = changes.open(problem)
+    protect_example(problem, out)
     for path in out or []:
         check_destination(path, opened)
         check_room(path, opened, size, **style)

@@ -9,6 +9,7 @@ from typer import Exit, Option
 from tilerules.base.words import counted
 from tilerules.cli import options
 from tilerules.cli.output import print_json, print_notes, progress, say, until_interrupted, warn
+from tilerules.cli.overwriting import protect_example
 from tilerules.cli.picture_options import FOR_PATTERNS, StyleOptions, picture_options
 from tilerules.cli.problem_options import ProblemOptions, problem_options
 
@@ -42,6 +43,7 @@ def command(
     from tilerules.solving.solve import solve
 
     opened = changes.open(problem)
+    protect_example(problem, out)
     for path in out or []:
         check_destination(path, opened)
     print_notes(opened.notes)

@@ -2,16 +2,23 @@
 
 import shutil
 from collections.abc import Iterator
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from tilerules.base.words import counted
 from tilerules.cli import options
 from tilerules.cli.output import print_json, print_notes, say, warn
+from tilerules.cli.overwriting import protect_example
 from tilerules.cli.picture_options import FOR_TEMPLATES, StyleOptions, picture_options
 
+if TYPE_CHECKING:
+    from tilerules.model.problem import Problem
+
 _GAP = "   "
+# About one screen of them.
+_MOST_WINDOWS = 24
 
 
 @picture_options(FOR_TEMPLATES)
@@ -32,13 +39,20 @@ def command(
     *,
     style: StyleOptions,
 ) -> None:
-    """Print the templates that are derived from a problem's tiles."""
+    """Print the templates that are derived from a problem's tiles.
+
+    A learnt problem has no templates, so its commonest tiles are printed instead.
+    """
     from tilerules.drawing.save import save
     from tilerules.files.library import load
     from tilerules.model.pixels import REACH, to_lines, to_rows
 
     opened = load(problem)
+    protect_example(problem, out)
     print_notes(opened.notes)
+    if opened.windows:
+        _show_windows(opened, out or [], style, as_json=as_json)
+        return
     if obstacle := opened.cell_stage_obstacle:
         warn(
             f"note: templates serve the stages that change one cell, which do not apply {obstacle}"
@@ -69,6 +83,33 @@ def command(
     for line in _side_by_side(blocks):
         say(line)
     for path in out or []:
+        say(f"Wrote {path}")
+
+
+def _show_windows(
+    problem: "Problem", out: list[Path], style: StyleOptions, *, as_json: bool
+) -> None:
+    from tilerules.drawing.save import save
+    from tilerules.model.pixels import to_lines, to_rows
+
+    for path in out:
+        save(problem, path, **style)
+    tiles = sorted(problem.tiles, key=lambda tile: -tile.frequency)
+    if as_json:
+        listed = [{"pixels": to_rows(tile.pixels), "frequency": tile.frequency} for tile in tiles]
+        print_json({"problem": problem.name, "reduction": None, "templates": [], "tiles": listed})
+        return
+    orientations = counted(len(problem.tileset.orientations), "orientation")
+    say(f"{problem.name}: {counted(len(tiles), 'tile')} in {orientations}.")
+    say("They are matched whole, as windows, so there are no templates.")
+    shown = tiles[:_MOST_WINDOWS]
+    which = "Each" if len(shown) == len(tiles) else f"The {len(shown)} commonest, each"
+    say(f"{which} under its frequency:")
+    for line in _side_by_side([[f"x{tile.frequency:g}", *to_lines(tile.pixels)] for tile in shown]):
+        say(line)
+    if len(shown) < len(tiles) and not out:
+        say("\n--json lists them all, and --out tiles.png draws them.")
+    for path in out:
         say(f"Wrote {path}")
 
 

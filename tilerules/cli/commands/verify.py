@@ -117,7 +117,11 @@ def _describe(analysis: "Analysis") -> None:
         verdict = "The attempt shown"
     else:
         verdict = f"{'Valid' if analysis.valid else 'Not valid'} ({edges})"
-    say(f"{verdict}: {worth(analysis)}, cover {analysis.distribution}.")
+    if analysis.problem.windows and analysis.problem.goal == "any":
+        # A window lies at every cell, so their number and their cover say nothing.
+        say(f"{verdict}.")
+    else:
+        say(f"{verdict}: {worth(analysis)}, cover {analysis.distribution}.")
     if analysis.distance is not None:
         say(f"Distance from the wanted frequencies: {analysis.distance:.3f} (0 is best, 1 worst).")
     for count in analysis.broken_counts[:_MOST_IN_WORDS]:
