@@ -77,3 +77,14 @@ def test_assert_valid_names_the_cells():
     testing.assert_valid("domino", [[1, 1, 0]])
     with pytest.raises(AssertionError, match=r"not valid at cell \[0, 3\]\n1100"):
         testing.assert_valid("domino", [[1, 1, 0, 0]])
+
+
+def test_the_goal_can_be_replaced():
+    report = tr.check("point", 3, rule="A", goal="min", properties="stable-is-valid", seed=1)
+    assert report.problem.goal == "min"
+
+
+def test_too_many_colours_are_refused_with_advice_that_a_check_can_follow():
+    problem = tr.Problem([tr.Tile([[value]]) for value in range(1, 70)])
+    with pytest.raises(tr.InputError, match="fewer colours, or check the rule place"):
+        tr.check(problem, rule=tr.Rule([tr.Adjust()]))

@@ -51,13 +51,14 @@ def check(
     gaps: bool | None = None,
     progress: Callable[[float, str], None] | None = None,
     map: Any = None,
+    goal: str | None = None,
 ) -> Report:
     """Test a rule on every field of the tiny sizes and samples of larger ones, or on `size` alone.
 
     `effort` scales the work. `properties` picks some by name. With `pattern`, an array or a file,
     only that field is judged. Ctrl-C raises `Interrupted`, which holds the verdicts so far.
     """
-    problem = load(problem, boundary=boundary, mask=mask, pins=pins, gaps=gaps, map=map)
+    problem = load(problem, boundary=boundary, mask=mask, pins=pins, gaps=gaps, goal=goal, map=map)
     kinds, field = _chosen(properties), _given_field(problem, size, pattern)
     needing = [kind.name for kind in kinds if kind.about_cell_stages and properties is not None]
     obstacle = f"{needing[0]} is about cell stages" if needing else None

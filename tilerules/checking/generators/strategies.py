@@ -1,7 +1,7 @@
 """Hypothesis strategies for tiles, problems, fields, valid patterns, conditions and rules."""
 
 import math
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -13,11 +13,8 @@ from hypothesis.extra.numpy import arrays
 from tilerules.base.checks import choose
 from tilerules.base.errors import InputError
 from tilerules.checking.field_sizes import fitting_grid
+from tilerules.checking.generators import support
 from tilerules.checking.generators.valid_patterns import builder
-from tilerules.constraints import features as language
-from tilerules.engine.mixed import support as mixed_support
-from tilerules.engine.place import support as place_support
-from tilerules.engine.scalar import support as scalar_support
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid, Size
@@ -34,19 +31,10 @@ from tilerules.model.rules.stages import Adjust, GapNoise, HitNoise
 from tilerules.model.tiles.tile import Tile
 from tilerules.model.values import Sign, Signs
 
+# What the argument `features` may name: parts of the language that are only drawn on request.
 Features = str | Iterable[str]
 CELLWISE_FEATURES = ("reach", "cover", "weight", "count", "inside", "map")
 FEATURES = (*CELLWISE_FEATURES, "solid", "sight")
-
-# For `fields` and `conditions`. Only the mask and the pins restrict what those may give.
-_SUPPORTED = frozenset(
-    {
-        *(language.FIXED_EDGES, language.MASK, language.PINS, language.OPTIONAL_CELLS),
-        *(language.WEIGHTS, language.COUNTS, language.FORBIDDEN_TILES, language.INSIDE),
-        *(language.COVER_LEVELS, language.SOLID, language.SIGHT, language.WINDOWS),
-        language.ANY_GOAL,
-    }
-)
 
 # By dimensions. Larger fields hold more tiles, but make each example slower.
 _LONGEST_SIDE = {1: 16, 2: 7, 3: 4}
@@ -135,7 +123,8 @@ def problems(
 @st.composite
 def fields(draw: st.DrawFn, problem: ProblemSource, size: Size | None = None) -> Field:
     """Any fields that keep to the problem's values, mask and pins; of small sizes by default."""
-    problem = _load_for("fields", _SUPPORTED, problem)
+    problem = load(problem)
+    support.require("fields", problem)
     grid = _grid(draw, problem, size)
     value = st.sampled_from(problem.values)
     # With a fill most cells are alike, which is where tiles match; without one, none need be.
@@ -164,7 +153,8 @@ def valid_patterns(
 
 def conditions(problem: ProblemSource) -> st.SearchStrategy[Condition]:
     """Nested conditions over hits, the value, and the neighbours' values and stored hits."""
-    problem = _load_for("conditions", _SUPPORTED, problem)
+    problem = load(problem)
+    support.require("conditions", problem)
     value = st.sampled_from(problem.values)
     states = st.lists(value, min_size=1, max_size=2)
     offsets = st.lists(
@@ -197,11 +187,8 @@ def rules(draw: st.DrawFn, problem: ProblemSource, *, place: bool = False) -> Ru
     With `place`, one stage is a `Place`. It is the only one if no other applies to the problem.
     """
     problem = load(problem)
-    supported = scalar_support.SUPPORTED
-    if place:
-        supported &= mixed_support.SUPPORTED
-    if not language.features_of(problem) <= supported:
-        _load_for("rules", place_support.SUPPORTED, problem)
+    if not support.takes_cell_stages(problem, beside_place=place):
+        support.require("rules", problem)
         return Rule([draw(_places())])
     target = st.sampled_from([*problem.values, "random", "matched"])
     stage: st.SearchStrategy[Stage] = st.one_of(
@@ -214,12 +201,6 @@ def rules(draw: st.DrawFn, problem: ProblemSource, *, place: bool = False) -> Ru
     if place:
         stages.insert(draw(st.integers(0, len(stages))), draw(_places()))
     return Rule(stages, draw(st.sampled_from(["minimal", "full", 3, 1])))
-
-
-def _load_for(strategy: str, supported: Set[language.Feature], source: ProblemSource) -> Problem:
-    problem, fix = load(source), "remove that from the problem"
-    language.require_support(f"testing.{strategy}", supported, language.features_of(problem), fix)
-    return problem
 
 
 def _parse_features(features: Features) -> set[str]:

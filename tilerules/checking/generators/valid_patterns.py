@@ -34,7 +34,7 @@ _MOST_PIXELS, _MOST_BITS = 2**20, 2**26
 _WORK, _RESTARTS = 400_000, 8
 # Extra placements make a pattern more varied. These bound what they may cost.
 _WORK_PER_EXTRA, _MOST_EXTRAS = 200, 256
-# The label of a cell held at 0, which a requirement that is about no cell takes as its subject.
+# The subject of a count or a ban, which is about no cell. It is the label of a cell held at 0.
 _NO_SUBJECT = ~0
 
 

@@ -15,6 +15,7 @@ from tilerules.checking.subject.size_choice import (
 from tilerules.checking.subject.sized_rule import SizedRule
 from tilerules.constraints.lowering import lower
 from tilerules.engine.machine import non_cell_stage
+from tilerules.engine.scalar.support import MOST_VALUES
 from tilerules.model.fields.grid import Size, parse_size
 from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.lattice import Offset
@@ -40,9 +41,14 @@ class RuleUnderTest:
         self.problem, self.seed, self.effort = problem, seed, effort
         self.program = program_of(problem, rule)
         self.constraints = lower(problem)
+        self.non_cell_stage = non_cell_stage(self.program)
+        if not self.non_cell_stage:
+            # The engine's own refusal would advise another engine, which a check cannot use.
+            what = "different values for a check of cell stages"
+            fix = "use fewer colours, or check the rule place"
+            limits.check_limit(len(self.program.values), MOST_VALUES, what, fix)
         for backend in ("scalar", "reference"):
             require_engine_support(backend, self.program, self.constraints)
-        self.non_cell_stage = non_cell_stage(self.program)
         self.only = _only_size(problem, size)
         self._by_shape: dict[Offset, SizedRule | None] = {}
         if self.program.clauses:
