@@ -27,4 +27,4 @@ def test_the_stated_answer_is_the_optimum(name):
 
 def test_the_gallery_has_every_shipped_problem():
     gallery = (DOCS / "gallery.md").read_text(encoding="utf-8")
-    assert sorted(re.findall(r"^## (.*)", gallery, re.M)) == list(shipped_problems())
+    assert sorted(re.findall(r"^## (\S+)$", gallery, re.M)) == list(shipped_problems())

@@ -21,8 +21,8 @@ from tilerules.running.start import NAMED_STARTS
 
 # A seed of up to 15 digits survives a spreadsheet.
 _SEEDS = 2**48
-# Of the files. Version 2 added the columns of scores. Version 3 is written only for a problem
-# in version 3 of its format.
+# The version of an experiment's files. Version 2 added the columns of scores. Version 3 is
+# written only if the problem needs version 3 of the problem format.
 VERSION, NEWEST_VERSION = 2, 3
 
 
