@@ -254,13 +254,21 @@ class _StateFinder:
     def _simplify(self, promise: Promise) -> Promise:
         """Drop the values whose levels are too high already, and levels that no longer matter."""
         values, highest_that_matter = promise.values & self._outside, [0, 0]
-        for value, cell_class in itertools.product(self._constraints.values, self._classes):
-            allowed = [layer[cell_class].levels[value] for layer in self._constraints.demands]
-            within = (level <= each.most for level, each in zip(promise[1:], allowed, strict=False))
-            if promise.values >> value & 1 and all(within):
+        for value in self._constraints.values:
+            by_class = [
+                [layer[cell_class].levels[value] for layer in self._constraints.demands]
+                for cell_class in self._classes
+            ]
+            still_possible = any(
+                all(level <= each.most for level, each in zip(promise[1:], allowed, strict=False))
+                for allowed in by_class
+            )
+            if promise.values >> value & 1 and still_possible:
                 values |= 1 << value
-                for layer, levels in enumerate(allowed):
-                    highest_that_matter[layer] = max(highest_that_matter[layer], levels.saturation)
+                # Every class counts, so that a level which is too high for one of them stays so.
+                for layer, demands in enumerate(zip(*by_class, strict=True)):
+                    highest = max(levels.saturation for levels in demands)
+                    highest_that_matter[layer] = max(highest_that_matter[layer], highest)
         return Promise(values, *map(min, promise[1:], highest_that_matter))
 
     def _passed_on(self, promises: Promises) -> list[_Label]:
