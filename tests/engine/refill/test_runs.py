@@ -53,6 +53,14 @@ def test_a_tile_of_frequency_0_comes_only_where_it_must():
     assert np.flatnonzero(field == 2).tolist() == [5]
 
 
+def test_only_the_ratio_of_the_frequencies_matters():
+    def field(unit):
+        tiles = [tr.Tile("1", frequency=unit), tr.Tile("2", frequency=3 * unit)]
+        return tr.run(tr.Problem(tiles, goal="any"), 600, seed=1, engine="reference").field
+
+    assert np.array_equal(field(1), field(2.0**-1020))
+
+
 def test_steering_brings_the_frequencies_nearer():
     def distances(steering):
         rule = tr.Refill(steering=steering)

@@ -37,11 +37,12 @@ _HIGHEST_WEIGHT = 2**44
 class Steering:
     def __init__(self, labelling: Labelling, strength: float) -> None:
         self._strength = strength
-        frequencies = np.array([shape.frequency for shape in labelling.constraints.shapes])
-        self._shapes = labelling.shapes
-        self._steered = self._shapes != NO_SHAPE
-        shown = np.bincount(self._shapes[self._steered], minlength=len(frequencies)) > 0
-        wanted = frequencies * labelling.sites_per_placement * shown
+        self._shapes, shapes = labelling.shapes, labelling.constraints.shapes
+        shown = np.bincount(self._shapes[self._shapes != NO_SHAPE], minlength=len(shapes)) > 0
+        frequencies = np.where(shown, [float(shape.frequency) for shape in shapes], 0)
+        # Tiny frequencies would overflow in `weights`. A power of two scales them without rounding.
+        frequencies = np.ldexp(frequencies, -math.frexp(frequencies.max())[1])
+        wanted = frequencies * labelling.sites_per_placement
         self._shares = wanted / (wanted.sum() or 1)
         # A state that shows no placement is as likely as that of an average shape.
         average = frequencies[shown].mean() if frequencies[shown].any() else 1
