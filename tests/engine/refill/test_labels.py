@@ -142,3 +142,11 @@ def test_an_optional_cell_does_not_lift_the_highest_cover_from_the_others():
         problem = tr.Problem(tile, map=plan, **settings)
         labelling = labelling_of(lower(problem), problem.grid())
         assert (some_labelling(labelling) is not None) == valid
+
+
+def test_a_dead_end_is_not_certain_if_windows_had_to_be_linked():
+    tiles, plan = [tr.Tile("12 / 34"), tr.Tile("45 / 67")], "..- / ... / -.."
+    problem = tr.Problem(tiles, cover="windows", goal="any", boundary="fixed", map=plan)
+    assert tr.verify(problem, np.array([[1, 2, 0], [3, 4, 5], [0, 6, 7]])).valid
+    assert not tr.run(problem, seed=1).dead_end.certain
+    assert tr.solve(problem, seed=1, workers=1, methods="refill").field is None

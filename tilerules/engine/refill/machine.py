@@ -29,7 +29,7 @@ Successor = Callable[[Field, Laid | None, int], Machine]
 
 
 class DeadEnd(NamedTuple):
-    """A cell near which no tiles were found to fit. If it is `certain`, more tries cannot help."""
+    """A cell near which no tiles were found to fit. If it is `certain`, no pattern is valid."""
 
     cell: Offset
     certain: bool
@@ -88,15 +88,18 @@ class RefillMachine:
         return self._filling.schedule.finished_share
 
     @property
+    def hopeless(self) -> bool:
+        """Whether it is known that no run of `refill` can fill the field, whatever its seed."""
+        return self._hopeless_site is not None or self._filling.impossible
+
+    @property
     def dead_end(self) -> DeadEnd | None:
         """Where the field could not be filled. None if it is, or if that is too early to say."""
-        filling = self._filling
-        if self._hopeless_site:
-            return DeadEnd(self._labelling.cell_of(self._hopeless_site), certain=True)
-        if filling.impossible or filling.schedule.stalled:
-            site = filling.schedule.hardest_site()
-            return DeadEnd(self._labelling.cell_of(site), certain=filling.impossible)
-        return None
+        schedule, labelling = self._filling.schedule, self._labelling
+        if not (self.hopeless or schedule.stalled):
+            return None
+        site = self._hopeless_site or schedule.hardest_site()
+        return DeadEnd(labelling.cell_of(site), certain=self.hopeless and labelling.exact)
 
     def field(self) -> Field:
         return self._labelling.field(self._filling.states)

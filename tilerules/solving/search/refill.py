@@ -64,9 +64,9 @@ def _attempts(race: Race, random: np.random.Generator) -> Work[None]:
     while make:
         filling = make(race.start.field if race.start else blank, int(random.integers(2**63)))
         assert isinstance(filling, RefillMachine)
-        while not filling.stable and not _is_hopeless(filling):
+        while not filling.stable and not filling.hopeless:
             yield from _run(race, filling, steps=1)
-        if _is_hopeless(filling):
+        if filling.hopeless:
             return
         machine: Machine = filling
         if filling.best is None:
@@ -77,10 +77,6 @@ def _attempts(race: Race, random: np.random.Generator) -> Work[None]:
             race.submit(machine.best_field(), _METHOD, machine.best_laid(), best[0])
             return
         yield costs.SETUP
-
-
-def _is_hopeless(filling: RefillMachine) -> bool:
-    return filling.dead_end is not None and filling.dead_end.certain
 
 
 def _run(race: Race, machine: Machine, steps: int) -> Work[None]:

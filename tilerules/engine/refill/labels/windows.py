@@ -43,6 +43,8 @@ class WindowLabels(Labelling):
         self.is_site = self._whole_windows
         if grid.mask is not None:
             self.is_site = _with_links(self._whole_windows, self._window)
+            # A link must hold a tile, which the problem does not ask of it.
+            self.exact = np.array_equal(self.is_site, self._whole_windows)
         everything = self.option_sets.number((1 << len(allowed)) - 1)
         self.options = np.where(self.is_site, np.int32(everything), np.int32(NO_SITE))
         if grid.pins:
