@@ -20,7 +20,7 @@ from tilerules.model.program import program_of
 from tilerules.model.rules.refill import Refill
 from tilerules.running.engines import Engine
 from tilerules.running.machines import MachineMaker, machine_maker
-from tilerules.running.pacing import Pacer, advance
+from tilerules.running.pacing import Pacer, advance, may_stop
 from tilerules.solving.race import Race
 
 SUPPORTED = support.SUPPORTED
@@ -80,10 +80,10 @@ def _attempts(race: Race, random: np.random.Generator) -> Work[None]:
 
 
 def _run(race: Race, machine: Machine, steps: int) -> Work[None]:
-    """So many more steps, or fewer if the machine comes to rest."""
+    """So many more steps, or fewer if the machine has nothing left to do."""
     cells = race.grid.cell_count
     for _ in range(steps):
-        if machine.stable:
+        if may_stop(machine):
             return
         # A step of a large field is long, so look between its parts whether to stop.
         for _ in advance(machine, machine.micro_steps + cells, True, Pacer(2**16)):
