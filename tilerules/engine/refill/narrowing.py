@@ -23,6 +23,8 @@ from tilerules.model.lattice import Offset
 # Narrowing stops at these, so that it costs little time and memory beside the run itself.
 _MOST_WAVES = 4096
 _MOST_OPTION_SETS = 2**12
+_MOST_INTERSECTIONS = 2**20
+# More at a time is quicker, and takes more memory.
 _SITES_AT_A_TIME, _ENTRIES_AT_A_TIME = 2**18, 2**21
 
 
@@ -35,7 +37,7 @@ def narrow(labelling: Labelling) -> Offset | None:
     changed = narrower.narrow_the_interior()
     hopeless = np.flatnonzero(labelling.is_site.ravel() & (options == NO_SITE))
     for _ in range(_MOST_WAVES):
-        if not len(changed) or len(labelling.option_sets.sets) > _MOST_OPTION_SETS:
+        if not len(changed) or narrower.has_done_enough:
             break
         narrowed = [
             narrower.pass_on(changed[first : first + _SITES_AT_A_TIME], side)
@@ -56,6 +58,11 @@ class _Narrower:
         self._options, self._cyclic = labelling.options, labelling.grid.cyclic
         self._agreeing: list[dict[int, StateSet]] = [{} for _ in self._labels.T]
         """By side and set of options, the states that the neighbour on that side may take."""
+        self._intersections = 0
+
+    @property
+    def has_done_enough(self) -> bool:
+        return len(self._sets.sets) > _MOST_OPTION_SETS or self._intersections > _MOST_INTERSECTIONS
 
     def _find_agreeing(self, numbers: list[int], side: int) -> dict[int, StateSet]:
         """Add these option sets to `_agreeing[side]`, many at a time, and give that table."""
@@ -124,6 +131,7 @@ class _Narrower:
         before = options[neighbours]
         pairs, which = np.unique(options[sites] * np.int64(count) + before, return_inverse=True)
         sources, targets = np.divmod(pairs, count)
+        self._intersections += len(pairs)
         agreeing = self._find_agreeing(np.unique(sources).tolist(), side)
         numbers = [
             self._sets.number(sets[target] & agreeing[source])
