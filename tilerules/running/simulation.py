@@ -21,7 +21,7 @@ from tilerules.base.cores import worker_count
 from tilerules.base.errors import InputError, InputWarning
 from tilerules.base.interrupt import deferred_interrupt
 from tilerules.engine.machine import Machine
-from tilerules.engine.refill.machine import RefillMachine
+from tilerules.engine.refill.machine import DeadEnd
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice
@@ -32,7 +32,7 @@ from tilerules.running.machines import machine_maker
 from tilerules.running.pacing import Cancelled, Pacer, StepReport, advance, settle
 from tilerules.running.plan import Plan, make_plan
 from tilerules.running.result import Best, Result
-from tilerules.running.unfinished import unfilled_cells, with_unfilled
+from tilerules.running.unfinished import dead_end_of, unfilled_cells, with_unfilled
 
 _SETTLING_SECONDS_AFTER_CTRL_C = 0.3
 
@@ -148,6 +148,11 @@ class Simulation:
     def unfilled(self) -> NDArray[np.bool] | None:
         """True on each cell that has no value yet, and holds 0 for now; None without `Refill`."""
         return unfilled_cells(self._machine)
+
+    @_replaceable_property
+    def dead_end(self) -> DeadEnd | None:
+        """Where `Refill` has found no tiles to fit, so far; None if nowhere, or without `Refill`."""
+        return dead_end_of(self._machine)
 
     @_replaceable_property
     def prices(self) -> NDArray[np.float64] | None:
@@ -312,5 +317,5 @@ class Simulation:
             ),
             rule_kind="refill" if program.refill else "place" if program.place else "cellwise",
             unfilled=unfilled_cells(self._machine),
-            dead_end=self._machine.dead_end if isinstance(self._machine, RefillMachine) else None,
+            dead_end=dead_end_of(self._machine),
         )

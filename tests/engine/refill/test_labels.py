@@ -137,7 +137,7 @@ def test_windows_that_meet_only_at_a_corner_agree_there(seed):
 
 
 def test_an_optional_cell_does_not_lift_the_highest_cover_from_the_others():
-    tile, settings = tr.Tile("+1+"), {"boundary": "fixed", "cover": 1, "goal": "any"}
+    tile, settings = tr.Tile("+1+"), {"boundary": "fixed", "cover": 1, "gaps": True, "goal": "any"}
     for plan, valid in [("101??", False), ("1?1??", True)]:
         problem = tr.Problem(tile, map=plan, **settings)
         labelling = labelling_of(lower(problem), problem.grid())

@@ -145,6 +145,14 @@ def test_a_torus_that_cannot_be_filled_is_given_up():
     assert (result.best, result.stable, result.dead_end.certain) == (None, True, True)
 
 
+def test_a_simulation_tells_its_dead_end_once_it_has_met_it():
+    simulation = tr.Simulation(CHEQUERS, 5, boundary="cyclic", seed=1)
+    assert simulation.dead_end is None
+    simulation.step(100)
+    assert simulation.dead_end == simulation.result().dead_end == ((0, 0), True)
+    assert tr.Simulation("point", 4, engine="reference").dead_end is None
+
+
 def test_a_start_is_kept_but_around_a_new_pin(cave):
     before = tr.run(cave, 80, seed=1).field
     after = tr.run(cave, init=before, pins={(40, 40): (before[40, 40] + 1) % 3}, seed=2)

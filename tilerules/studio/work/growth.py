@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 
 import tilerules as tr
-from tilerules.engine.refill.machine import RefillMachine
 from tilerules.model.fields.grid import Field
 from tilerules.studio.requests import Answer
 
@@ -32,30 +31,30 @@ def least_changing(
     return first if best == seed else new_run(best)
 
 
-class Growth(tr.Simulation):
-    _machine: RefillMachine
+def growth_report(run: tr.Simulation, analysis: tr.Analysis) -> Answer:
+    """The share of cells that is filled, and where the run is stuck if it is."""
+    unfilled = run.unfilled
+    assert unfilled is not None, "the rule is refill"
+    share = 1 - int(unfilled.sum()) / run.grid.cell_count
+    return {"filled": share, "done": run.stable and analysis.valid, "deadEnd": _stuck(run)}
 
-    def report(self, analysis: tr.Analysis) -> Answer:
-        """The share of cells that is filled, and where the run is stuck if it is."""
-        share = 1 - int(self._machine.unfilled().sum()) / self.grid.cell_count
-        return {"filled": share, "done": self.stable and analysis.valid, "deadEnd": self._stuck()}
 
-    def _stuck(self) -> Answer | None:
-        if self._machine.dead_end is None:
-            return None
-        corner, certain = self._machine.dead_end
-        window = self.problem.tileset.window or (1,) * len(corner)
-        cell = ((corner + np.array(window) // 2) % self.grid.shape).tolist()
-        found = "Nothing fits" if certain else "Nothing was found to fit"
-        ways = [
-            *(["erase or change the painted cells there"] if self.grid.pins else []),
-            *([] if certain else ["grow another"]),
-            *(["change the size"] if any(self.grid.cyclic) else []),
-        ]
-        if self.problem.windows:
-            ways += [] if self.grid.pins else ["learn with Wrap, more symmetry or a smaller window"]
-        else:
-            ways.append("choose the rule place")
-        advice = ", or ".join(ways)
-        words = f"{found} near cell {cell}. {advice[0].upper()}{advice[1:]}."
-        return {"cell": cell, "words": words}
+def _stuck(run: tr.Simulation) -> Answer | None:
+    if run.dead_end is None:
+        return None
+    corner, certain = run.dead_end
+    window = run.problem.tileset.window or (1,) * len(corner)
+    cell = ((corner + np.array(window) // 2) % run.grid.shape).tolist()
+    found = "Nothing fits" if certain else "Nothing was found to fit"
+    ways = [
+        *(["erase or change the painted cells there"] if run.grid.pins else []),
+        *([] if certain else ["grow another"]),
+        *(["change the size"] if any(run.grid.cyclic) else []),
+    ]
+    if run.problem.windows:
+        ways += [] if run.grid.pins else ["learn with Wrap, more symmetry or a smaller window"]
+    else:
+        ways.append("choose the rule place")
+    advice = ", or ".join(ways)
+    words = f"{found} near cell {cell}. {advice[0].upper()}{advice[1:]}."
+    return {"cell": cell, "words": words}

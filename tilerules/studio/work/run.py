@@ -20,7 +20,7 @@ from tilerules.studio.document.form import terms_suffix
 from tilerules.studio.document.loading import file_stem, load_text
 from tilerules.studio.requests import Answer
 from tilerules.studio.work.commands import command, rule_options
-from tilerules.studio.work.growth import Growth, least_changing
+from tilerules.studio.work.growth import growth_report, least_changing
 from tilerules.studio.work.parameters import moved, sliders
 from tilerules.studio.work.patterns import file_data, judged, pattern_data
 
@@ -38,7 +38,7 @@ class LiveRun:
         fills = any(isinstance(stage, tr.Refill) for stage in problem.rule(start.rule).stages)
 
         def new_run(seed: int) -> tr.Simulation:
-            return (Growth if fills else tr.Simulation)(
+            return tr.Simulation(
                 problem,
                 rule=start.rule,
                 parameters=moved(problem, start),
@@ -51,7 +51,7 @@ class LiveRun:
         else:
             self._simulation = new_run(start.seed)
         self._start = start.model_copy(update={"seed": self._simulation.seed})
-        self._growth = self._simulation if isinstance(self._simulation, Growth) else None
+        self._grows = fills
         self._shown: tr.Analysis = self._simulation.analysis
         self._excerpt = Excerpt.square(self._shown.grid, Style(), _SIDE)
         earlier = start.best and judged(problem, start.best)
@@ -68,7 +68,7 @@ class LiveRun:
                 slider._asdict() for slider in sliders(self._problem.rule(self._start.rule))
             ],
             "seed": self._simulation.seed,
-            "grows": self._growth is not None,
+            "grows": self._grows,
             "priced": self._simulation.prices is not None,
             "frame": self._frame(view, at_rest=False),
         }
@@ -83,7 +83,7 @@ class LiveRun:
         while simulation.steps < goal:
             last_change = simulation.last_change
             simulation.step(min(chunk, goal - simulation.steps))
-            if self._growth:
+            if self._grows:
                 goal += simulation.last_change == last_change
             else:
                 chunk += 1 + chunk // 4
@@ -117,22 +117,21 @@ class LiveRun:
 
     def _frame(self, view: requests.View, *, at_rest: bool) -> Answer:
         simulation, region, style = self._simulation, self._excerpt.region, Style()
-        growth = self._growth
-        if growth and self._problem.windows:
+        if self._grows and self._problem.windows:
             view = "live"  # Its only valid pattern is its last.
         # Settling is slow, so it is done only for a best pattern that is looked at.
         settles = at_rest and view == "best"
         is_own = self._keep_if_best(simulation.best if settles else simulation.best_seen)
         live = simulation.analysis
         self._shown = shown = (self._best if view == "best" else None) or live
-        if growth and not self._problem.windows and not simulation.steps:
+        if self._grows and not self._problem.windows and not simulation.steps:
             # Here refill does not keep its start, which may be what Solve has found.
             self._shown = shown = self._origin or shown
         if view == "prices" and (prices := simulation.prices) is not None:
             painted = price_looks(live, prices, region, style)
         else:
             painted = pattern_looks(shown, region, style)
-        report = growth.report(live) if growth and shown is live else None
+        report = growth_report(simulation, live) if self._grows and shown is live else None
         if shown is live or (settles and is_own):
             repeat = self._command(saving_best=shown is not live or bool(report and report["done"]))
         else:
