@@ -98,8 +98,8 @@ def _refill_advice(result: Result) -> str:
 
 def shown(result: Result) -> Analysis:
     """The pattern to print. Between the ends of its cycles, the last state of place says little."""
-    moves_tiles = result.rule_kind != "cellwise"
-    return result.best.analysis if result.best and moves_tiles else result.analysis
+    shows_best = result.rule_kind != "cellwise"
+    return result.best.analysis if result.best and shows_best else result.analysis
 
 
 def _met_any_goal(result: Result) -> bool:

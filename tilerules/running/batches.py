@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tilerules.engine.bitwise.lanes import LanesEngine
 
 _BATCHES_WANTED = 8
-_MOST_REFILLS = 16
+_MOST_RUNS_IN_A_LANE = 16
 _SINGLE_BATCH_CELLS = 2**14
 
 # A brief run is mostly Python. Threads do those faster by taking turns, a batch each, than by
@@ -60,9 +60,10 @@ class InLanes:
     start: Start
 
     def batch_size(self, runs: int, stop: bool) -> int:
-        # Refilling hides the tail of long runs, but a schedule needs all lanes at the same step.
-        refills = 1 if self.setup.program.scheduled or not stop else _MOST_REFILLS
-        return LANES * max(1, min(runs // (LANES * _BATCHES_WANTED), refills))
+        # A lane that starts another run does not idle while long runs end. But a schedule needs
+        # all lanes at the same step.
+        most = 1 if self.setup.program.scheduled or not stop else _MOST_RUNS_IN_A_LANE
+        return LANES * max(1, min(runs // (LANES * _BATCHES_WANTED), most))
 
     @cached_property
     def _lanes(self) -> "LanesEngine":

@@ -151,7 +151,7 @@ class Simulation:
 
     @_replaceable_property
     def dead_end(self) -> DeadEnd | None:
-        """Where `Refill` has found no tiles to fit, so far; None if nowhere, or without `Refill`."""
+        """Where `Refill` has so far found no tiles to fit; None if nowhere, or without `Refill`."""
         return dead_end_of(self._machine)
 
     @_replaceable_property
@@ -247,8 +247,9 @@ class Simulation:
             )
 
     def _rescued(self, rescue: Callable[[Cancelled], Machine | None]) -> Machine | None:
-        """What `rescue` gives for a run with no valid pattern: place helps refill, or the reverse.
+        """What `rescue` gives for a run with no valid pattern.
 
+        Place closes the holes that refill has left, or refill makes a pattern for place.
         That can take seconds, and further steps do not change it, so it is done only once.
         """
         with deferred_interrupt() as interrupt:

@@ -140,8 +140,7 @@ def test_an_optional_cell_does_not_lift_the_highest_cover_from_the_others():
     tile, settings = tr.Tile("+1+"), {"boundary": "fixed", "cover": 1, "gaps": True, "goal": "any"}
     for plan, valid in [("101??", False), ("1?1??", True)]:
         problem = tr.Problem(tile, map=plan, **settings)
-        labelling = labelling_of(lower(problem), problem.grid())
-        assert (some_labelling(labelling) is not None) == valid
+        assert (tr.run(problem, seed=1).dead_end is None) == valid
 
 
 def test_a_dead_end_is_not_certain_if_windows_had_to_be_linked():

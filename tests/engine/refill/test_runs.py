@@ -84,8 +84,8 @@ def test_blocks_that_threads_fill_together_never_touch(shape):
     lengths = tuple(4 * side for side in shape)
     for cyclic, origin in itertools.product([False, True], [0, 5]):
         blocks = Blocks(lengths, (cyclic,) * len(shape), 4 ** len(shape), (origin,) * len(shape))
-        places = np.argwhere(np.ones(blocks.shape))[~blocks.closes_a_ring]
-        ranks = blocks.ranks[~blocks.closes_a_ring]
+        places = np.argwhere(np.ones(blocks.shape))[~blocks.is_last_around]
+        ranks = blocks.ranks[~blocks.is_last_around]
         apart = abs(places[:, None] - places)
         touching = (np.minimum(apart, blocks.shape - apart) if cyclic else apart).max(axis=2) == 1
         assert not (touching & (ranks[:, None] == ranks)).any()

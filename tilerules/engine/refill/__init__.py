@@ -4,8 +4,11 @@ Read it in this order:
 
 - `labels/` restates a problem: each site takes a state, and neighbours must agree in a label.
 - `narrowing.py` works out, once, what the pins and the edges leave possible at each site.
-- `definition.py` fills one patch, in plain Python. `kernel.py` does the same, compiled.
+- `blocks.py` divides the field into blocks. A *patch*, in `patch.py`, is one try at a block.
+- `definition.py` fills one patch, in plain Python.
 - `schedule.py` chooses the blocks to try, `effort.py` the patch for each, and `steering.py` the
   chances of the guesses.
-- `filling.py` plays one round after another, and `machine.py` makes a run of that.
+- `filling.py` plays one round of patches after another, and `machine.py` makes a run of that.
+- `kernel.py` and `search.py` are the definition again, compiled. `workspace.py` has their arrays,
+  and `compiled.py` calls them, on several threads.
 """

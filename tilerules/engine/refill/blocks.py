@@ -19,8 +19,10 @@ class Block(NamedTuple):
 class Blocks:
     """Blocks of about `sites` sites, by their flat numbers. Growth starts at the site `origin`.
 
-    Blocks are filled by rising `rank`. In 2D the rank is twice the rows plus the columns from the
-    first block, so the filled part is in one piece, and blocks of equal rank never touch.
+    Blocks are filled by rising rank. In 2D, a block that lies `r` rows and `c` columns from the
+    first has the rank `2 * r + c`. So the filled part is in one piece, and blocks of equal rank do
+    not touch, even at a corner. The exception is a block that `is_last_around` a cyclic axis, and
+    so meets the first ones again.
     """
 
     def __init__(
@@ -32,16 +34,15 @@ class Blocks:
         ]
         self.shape = tuple(len(cuts) - 1 for cuts in self._cuts)
         ranks = np.zeros(self.shape, dtype=np.int64)
-        closes_a_ring = np.zeros(self.shape, dtype=np.bool)
+        is_last_around = np.zeros(self.shape, dtype=np.bool)
         for axis, places in enumerate(np.indices(self.shape, sparse=True)):
             first = int(np.searchsorted(self._cuts[axis], origin[axis], "right")) - 1
             distances = (places - first) % self.shape[axis] if cyclic[axis] else abs(places - first)
             ranks = 2 * ranks + distances
             if cyclic[axis] and self.shape[axis] > 1:
-                closes_a_ring |= distances == self.shape[axis] - 1
+                is_last_around |= distances == self.shape[axis] - 1
         self.ranks: NDArray[np.int64] = ranks.ravel()
-        # Across a cyclic edge, such a block may touch another of its rank.
-        self.closes_a_ring: NDArray[np.bool] = closes_a_ring.ravel()
+        self.is_last_around: NDArray[np.bool] = is_last_around.ravel()
         widths = (cuts[1] - cuts[0] for cuts in self._cuts if len(cuts) > 2)
         self.narrowest = min(widths, default=max(lengths))
 
@@ -62,7 +63,7 @@ class Blocks:
 
 
 def _counts(lengths: Offset, sites: int) -> list[int]:
-    """How many blocks lie along each axis. In a thin field they are longer, to make up."""
+    """How many blocks lie along each axis. In a thin field they are longer, to hold `sites`."""
     counts, room = [1] * len(lengths), float(sites)
     for done, axis in enumerate(np.argsort(lengths, kind="stable").tolist()):
         side = max(2, room ** (1 / (len(lengths) - done)))

@@ -13,13 +13,13 @@ from tilerules.engine.refill.workspace import Tables, patch_rows, workspace_for
 # With fewer patches each, waking a thread costs more than it saves.
 _FEWEST_PATCHES_FOR_A_THREAD = 3
 
-
 _OUTCOMES = list(Outcome)
 
 
 class CompiledFiller:
     def __init__(self, tables: Tables, threads: int) -> None:
         self._tables, self._threads = tables, threads
+        # Each thread replaces this empty workspace by one of its own when it first needs room.
         self._workspaces = [workspace_for(tables, 0)] * threads
         # It starts its threads when they are first needed, and ends them when it is collected.
         self._pool = ThreadPoolExecutor(max(1, threads - 1))
@@ -60,6 +60,6 @@ class CompiledFiller:
     ) -> list[Outcome]:
         rows, outcomes = patch_rows(patches), np.empty(len(patches), dtype=np.int64)
         arguments = rows, states.ravel(), weights, gained, outcomes
-        while room := fill_patches(self._tables, self._workspaces[thread], *arguments):
-            self._workspaces[thread] = workspace_for(self._tables, room * 3 // 2)
+        while needed := fill_patches(self._tables, self._workspaces[thread], *arguments):
+            self._workspaces[thread] = workspace_for(self._tables, needed * 3 // 2)
         return [_OUTCOMES[each] for each in outcomes.tolist()]

@@ -47,20 +47,21 @@ class PlainFiller:
             if self._labelling.options[site] != NO_SITE
             and (states[site] == EMPTY or (patch.erases and site in in_box))
         }
-        hemmed_in = False
+        has_filled_neighbour = False
         for site in options:
             for side, neighbour in self._neighbours(site):
                 if neighbour not in options and states[neighbour] != EMPTY:
                     label = self._labels[states[neighbour]][opposite(side)]
-                    options[site] = self._bearing(options[site], side, {label})
-                    hemmed_in = True
+                    options[site] = self._with_label(options[site], side, {label})
+                    has_filled_neighbour = True
 
         for disorder in patch.disorders:
             outcome, chosen = self._search(patch, dict(options), in_box, weights, disorder)
             if outcome != Outcome.FAILED:
                 break
         if outcome != Outcome.FILLED:
-            return Outcome.FAILED if hemmed_in else outcome
+            # A filled neighbour may be to blame, and a later repair can change it.
+            return Outcome.FAILED if has_filled_neighbour else outcome
         in_block = set(self._box(patch.block.start, patch.block.stop))
         for site in in_box & set(options):
             if states[site] != EMPTY:
@@ -80,6 +81,7 @@ class PlainFiller:
         disorder: int,
     ) -> tuple[Outcome, Options]:
         dice = Dice.with_keys([patch.key])
+        # Each site has a random amount in its priority.
         # Sites use the even ticks of the random numbers, and guesses the odd ones.
         amounts = {site: dice.below(disorder, 0, 2 * n) for n, site in enumerate(options)}
         ticks, patience = itertools.count(1, 2), patch.patience
@@ -115,13 +117,13 @@ class PlainFiller:
             for side, neighbour in self._neighbours(site):
                 if neighbour in options:
                     offered = {self._labels[state][side] for state in options[site]}
-                    narrowed = self._bearing(options[neighbour], opposite(side), offered)
+                    narrowed = self._with_label(options[neighbour], opposite(side), offered)
                     if narrowed != options[neighbour]:
                         options[neighbour] = narrowed
                         waiting.append(neighbour)
         return True
 
-    def _bearing(self, states: set[int], side: int, labels: set[int]) -> set[int]:
+    def _with_label(self, states: set[int], side: int, labels: set[int]) -> set[int]:
         return {state for state in states if self._labels[state][side] in labels}
 
     def _allowed(self, site: Offset) -> set[int]:

@@ -26,19 +26,20 @@ _FEW_OPTIONS, _FEW_OPTIONS_GROWTH = 10, 1.4
 _PATIENCE, _PATIENCE_GROWTH = 4, 12
 # `Patch.disorders`. More leaves less grain and suits the steering, but meets more dead ends.
 _HIGH_DISORDER, _LOW_DISORDER = 7 * STEPS_PER_DOUBLING, 2 * STEPS_PER_DOUBLING
-# Each failure multiplies the low one by this, since tight puzzles such as tilings bear none.
+# Each failure multiplies the low one by this, since tilings are seldom closed with any disorder.
 _DISORDER_DECAY = 0.5
 # How far a repair may reach from its site at no effort, and the factor for each failure. Faster
 # growth needs fewer tries, but each takes longer.
 _REACH, _REACH_GROWTH = 5.0, 1.3
 # Forwards it reaches further by up to this many times the gap. More closes more gaps in one repair.
 _GAPS_AHEAD = 1.5
-# Past this effort, the largest boxes have had their chance. Then all efforts take turns.
+# Past this effort, the largest boxes have had their chance. Each try then draws a lower one.
 _HIGHEST_EFFORT = 40
 # A repair has at most this many sites, and this many options in all. That bounds time and memory.
 _MOST_SITES, _MOST_OPTIONS = 2**16, 2**24
 
 _KEY_STREAM, _BOX_STREAM = range(2)
+# A repair draws at most this many random numbers: three for each axis, and two more.
 _MOST_DRAWS = 16
 
 

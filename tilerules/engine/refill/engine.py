@@ -11,7 +11,7 @@ from tilerules.model.lattice import Offset
 
 
 class RefillEngine:
-    """`hopeless_site` is one that the pins and the edges leave no state, if there is any."""
+    """`hopeless_site` is a site for which the pins and the edges leave no state, or None."""
 
     def __init__(self, setup: Setup) -> None:
         assert setup.program.refill is not None

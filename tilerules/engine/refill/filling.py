@@ -37,7 +37,10 @@ class Filler(Protocol):
 
 
 class Filling:
-    """It is `impossible` once a patch has shown that the field cannot be filled."""
+    """The `states` of the sites, and all that decides the next round.
+
+    It is `impossible` once a patch has shown that the sites cannot all be given a state.
+    """
 
     def __init__(
         self, engine: RefillEngine, filler: Filler, start: Field | None, seed: int
@@ -76,7 +79,9 @@ class Filling:
         return sites
 
     def _review_the_opening(self) -> None:
-        counts = np.bincount(self.states[self.states != EMPTY], None, len(self._labelling.labels))
+        """Begin again if the first sites are too far from the wanted frequencies."""
+        filled = self.states[self.states != EMPTY]
+        counts = np.bincount(filled, minlength=len(self._labelling.labels))
         if self._steering.distance(counts) <= _WORST_OPENING:
             self._restarts_left = 0
             return

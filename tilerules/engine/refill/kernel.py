@@ -30,8 +30,9 @@ from tilerules.engine.refill.workspace import (
     Workspace,
 )
 
-# The flags of a position: in the field; in the box or its lookahead; in the box; in the block.
-_IN_FIELD, _IN_REACH, _IN_BOX, _IN_BLOCK = 1, 2, 4, 8
+# The flags of a position. It is in the patch if it is in the box or in its lookahead.
+_IN_FIELD, _IN_PATCH, _IN_BOX, _IN_BLOCK = 1, 2, 4, 8
+_ALL_FLAGS = 15
 
 
 @kernel
@@ -44,14 +45,15 @@ def fill_patches(
     gained: NDArray[np.int64],
     outcomes: NDArray[np.int64],
 ) -> int:
-    """Try each of `patch_rows` in turn, and give 0. `states` is flat.
+    """Try the patches in turn, write their `outcomes`, and give 0.
 
-    If the workspace is too small, it does nothing, and gives the positions that it needs.
+    `patches` come from `patch_rows`, and `states` is flat. If the workspace is too small for some
+    patch, it does nothing, and gives the number of positions that the patch needs.
     """
     for number in range(len(patches)):
         positions = 1
         for axis in range(len(tables.lengths)):
-            low, high = _reach(tables, patches[number], axis)
+            low, high = _extent(tables, patches[number], axis)
             positions *= high - low + 2
         if positions > len(work.site_at):
             return positions
@@ -59,22 +61,24 @@ def fill_patches(
         patch = patches[number]
         positions = _lay_out(tables, work, patch)
         variables = _open_sites(tables, work, patch, states, positions)
-        hemmed_in, outcome = False, FAILED
+        has_filled_neighbour, outcome = False, FAILED
         for disorder in (patch[DISORDER], patch[SECOND_DISORDER]):
             if disorder and outcome == FAILED:
                 _draw_priorities(work, variables, disorder, np.uint64(patch[KEY]))
-                hemmed_in, has_options = _fit_to_neighbours(tables, work, variables, states)
+                has_filled_neighbour, has_options = _fit_to_neighbours(
+                    tables, work, variables, states
+                )
                 outcome = (
                     search(tables, work, variables, patch, weights) if has_options else IMPOSSIBLE
                 )
         if outcome == FILLED:
             _keep(tables, work, variables, states, gained)
-        outcomes[number] = FAILED if outcome == IMPOSSIBLE and hemmed_in else outcome
+        outcomes[number] = FAILED if outcome == IMPOSSIBLE and has_filled_neighbour else outcome
     return 0
 
 
 @routine
-def _reach(tables: Tables, patch: NDArray[np.int64], axis: int) -> tuple[int, int]:
+def _extent(tables: Tables, patch: NDArray[np.int64], axis: int) -> tuple[int, int]:
     """Where the box with its lookahead begins and ends. It goes round a torus at most once."""
     low = patch[CORNERS + axis] - patch[LOOKAHEAD]
     high = patch[CORNERS + len(tables.lengths) + axis] + patch[LOOKAHEAD]
@@ -87,21 +91,22 @@ def _reach(tables: Tables, patch: NDArray[np.int64], axis: int) -> tuple[int, in
 def _lay_out(tables: Tables, work: Workspace, patch: NDArray[np.int64]) -> int:
     """Fill in the arrays by position, and give the number of positions.
 
-    It begins with one position, and repeats all that it has along each axis, from the last.
+    It begins with a single position. Copies of that make a row, copies of the row make a plane, and
+    so on. A copy keeps a flag only if its place along the new axis has that flag too.
     """
     axes = len(tables.lengths)
-    work.site_at[0], work.flags_at[0], work.same_as[0] = 0, 255, 0
+    work.site_at[0], work.flags_at[0], work.same_as[0] = 0, _ALL_FLAGS, 0
     positions, site_stride = 1, 1
     for axis in range(axes - 1, -1, -1):
         length, cyclic = tables.lengths[axis], tables.cyclic[axis]
         start, stop = patch[CORNERS + axis], patch[CORNERS + axes + axis]
         block_start, block_stop = patch[CORNERS + 2 * axes + axis], patch[CORNERS + 3 * axes + axis]
-        low, high = _reach(tables, patch, axis)
+        low, high = _extent(tables, patch, axis)
         goes_round = cyclic and high - low == length
         # Backwards, since the copy at step 0 overwrites what is being repeated.
         for step in range(high - low + 1, -1, -1):
             place = low - 1 + step
-            flags = _IN_FIELD * (cyclic or 0 <= place < length) + _IN_REACH * (low <= place < high)
+            flags = _IN_FIELD * (cyclic or 0 <= place < length) + _IN_PATCH * (low <= place < high)
             if cyclic:
                 flags += _IN_BOX * ((place - start) % length < stop - start)
             else:
@@ -128,7 +133,7 @@ def _open_sites(
     for position in range(positions):
         flags, site = work.flags_at[index(position)], index(work.site_at[index(position)])
         work.variable_at[index(position)] = NO_VARIABLE
-        if not flags & _IN_REACH or tables.options[site] == NO_SITE:
+        if not flags & _IN_PATCH or tables.options[site] == NO_SITE:
             continue
         if states[site] == EMPTY or (patch[ERASES] and flags & _IN_BOX):
             work.variable_at[index(position)], work.positions[index(count)] = count, position
@@ -153,7 +158,7 @@ def _fit_to_neighbours(
 
     Gives whether any neighbour is filled, and whether every variable has an option.
     """
-    hemmed_in, words = False, tables.words
+    has_filled_neighbour, words = False, tables.words
     for variable in range(variables):
         position = work.positions[index(variable)]
         allowed = index(tables.options[index(work.site_at[index(position)])])
@@ -168,22 +173,23 @@ def _fit_to_neighbours(
                 continue
             state = states[index(work.site_at[beside])]
             if state != EMPTY:
-                hemmed_in, count = True, 0
+                has_filled_neighbour, count = True, 0
                 for word in range(words):
                     place = index(variable * words + word)
                     agreeing = tables.agreeing[index(state), index((side ^ 1) * words + word)]
                     work.options[place] &= agreeing
                     count += count_bits(work.options[place])
         if count == 0:
-            return hemmed_in, False
+            return has_filled_neighbour, False
         set_count(tables, work, variable, count)
-    return hemmed_in, True
+    return has_filled_neighbour, True
 
 
 @routine
 def _keep(
     tables: Tables, work: Workspace, variables: int, states: States, gained: NDArray[np.int64]
 ) -> None:
+    """Write the states that were found, except those of the sites that were filled on trial."""
     for variable in range(variables):
         position = index(work.positions[index(variable)])
         flags, site = work.flags_at[position], index(work.site_at[position])

@@ -38,7 +38,7 @@ class DeadEnd(NamedTuple):
 class RefillMachine:
     """A cell that is still empty shows 0. The run is stable once it has filled all that it can.
 
-    With a `successor`, it soon gives up on the blocks that resist, and leaves those to it.
+    With a `successor`, it soon gives up on the blocks that keep failing, and leaves those to it.
     """
 
     granule = 1
@@ -64,9 +64,11 @@ class RefillMachine:
         while self._next_round_at < end and not self.stable:
             tries_before, last_round_at = filling.schedule.tries, self._next_round_at
             self._next_round_at += min(cells, filling.play_round() * _MICRO_STEPS_FOR_A_SITE)
-            if filling.failures_in_a_row < filling.schedule.tries - tries_before:
+            some_try_succeeded = filling.failures_in_a_row < filling.schedule.tries - tries_before
+            if some_try_succeeded:
                 self.last_change = last_round_at + 1
         if stop and self.stable:
+            # It ends with the step in which its last round began.
             end = min(end, (last_round_at // cells + 1) * cells)
         self.micro_steps = end
 

@@ -3,8 +3,9 @@
 A patch sees only a few sites ahead. Without this, it could lay bricks that are half a brick off
 from those that a pin far away calls for, or end the sky above a pinned cloud.
 
-It drops a state from a site only if a neighbour has no option that agrees with it, so no valid
-pattern is lost. It may stop early, since a patch checks everything again.
+Changes spread in *waves*, one site further in each. It drops a state from a site only if a
+neighbour has no option that agrees with it, so no valid pattern is lost. It may stop early, since a
+patch checks everything again.
 """
 
 import itertools
@@ -82,16 +83,16 @@ class _Narrower:
         return known
 
     def narrow_the_interior(self) -> NDArray[np.intp]:
-        """Do the sites that have the usual options and only such neighbours, all at once.
+        """Do the sites that have the commonest options, as all their neighbours do, all at once.
 
         They all lose the same states. Gives the flat sites that may still narrow a neighbour.
         """
         counts = np.bincount(self._options.ravel(), minlength=NO_SITE + 2)
         counts[NO_SITE] = 0
-        usual = int(counts.argmax())
-        if usual == NO_SITE:
+        commonest = int(counts.argmax())
+        if commonest == NO_SITE:
             return np.zeros(0, dtype=np.intp)
-        options, interior = self._sets.sets[usual], self._options == usual
+        options, interior = self._sets.sets[commonest], self._options == commonest
         for wave in itertools.count():
             narrowed, number = options, self._sets.number(options)
             for side in range(self._labels.shape[1]):

@@ -1,7 +1,7 @@
 """Which blocks `refill` tries next.
 
 Tries come in *rounds*. Each round has one try for each unfinished block of the lowest rank. A block
-that keeps failing waits after a while, so that the rest of the field is filled in the meantime.
+has a *turn* of many tries. If they all fail, it waits until the other blocks have had their turns.
 """
 
 import heapq
@@ -18,8 +18,7 @@ from tilerules.model.lattice import Offset
 
 FINISHED = -1
 
-# After so many failures, a block waits until all the others have had their turn. With fewer, a
-# fault is more often built over, and is then harder to repair.
+# With fewer, the blocks around a fault are more often filled first, which hinders its repair.
 _FAILURES_IN_A_TURN = 64
 # A round is short enough for Ctrl-C to be heard soon, and long enough to share among threads.
 _MOST_IN_A_ROUND = 64
@@ -38,7 +37,7 @@ class Round(NamedTuple):
 
 
 class Schedule:
-    """`failures` has, for each block, its failures since it last gained a site, or FINISHED."""
+    """`failures` has, for each block, its failed tries since it last gained a site, or FINISHED."""
 
     def __init__(self, labelling: Labelling, blocks: Blocks, states: States, seed: int) -> None:
         self._blocks, self._states, self._options = blocks, states, labelling.options
@@ -86,7 +85,7 @@ class Schedule:
                 break
             number = heapq.heappop(self._queue)[2]
             patch = self._patch_for(number)
-            may_touch_another = patch.erases or self._blocks.closes_a_ring.item(number)
+            may_touch_another = patch.erases or self._blocks.is_last_around.item(number)
             (coming.others if may_touch_another else coming.independent).append(patch)
         return coming
 

@@ -55,7 +55,7 @@ def set_count(tables: Tables, work: Workspace, variable: int, count: int) -> Non
 
 
 @inline
-def enqueue(work: Workspace, variable: int, wanted: bool, end: int) -> int:
+def _enqueue(work: Workspace, variable: int, wanted: bool, end: int) -> int:
     """Add a variable to the queue, if it is `wanted` and not there yet. Gives the queue's end."""
     joins: bool = wanted & ~work.is_waiting[index(variable)]
     work.is_waiting[index(variable)] |= joins
@@ -126,7 +126,7 @@ def _propagate(
                 for rest in range(start, end):
                     _dequeue(work, rest)
                 return False, trail
-            end = enqueue(work, neighbour, (trail != before) & (count <= few_options), end)
+            end = _enqueue(work, neighbour, (trail != before) & (count <= few_options), end)
     return True, trail
 
 
@@ -153,6 +153,7 @@ def _next_variable(work: Workspace, variables: int) -> int:
 def _draw(
     tables: Tables, work: Workspace, variable: int, weights: NDArray[np.int64], key: Any, tick: int
 ) -> int:
+    """One of the variable's options, with a chance in proportion to its weight."""
     count, total = list_options(tables, work, variable), 0
     for option in range(count):
         total += weights[index(work.listed[index(option)])]
@@ -172,14 +173,14 @@ def _search(
     patch: NDArray[np.int64],
     weights: NDArray[np.int64],
 ) -> int:
+    """Gives the outcome. `depth` counts the guesses that stand, and `trail` the trail's entries."""
     few_options, patience, key = patch[FEW_OPTIONS], patch[PATIENCE], np.uint64(patch[KEY])
-    depth, tick, trail, waiting = 0, 1, 0, 0
+    depth, tick, trail, queued = 0, 1, 0, 0
     for variable in range(variables):
-        waiting = enqueue(
-            work, variable, work.option_counts[index(variable)] <= few_options, waiting
-        )
+        has_few = work.option_counts[index(variable)] <= few_options
+        queued = _enqueue(work, variable, has_few, queued)
     while True:
-        has_options, trail = _propagate(tables, work, words, few_options, waiting, trail)
+        has_options, trail = _propagate(tables, work, words, few_options, queued, trail)
         if has_options:
             variable = _next_variable(work, variables)
             if variable == NO_VARIABLE:
@@ -187,22 +188,22 @@ def _search(
             state = _draw(tables, work, variable, weights, key, tick)
             work.guesses[depth, 0], work.guesses[depth, 1] = variable, state
             work.guesses[depth, 2] = trail
-            depth, tick, others = depth + 1, tick + 2, np.uint64(0)
+            depth, tick, inversion = depth + 1, tick + 2, np.uint64(0)
         elif depth == 0:
             return IMPOSSIBLE
         elif patience == 0:
             return FAILED
         else:
-            depth, patience, others = depth - 1, patience - 1, ~np.uint64(0)
+            depth, patience, inversion = depth - 1, patience - 1, ~np.uint64(0)
             variable, state = work.guesses[depth, 0], work.guesses[depth, 1]
             _take_back(tables, work, words, trail, work.guesses[depth, 2])
             trail = work.guesses[depth, 2]
         # A guess keeps its state alone. Taken back, it keeps all the others.
         for word in range(words):
             own = np.uint64(word == state >> 6) << np.uint64(state & 63)
-            work.joined[index(word)] = others ^ own
+            work.joined[index(word)] = own ^ inversion
         count, trail = _keep_only(tables, work, words, variable, 0, trail)
-        waiting = enqueue(work, variable, count <= few_options, 0)
+        queued = _enqueue(work, variable, count <= few_options, 0)
 
 
 @routine

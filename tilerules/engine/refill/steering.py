@@ -16,7 +16,7 @@ from tilerules.engine.refill.labels.labelling import NO_SHAPE, Labelling
 # The change in boost, at first, for a shape that did not come at all. More corrects sooner, but
 # follows chance more.
 _FIRST_RATE = 1.4
-# The rate has fallen to about 0.7 of that when this many sites are filled, and goes on falling.
+# The rate has fallen by about 30% when this many sites are filled, and goes on falling.
 _SETTLING_SITES = 2048
 # A round of fewer sites says less, and changes the boosts less.
 _FULL_ROUND_SITES = 256
@@ -48,13 +48,16 @@ class Steering:
         average = frequencies[shown].mean() if frequencies[shown].any() else 1
         self._chances = np.append(frequencies, average)[self._shapes] + average / _HIGHEST_WEIGHT
 
+        # Each pair of a label and a side has a slot. These give the slot of each side of each
+        # state, and that of the side which must face it.
         sides = labelling.labels.shape[1]
-        self._own_sides = (labelling.labels * sides + np.arange(sides)).ravel()
-        self._facing_sides = self._own_sides ^ 1
-        self._side_chances = np.repeat(self._chances, sides)
-        self._slots = int(self._own_sides.max(initial=0) | 1) + 1
-        totals = np.bincount(self._own_sides, self._side_chances, self._slots)
-        self._side_chances /= totals[self._own_sides]
+        self._own_slots = (labelling.labels * sides + np.arange(sides)).ravel()
+        self._facing_slots = self._own_slots ^ 1
+        # What part each state has in the mean boost of a slot, by its chance.
+        self._parts_of_slots = np.repeat(self._chances, sides)
+        self._slot_count = int(self._own_slots.max(initial=0) | 1) + 1
+        totals = np.bincount(self._own_slots, self._parts_of_slots, self._slot_count)
+        self._parts_of_slots /= totals[self._own_slots]
 
         self.boosts = np.zeros(len(frequencies))
         self.sites_seen = 0
@@ -62,11 +65,11 @@ class Steering:
     def weights(self) -> NDArray[np.int64]:
         """For each state, how likely a guess is to pick it, relative to the others."""
         boosts = np.append(self.boosts, 0)[self._shapes]
-        sides = len(self._own_sides) // max(1, len(boosts))
-        by_label = np.bincount(
-            self._own_sides, np.repeat(boosts, sides) * self._side_chances, self._slots
+        sides = len(self._own_slots) // max(1, len(boosts))
+        slot_means = np.bincount(
+            self._own_slots, np.repeat(boosts, sides) * self._parts_of_slots, self._slot_count
         )
-        beside = by_label[self._facing_sides].reshape(-1, sides).sum(axis=1)
+        beside = slot_means[self._facing_slots].reshape(-1, sides).sum(axis=1)
         chances = self._chances * np.exp(boosts + _NEIGHBOURS_SHARE * beside)
         return np.asarray(chances * (_HIGHEST_WEIGHT / chances.max()) + 1, dtype=np.int64)
 

@@ -1,7 +1,8 @@
 """The arrays that the kernel reads and works in.
 
 A set of states is `words` numbers of 64 bits, in which bit `n` stands for state `n`. The open
-sites of a patch are its *variables*, numbered in reading order.
+sites of a patch are its *variables*, numbered in reading order. The *trail* lists the changes to
+their options, so that a guess can be taken back.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from tilerules.engine.refill.patch import Patch, priority_of
 
 NO_VARIABLE = -1
 
-# A priority has its variable's number in its low bits, so that the first of equals is the least.
+# A priority has its variable's number in its low bits, so the least priority names its variable.
 VARIABLE_BITS = 19
 NEVER = 2**30
 """A variable whose priority is at least this is not guessed."""
@@ -92,7 +93,7 @@ class Workspace(NamedTuple):
     """The variables that have yet to narrow their neighbours, in a ring."""
     trail_places: NDArray[np.int32]
     trail_words: NDArray[np.uint64]
-    """The words of `options` that have changed, as they were, so that a guess can be taken back."""
+    """The words of `options` that have changed, by their places and as they were before."""
     guesses: NDArray[np.int64]
     """For each guess that stands: its variable, its state and the trail's length before it."""
     listed: NDArray[np.int64]
@@ -104,7 +105,7 @@ class Workspace(NamedTuple):
 def workspace_for(tables: Tables, positions: int) -> Workspace:
     """Room for patches whose surroundings have at most that many positions."""
     states, row = tables.agreeing.shape
-    # Each entry of the trail strikes out a state. Few are ever used, so most take no real memory.
+    # Each entry of the trail strikes out a state. Memory that is never written costs nothing.
     trail = positions * states + 1
     return Workspace(
         site_at=np.empty(positions, np.int64),

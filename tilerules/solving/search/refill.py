@@ -47,7 +47,7 @@ def head_start(race: Race) -> float:
 
 
 def _goes_first(race: Race) -> bool:
-    """Of a user's draft it can keep only windows. Any other draft is left for `place` to mend."""
+    """It can keep a user's start only if the tiles are windows. Otherwise `place` mends that."""
     return race.any_will_do and (race.start is None or race.problem.windows)
 
 

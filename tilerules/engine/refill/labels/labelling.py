@@ -72,7 +72,7 @@ class Labelling(ABC):
     """For each position, the number in `option_sets` of the states that it is allowed."""
 
     exact = True
-    """Whether every valid pattern has states. If not, a dead end does not prove that none exists."""
+    """Whether every valid pattern has states. If not, a dead end is no proof that none exists."""
 
     def __init__(self, constraints: Constraints, grid: Grid) -> None:
         self.constraints, self.grid = constraints, grid

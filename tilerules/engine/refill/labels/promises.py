@@ -31,7 +31,10 @@ _MOST_WORK = 1_500_000
 
 
 class Promise(NamedTuple):
-    """About one cell. `values` has a bit for each value that it may hold, and one for "outside"."""
+    """About one cell. `values` has a bit for each value that it may hold, and one for "outside".
+
+    `cover` is the cover level that it has been given so far, and `pieces` the kernels on it.
+    """
 
     values: int
     cover: int = 0
@@ -57,6 +60,7 @@ class _Placement(NamedTuple):
     """A shape, with offsets from the first corner of its box.
 
     If it is `optional`, it may be left out where it fits. Otherwise we must know whether it fits.
+    `needs` has the values that each cell may hold, as bits. `effects` hold once it is present.
     """
 
     number: int
@@ -105,6 +109,7 @@ class _StateFinder:
             for number, shape in enumerate(constraints.shapes)
             if not shape.idle
         ]
+        # Those of a cell that has no demands: it may have any placement, or none.
         self._free_placements = [
             each._replace(optional=True)
             for each in self._placements

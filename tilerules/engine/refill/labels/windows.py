@@ -99,7 +99,9 @@ class WindowLabels(Labelling):
     def placements(self, states: States) -> NDArray[np.int64]:
         counted = states if self.grid.mask is None else states[self._whole_windows]
         placements = np.zeros(len(self.constraints.shapes), dtype=np.int64)
-        placements[self.shapes] = np.bincount(counted.ravel() + 1, None, len(self.shapes) + 1)[1:]
+        # One is added, and the first count left out, since EMPTY is -1.
+        by_state = np.bincount(counted.ravel() + 1, minlength=len(self.shapes) + 1)[1:]
+        placements[self.shapes] = by_state
         return placements
 
     def states_of(self, start: Field) -> States:
@@ -123,7 +125,7 @@ def _spread(marked: NDArray[np.bool], window: Offset, direction: int) -> NDArray
 
 
 def _overlap_labels(windows: NDArray[np.uint8]) -> NDArray[np.int32]:
-    """The back label names all but a window's last row, the front one for all but its first."""
+    """Along each axis: a label for a window without its last row, and one without its first."""
     count, columns = len(windows), []
     for axis in range(1, windows.ndim):
         overlaps = np.concatenate([np.delete(windows, row, axis) for row in (-1, 0)])
@@ -136,7 +138,7 @@ def _overlap_labels(windows: NDArray[np.uint8]) -> NDArray[np.int32]:
 
 
 def _with_links(whole: NDArray[np.bool], window: Offset) -> NDArray[np.bool]:
-    """The sites of the whole windows, and the few more that are needed to link them.
+    """The sites of the whole windows, and the few more, the *links*, that must join them.
 
     Beside a mask, two windows can overlap although no chain of neighbouring windows leads from one
     to the other. Nothing would make them agree, so the windows between become sites too, as if the
