@@ -86,10 +86,9 @@ def test_an_enlarged_picture_is_scaled_back_and_another_cell_size_cuts_it_anew()
         (b"\xff" * (2**21 + 1), ".jpg", "2 MiB.*photograph"),
         (png(np.eye(300) * 255), ".png", "90,000 cells in the example.*cell size"),
         (png(np.eye(9))[:50], ".png", "not a whole picture"),
-        (b"ab\nba\n", ".txt", "choose a window of 2, or turn on Wrap"),
         (b"", "/../a.png", "refused"),
     ],
-    ids=["photograph", "long", "wide", "cut", "tiny", "path"],
+    ids=["photograph", "long", "wide", "cut", "path"],
 )
 def test_a_file_is_refused_in_the_pages_words(content, suffix, message):
     with pytest.raises(tr.InputError, match=message) as refusal:
@@ -216,6 +215,13 @@ def test_erase_all_frees_the_pins_that_are_not_shown_and_keeps_the_walls():
         text = after(text, change="paint", cells=[cell], sign=sign)
     grid = tr.loads(after(text, change="unpin")).grid()
     assert (grid.shape, grid.pins, np.argwhere(grid.walls).tolist()) == ((2, 600), {}, [[0, 5]])
+
+
+def test_an_example_that_is_smaller_than_a_window_opens_with_wrap():
+    assert opened(b"ab\nba\n", ".txt").example.wrap
+    assert not opened(b"aba\nbab\naba\n", ".txt").example.wrap
+    with pytest.raises(tr.InputError, match="choose a window of 2, or turn on Wrap"):
+        learnt(STRIPES | {"window": 3, "wrap": False})
 
 
 def test_the_page_counts_turned_windows_too():

@@ -46,7 +46,9 @@ def learn_file(file: ExampleFile, name: str) -> tuple[str, PageExample | None, l
         _check_size(example)
         if example.field.ndim != 2:
             return tr.dumps(learn_problem(example, name=name)), None, notes
-        settings = {"window": file.window, "symmetry": file.symmetry, "wrap": file.wrap}
+        # A window fits in a tiny example only with Wrap, which cannot be set until it is open.
+        wrap = file.wrap or min(example.field.shape) < file.window
+        settings = {"window": file.window, "symmetry": file.symmetry, "wrap": wrap}
         shown = PageExample.model_validate(_cells_and_palette(example) | settings)
         return learnt_text(shown, name), shown, notes
 
