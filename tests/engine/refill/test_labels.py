@@ -136,6 +136,13 @@ def test_windows_that_meet_only_at_a_corner_agree_there(seed):
     assert tr.run(problem, seed=seed, engine="reference").valid
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_larger_windows_are_joined_by_a_chain_of_links(seed):
+    stripes = tr.learn(np.indices((5, 5)).sum(axis=0) % 5, window=3, wrap=True)
+    plan = "...-- / ...-- / ..... / --... / --..."
+    assert tr.run(stripes, map=plan, seed=seed).valid
+
+
 def test_an_optional_cell_does_not_lift_the_highest_cover_from_the_others():
     tile, settings = tr.Tile("+1+"), {"boundary": "fixed", "cover": 1, "gaps": True, "goal": "any"}
     for plan, valid in [("101??", False), ("1?1??", True)]:

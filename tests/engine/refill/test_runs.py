@@ -99,6 +99,18 @@ def test_a_run_resumes_from_its_checkpoint(tmp_path):
     assert (resumed.steps, resumed.field.tolist()) == (whole.steps, whole.field.tolist())
 
 
+def test_a_poor_opening_is_begun_again_three_times_even_across_checkpoints(tmp_path):
+    # The pin forces the tile that is not wanted on the whole field.
+    tiles = [tr.Tile("11"), tr.Tile("22", frequency=9)]
+    problem = tr.Problem(tiles, cover="windows", goal="any", pins={0: 1}, size=1500)
+    path, unfilled = tmp_path / "run.npz", []
+    for steps in range(1, 23):
+        result = tr.run(problem, steps=steps, seed=1, checkpoint=path)
+        unfilled.append(result.unfilled.sum())
+    assert (np.diff(unfilled) > 0).sum() == 3
+    assert result.valid
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [("states", 30_000), ("states", 7), ("failures", -1), ("boosts", np.nan), ("caution", 1e9)],
@@ -158,6 +170,12 @@ def test_a_start_is_kept_but_around_a_new_pin(cave):
     after = tr.run(cave, init=before, pins={(40, 40): (before[40, 40] + 1) % 3}, seed=2)
     assert after.valid
     assert 0 < (after.field != before).sum() < 300
+
+
+def test_a_start_is_dropped_wherever_a_far_pin_rules_it_out():
+    start = 1 + np.indices((30, 30)).sum(axis=0) % 2
+    assert not tr.Simulation(CHEQUERS, init=start, pins={(0, 0): 1}).unfilled.any()
+    assert tr.Simulation(CHEQUERS, init=start, pins={(0, 0): 2}).unfilled[1:].all()
 
 
 def test_a_mask_is_kept_to(cave):
