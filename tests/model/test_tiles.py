@@ -117,3 +117,8 @@ def test_masks_have_their_shape():
 def test_mistakes_and_limits(make, message):
     with pytest.raises(tr.InputError, match=message):
         make()
+
+
+def test_a_colour_above_9_in_a_row_of_text_is_told_to_use_a_list():
+    with pytest.raises(tr.InputError, match="write each row as a list"):
+        tr.Tile("0 0 0 / 0 12 0 / 0 0 0")

@@ -186,9 +186,12 @@ def _parse_layer(layer: Sequence[Any], alphabet: Alphabet) -> Signs:
                 f"row {number} leaves a cell blank; draw with {alphabet.legend}", text
             )
         if len(row) != usual:
+            fix = "make the rows the same length (pad them with #)"
+            if len(_SEPARATORS.split(text.strip())) == usual > 1:
+                fix = "to draw a colour above 9, write each row as a list, such as [0, 12, 0]"
             raise DrawingError(
                 f"row {number} has {len(row)} pixels, but row {widths.index(usual) + 1} has "
-                f"{usual}; make the rows the same length (pad them with #)",
+                f"{usual}; {fix}",
                 text,
             )
     return np.array(codes, dtype=Sign)
