@@ -94,13 +94,14 @@ def test_runs_at_the_step_limit_are_kept_out_of_the_steps():
 
 
 def test_with_the_goal_any_the_steps_are_those_to_a_valid_pattern(cli):
-    found = tr.experiment("domino-tiling", 8, goal="any", runs=12, steps=5, seed=1)
+    found = tr.experiment("domino-tiling", 8, goal="any", rule="place", runs=12, steps=5, seed=1)
     (group,), met = found.groups, [row["steps"] for row in found.rows() if row["valid"]]
     assert 0 < len(met) == 12 - group.to_data()["out_of_steps"] < 12
     assert group.mean_steps == np.mean(met)
     assert "steps to valid" in found.table()[0]
     out = cli(
-        *"experiment domino-tiling --size 8 --goal any --runs 12 --steps 5 --seed 1".split()
+        *"experiment domino-tiling --size 8 --goal any --runs 12 --steps 5 --seed 1".split(),
+        "--rule=place",
     ).out
     assert f"{12 - len(met)} runs hit the limit" in out
 

@@ -17,6 +17,9 @@ from tilerules.running.result import Result
 from tilerules.running.unfinished import UnfinishedAnalysis
 
 _LARGE_FIELD = 400
+# From this distance on, most patterns look plainly unlike their example. On a field with fewer
+# cells for each orientation, chance alone gives such distances.
+_FAR_DISTANCE, _CELLS_TO_SHOW_A_TILE = 0.35, 8
 
 
 def describe(
@@ -96,6 +99,22 @@ def _refill_advice(result: Result) -> str:
     return f"Next: no tiles {found} to fit near {list(cell)}; try {', or '.join(ways)}."
 
 
+def _likeness_advice(analysis: Analysis) -> Iterator[str]:
+    """For a valid pattern of windows, which may still look nothing like its example."""
+    tiles, grid = analysis.problem.tileset, analysis.grid
+    assert tiles.window is not None
+    axes = zip(grid.shape, tiles.window, grid.cyclic, strict=True)
+    if any(side < window and not cyclic for side, window, cyclic in axes):
+        yield f"Next: no window of {format_size(tiles.window)} fits; choose a larger --size."
+        return
+    can_show_all = grid.cell_count >= _CELLS_TO_SHOW_A_TILE * len(tiles.orientations)
+    if can_show_all and (analysis.distance or 0) > _FAR_DISTANCE:
+        yield (
+            "Next: this is far from the example. Try another --seed, or learning with --wrap, "
+            "--symmetry all or a larger --window."
+        )
+
+
 def shown(result: Result) -> Analysis:
     """The pattern to print. Between the ends of its cycles, the last state of place says little."""
     shows_best = result.rule_kind != "cellwise"
@@ -122,6 +141,8 @@ def _best(result: Result) -> str:
 
 def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> Iterator[str]:
     """The words are the run's own arguments, so that a suggested command is about the same run."""
+    if result.best and result.problem.windows and result.problem.goal == "any":
+        yield from _likeness_advice(result.best.analysis)
     if (result.stable and result.valid) or _met_any_goal(result):
         return
     if result.rule_kind == "refill":

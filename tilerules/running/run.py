@@ -23,6 +23,7 @@ from tilerules.running.simulation import Simulation
 
 Observer = Callable[[Simulation], None]
 
+_LEARNING_SETTINGS = {"window", "symmetry", "wrap", "cell"}
 _PROBLEM_SETTINGS = ("boundary", "mask", "pins", "gaps", "goal", "map")
 
 
@@ -81,6 +82,9 @@ class _Run(Simulation):
         **settings: Any,
     ) -> Self:
         """Like the constructor. `against_place` is a reason to prefer the cellwise rule."""
+        if misplaced := sorted(_LEARNING_SETTINGS & set(settings)):
+            key = misplaced[0]
+            raise InputError(f"{key} is a setting of learn; write run(learn(example, {key}=...))")
         changes = {key: settings.pop(key) for key in _PROBLEM_SETTINGS if key in settings}
         chosen = load(problem, **changes)
         plan = make_plan(chosen, size, engine=engine, against_place=against_place, **settings)

@@ -13,6 +13,7 @@ from tilerules.analysis.cover import Analysis, analyse_pieces
 from tilerules.base.checks import choose, fold
 from tilerules.base.errors import InputError, blaming
 from tilerules.constraints.ragged import Integers
+from tilerules.files.examples.matching import pattern_in_hand
 from tilerules.files.patterns import read_pattern
 from tilerules.model.fields.grid import Field, Grid, format_size
 from tilerules.model.fields.pattern import as_pattern
@@ -81,6 +82,8 @@ def _random_field(cells: int, values: tuple[int, ...], seed: int) -> Field:
 def parse_start(init: Any, problem: Problem) -> Start:
     if isinstance(init, Start):
         return init
+    if (matched := pattern_in_hand(init, problem)) is not None:
+        return _drawn("array", matched, None, problem)
     if isinstance(init, str) and (fold(init) in NAMED_STARTS or not Path(init).suffix):
         return Start(choose("start", init, NAMED_STARTS))
     if not isinstance(init, str | os.PathLike):

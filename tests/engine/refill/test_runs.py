@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import tilerules as tr
 from tilerules.engine.refill.blocks import Blocks
@@ -227,3 +228,22 @@ def test_check_passes_it():
         tr.learn(np.pad(np.ones((2, 2), int), 1), window=2, wrap=True), seed=1, effort=0.3
     )
     assert (report.rule, report.passed) == ("refill", True)
+
+
+def test_a_pattern_that_is_unlike_its_example_gets_advice(cli):
+    plain = ("islands", "--symmetry", "none", "--no-wrap", "--seed", 1)
+    assert "far from the example" in cli("run", *plain, "--size", 96).out
+    assert "Next" not in cli("run", "islands", "--seed", 1, "--size", 96).out
+    assert "no window of 3x3 fits" in cli("run", *plain, "--size", 2).out
+
+
+def test_a_start_may_be_an_image_in_the_examples_colours(tmp_path, cave):
+    first = tr.run(cave, 30, seed=1)
+    tr.save(first, tmp_path / "first.png")
+    again = tr.run(cave, init=Image.open(tmp_path / "first.png"), seed=2)
+    assert np.array_equal(again.field, first.field)
+
+
+def test_a_setting_of_learn_is_not_taken_for_one_of_run():
+    with pytest.raises(tr.InputError, match=r"run\(learn\(example, window="):
+        tr.run("cave", window=2)
