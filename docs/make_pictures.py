@@ -125,8 +125,7 @@ def save_sheets(folder: Path) -> None:
     tr.save(early, folder / "style-numbers.png", palette="colour-blind", numbers=True)
 
 
-def grown(problem: tr.Problem, size=None, seed: int = 2) -> Image.Image:
-    """Not with SEED, for which the example `squares` grows diagonals and no box."""
+def grown(problem: tr.Problem, size=None, seed: int = SEED) -> Image.Image:
     result = tr.run(problem, size, seed=seed)
     assert result.valid, problem.name
     return Image.open(io.BytesIO(to_bytes(result, ".png")))

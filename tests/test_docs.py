@@ -87,12 +87,14 @@ def test_an_example_runs(script, expected, tmp_path, monkeypatch, capsys):
     assert expected in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_pytest_example_passes(tmp_path):
     (tmp_path / "test_mine.py").write_text((ROOT / "examples" / "test_my_rule.py").read_text())
     done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout.decode()
 
 
+@pytest.mark.slow
 def test_the_papers_results_are_reproduced(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     monkeypatch.setattr(sys, "argv", ["", "--runs", "30", "--out", str(tmp_path)])

@@ -16,6 +16,7 @@ from tilerules.running.plan import make_plan
 SIDES = [(0, 1), (1, 0), (0, -1), (-1, 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in shipped_problems() if tr.load(name).rules])
 def test_the_stated_rule_meets_a_valid_pattern(name):
     problem = tr.load(name)
@@ -24,6 +25,7 @@ def test_the_stated_rule_meets_a_valid_pattern(name):
     assert tr.run(problem, seed=1).best.tiles > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "source"), [("point-min", "point"), ("domino-min", "domino"), ("sensor", "sensor")]
 )
@@ -33,26 +35,31 @@ def test_the_minima_are_met_up_to_size_nine(name, source):
         assert {size: tr.run(name, size, seed=seed).best.tiles for size in minima} == minima
 
 
+@pytest.mark.slow
 def test_hard_hexagons_come_to_rest_on_a_third_of_the_cells():
     result = tr.run("hard-hexagons", 12, seed=1)
     assert (result.stable, result.tiles) == (True, 48)
 
 
+@pytest.mark.slow
 def test_points_in_3d_meet_the_maximum():
     assert tr.run("point-3d", 5, seed=1).best.tiles == known("3D point", "max")[5]
 
 
+@pytest.mark.slow
 def test_dipoles_pack_like_dominoes_of_one_colour():
     best = tr.run("dipoles", 10, seed=1).best
     assert best.tiles == known("dominoes that may touch at corners", "max")[10]
     assert np.bincount(best.field.ravel())[1:].tolist() == [best.tiles] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sensor", "point-3d"])
 def test_the_bit_parallel_back_end_takes_it(name):
     assert circuit_obstacle(make_plan(tr.load(name)).setup) is None
 
 
+@pytest.mark.slow
 def test_the_loops_rule_ends_with_closed_loops():
     result = tr.run("loops", seed=1)
     path = (result.field == 1).astype(int)

@@ -11,7 +11,13 @@ from tilerules.files.library import shipped_problems
 RULES = [(name, rule) for name in shipped_problems() for rule in tr.load(name).rules]
 
 
-@pytest.mark.parametrize(("name", "rule"), RULES)
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        pytest.param(*each, marks=[] if each == ("point", "ABC1C2") else pytest.mark.slow)
+        for each in RULES
+    ],
+)
 def test_the_rule_is_sound(name, rule):
     testing.assert_sound(name, rule, effort=0.1)
 

@@ -22,6 +22,9 @@ SURVEY = """() => picture.slots.map(([, x, y]) => {
 })"""
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as launched:

@@ -107,6 +107,7 @@ def test_means_and_standard_errors_agree_with_independent_runs(order, init):
     assert abs(observed / if_independent - 1) < 4 * np.hypot(1 / np.sqrt(400), 2 / np.sqrt(6000))
 
 
+@pytest.mark.slow
 def test_a_cpu_without_wide_vectors_gives_the_same_rows(tmp_path):
     tr.experiment("point", 8, runs=600, seed=1, engine="bit-parallel", out=tmp_path / "native.csv")
     plain = os.environ | {"NUMBA_CPU_NAME": "generic", "TILERULES_CACHE": str(tmp_path)}

@@ -24,7 +24,10 @@ def simulation(problem, engine="bit-parallel", **settings):
     return made
 
 
-@pytest.mark.parametrize("name", DETERMINISTIC)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[] if n == "point" else pytest.mark.slow) for n in DETERMINISTIC],
+)
 @settings(max_examples=30)
 @given(data=st.data(), seed=st.integers(0, 999), threads=st.integers(1, 3))
 def test_any_size_and_edge_gives_what_the_scalar_kernel_does(name, data, seed, threads):
@@ -58,6 +61,7 @@ def test_any_size_and_edge_gives_what_the_scalar_kernel_does(name, data, seed, t
         assert ours.measure() == truth.measure()
 
 
+@pytest.mark.slow
 def test_transition_frequencies_are_those_of_the_reference():
     """Cells of the first phase still see the start, and a repeated field holds each many times."""
     problem, spacing = random_problem(1), 4

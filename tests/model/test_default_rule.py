@@ -65,6 +65,7 @@ def test_only_kernels_that_can_overlap_are_curbed(pixels, overlap):
     assert ("curb" in labels, "part" in labels) == (overlap, overlap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "goal", "size"), [("point", "min", 9), ("domino", "max", 10), ("domino", "min", 9)]
 )
@@ -74,10 +75,12 @@ def test_it_comes_within_a_tenth_of_a_known_optimum(name, goal, size):
     assert abs(best(problem, size, 50_000).tiles - optimum) <= optimum / 10
 
 
+@pytest.mark.slow
 def test_trominoes_cover_a_large_field():
     assert tr.verify(tr.Problem(TROMINO), best(tr.Problem(TROMINO), 24, 5000).field).valid
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", ["max", "min"])
 def test_it_is_sound_and_no_stage_is_idle(goal):
     report = tr.check(tr.load("domino", goal=goal), rule="default", seed=1, effort=0.1)

@@ -34,6 +34,9 @@ POINT = 'size = 6\n\n# A point.\n[[tiles]]\npixels = """\n000\n010\n000\n"""\n'
 expect.set_options(timeout=PATIENCE_MS)
 
 
+pytestmark = pytest.mark.slow
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as launched:
