@@ -26,7 +26,7 @@ from tilerules.model.lattice import Offset, subtract
 OUTSIDE_CLASS = -1
 """The class of a position beyond a fixed edge or outside the mask."""
 
-# Promises that may be combined before we give up: about a second's worth.
+# Promises that may be combined before we give up: about two seconds' worth.
 _MOST_WORK = 1_500_000
 
 
