@@ -75,7 +75,9 @@ def _random_field(cells: int, values: tuple[int, ...], seed: int) -> Field:
     field = np.empty(cells, dtype=np.uint8)
     for first in range(0, cells, _CHUNK_CELLS):
         chunk = field[first : first + _CHUNK_CELLS]
-        chunk[:] = np.take(values, (generator.random_raw(len(chunk)) >> 32) * len(values) >> 32)
+        picks = (generator.random_raw(len(chunk)) >> 32) * len(values) >> 32
+        # numpy 2.0 takes no unsigned 64-bit indices.
+        chunk[:] = np.take(values, picks.astype(np.intp))
     return field
 
 
