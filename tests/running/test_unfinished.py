@@ -1,5 +1,8 @@
 """Cells that refill has not filled, in results, reports, pictures and experiments."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -37,6 +40,13 @@ def test_other_rules_have_no_unfilled_cells():
     result = tr.run("point", 4, seed=1)
     assert result.unfilled is result.replay().unfilled is None
     assert "dead_end" not in result.to_data()
+
+
+def test_neither_refill_nor_numba_is_imported_before_a_run_needs_it():
+    program = "import sys, tilerules.running.run; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "tilerules.running.unfinished" in loaded
+    assert not {"numba", "tilerules.engine.refill.labels"} & set(loaded)
 
 
 def test_frames_show_unfilled_cells_as_empty_and_mark_no_faults(half_done):

@@ -5,11 +5,11 @@ import dataclasses
 import numpy as np
 
 from tilerules.engine.machine import Machine, Setup
-from tilerules.engine.refill.labels.choice import refill_obstacle
 from tilerules.model.rules.refill import Refill
 from tilerules.running.engines import Engine
 from tilerules.running.machines import machine_maker
 from tilerules.running.pacing import Cancelled, Pacer, advance, settle
+from tilerules.running.support import refill_obstacle
 
 # An easy field fills in 100 to 200 steps. More would delay the answer where there is no pattern.
 _MOST_STEPS = 1000

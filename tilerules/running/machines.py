@@ -3,17 +3,18 @@
 import dataclasses
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from tilerules.constraints.features import ANY_GOAL
 from tilerules.engine.machine import Machine, Setup
-from tilerules.engine.refill.engine import RefillEngine
-from tilerules.engine.refill.filling import Filler
-from tilerules.engine.refill.machine import RefillMachine, Successor
 from tilerules.model.fields.grid import Field
 from tilerules.model.fields.laid import Laid
 from tilerules.model.rules.place import Place
 from tilerules.running.engines import Engine
 from tilerules.running.rule_choice import size_obstacle
+
+if TYPE_CHECKING:
+    from tilerules.engine.refill.machine import Successor
 
 MachineMaker = Callable[[Field, int], Machine]
 
@@ -63,6 +64,10 @@ def _place_maker(engine: Engine, setup: Setup, threads: int, laid: Laid | None) 
 
 
 def _refill_maker(engine: Engine, setup: Setup, threads: int, keep_start: bool) -> MachineMaker:
+    from tilerules.engine.refill.engine import RefillEngine
+    from tilerules.engine.refill.filling import Filler
+    from tilerules.engine.refill.machine import RefillMachine
+
     shared, successor = RefillEngine(setup), _place_after_refill(engine, setup, threads)
     if engine.backend == "reference":
         from tilerules.engine.refill.definition import PlainFiller
@@ -80,7 +85,7 @@ def _refill_maker(engine: Engine, setup: Setup, threads: int, keep_start: bool) 
     return make
 
 
-def _place_after_refill(engine: Engine, setup: Setup, threads: int) -> Successor | None:
+def _place_after_refill(engine: Engine, setup: Setup, threads: int) -> "Successor | None":
     """`place` closes the last holes of a tiling well. Among learnt windows it would be lost."""
     if setup.constraints.window or size_obstacle(setup.constraints, setup.grid):
         return None

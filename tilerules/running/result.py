@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 from tilerules.analysis.cover import Analysis
 from tilerules.analysis.pieces import Piece
 from tilerules.base.display import Displayable
-from tilerules.engine.refill.machine import DeadEnd
+from tilerules.engine.partly_filled import DeadEnd
 from tilerules.model.fields.grid import Field
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem

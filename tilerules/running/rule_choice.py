@@ -10,11 +10,11 @@ from tilerules.constraints.features import features_of, reason_to_decline
 from tilerules.constraints.lowering import Constraints, lower
 from tilerules.engine.orders import ORDERS, Order
 from tilerules.engine.place import support as place
-from tilerules.engine.refill.labels.choice import refill_obstacle
 from tilerules.engine.scalar import support as scalar
 from tilerules.model.fields.grid import Grid
 from tilerules.model.problem import DERIVED_RULE, PLACE_RULE, REFILL_RULE, Problem, RuleChoice
 from tilerules.model.program import Program
+from tilerules.running.support import refill_obstacle
 
 PLACE_ORDERS = ("random-sequence", "pure-random")
 

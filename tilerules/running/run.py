@@ -9,7 +9,7 @@ from tilerules.base import limits
 from tilerules.base.checks import seconds, whole_number
 from tilerules.base.errors import InputError
 from tilerules.base.interrupt import Interrupted, deferred_interrupt
-from tilerules.engine.refill.machine import RefillMachine
+from tilerules.engine.partly_filled import FillingMachine
 from tilerules.files.atomic import PathLike, check_writable
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Size
@@ -102,7 +102,7 @@ class _Run(Simulation):
 
     def progress(self, steps: int) -> tuple[float, str]:
         """The share of the work that is done, and a note on it."""
-        if isinstance(self._machine, RefillMachine):
+        if isinstance(self._machine, FillingMachine):
             # It usually ends long before its last step.
             return self._machine.filled_share, f"filling, step {self.steps:,}"
         done = self.micro_steps / (steps * self.grid.cell_count)

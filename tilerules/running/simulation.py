@@ -21,7 +21,7 @@ from tilerules.base.cores import worker_count
 from tilerules.base.errors import InputError, InputWarning
 from tilerules.base.interrupt import deferred_interrupt
 from tilerules.engine.machine import Machine
-from tilerules.engine.refill.machine import DeadEnd
+from tilerules.engine.partly_filled import DeadEnd
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.problem import Pins, Problem, RuleChoice

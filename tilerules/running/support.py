@@ -8,7 +8,6 @@ from tilerules.engine.machine import non_cell_stage
 from tilerules.engine.mixed import support as mixed
 from tilerules.engine.place import support as place
 from tilerules.engine.reference import support as reference
-from tilerules.engine.refill.labels.choice import refill_obstacle
 from tilerules.engine.scalar import support as scalar
 from tilerules.model.program import Program
 
@@ -32,6 +31,13 @@ def require_engine_support(backend: str, program: Program, constraints: Constrai
             "different values for the scalar engine's cell stages",
             "use fewer colours, the rule place or the reference engine",
         )
+
+
+def refill_obstacle(constraints: Constraints) -> str | None:
+    """Why `refill` cannot take the problem, or None. It is imported late: most runs never ask."""
+    from tilerules.engine.refill.labels import choice
+
+    return choice.refill_obstacle(constraints)
 
 
 def _support(backend: str, program: Program) -> tuple[str, frozenset[Feature]]:

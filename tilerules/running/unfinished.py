@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tilerules.analysis.cover import Analysis
 from tilerules.engine.machine import Machine
-from tilerules.engine.refill.machine import DeadEnd, RefillMachine
+from tilerules.engine.partly_filled import DeadEnd, FillingMachine
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -33,12 +33,12 @@ class UnfinishedAnalysis(Analysis):
 
 def unfilled_cells(machine: Machine) -> NDArray[np.bool] | None:
     """None unless the rule is refill."""
-    return machine.unfilled() if isinstance(machine, RefillMachine) else None
+    return machine.unfilled() if isinstance(machine, FillingMachine) else None
 
 
 def dead_end_of(machine: Machine) -> DeadEnd | None:
     """None unless the rule is refill, and it has come to one."""
-    return machine.dead_end if isinstance(machine, RefillMachine) else None
+    return machine.dead_end if isinstance(machine, FillingMachine) else None
 
 
 def with_unfilled(analysis: Analysis, unfilled: NDArray[np.bool] | None) -> Analysis:

@@ -12,7 +12,7 @@ from tilerules.engine.bitwise.circuit import Bit, Circuit
 from tilerules.engine.bitwise.logic import Logic, plane_count, threshold_code
 from tilerules.engine.bitwise.support import SUPPORTED
 from tilerules.engine.criteria import Criteria
-from tilerules.engine.jit.cache import with_driver
+from tilerules.engine.jit.source import with_driver
 from tilerules.engine.machine import Setup
 from tilerules.model.program import Program
 

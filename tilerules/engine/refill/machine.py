@@ -4,18 +4,17 @@ import copy
 import sys
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.machine import Machine, Measure, Snapshot
+from tilerules.engine.partly_filled import DeadEnd, FillingMachine
 from tilerules.engine.refill.engine import RefillEngine
 from tilerules.engine.refill.filling import Filler, Filling
 from tilerules.engine.refill.measuring import measure
 from tilerules.model.fields.grid import Field
 from tilerules.model.fields.laid import Laid
-from tilerules.model.lattice import Offset
 
 # A round takes this many micro-steps for each site that it tries, but at most one step. So a large
 # field is filled in one or two hundred steps, which suits an animation.
@@ -28,14 +27,7 @@ Successor = Callable[[Field, Laid | None, int], Machine]
 """Starts another rule from a pattern, its pieces and a seed."""
 
 
-class DeadEnd(NamedTuple):
-    """A cell near which no tiles were found to fit. If it is `certain`, no pattern is valid."""
-
-    cell: Offset
-    certain: bool
-
-
-class RefillMachine:
+class RefillMachine(FillingMachine):
     """A cell that is still empty shows 0. The run is stable once it has filled all that it can.
 
     With a `successor`, it soon gives up on the blocks that keep failing, and leaves those to it.
@@ -96,7 +88,6 @@ class RefillMachine:
 
     @property
     def dead_end(self) -> DeadEnd | None:
-        """Where the field could not be filled. None if it is, or if that is too early to say."""
         schedule, labelling = self._filling.schedule, self._labelling
         if not (self.hopeless or schedule.stalled):
             return None
@@ -110,7 +101,6 @@ class RefillMachine:
         return self._labelling.laid(self._filling.states)
 
     def unfilled(self) -> NDArray[np.bool]:
-        """True on each cell that has no value yet, and shows 0 for the time being."""
         if self._is_complete:
             return np.zeros(self.setup.grid.shape, dtype=np.bool)
         return self._labelling.unfilled(self._filling.states)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tilerules.engine.criteria import Criteria
 from tilerules.engine.dice import choice_stream, firing_stream
-from tilerules.engine.jit.cache import with_driver
+from tilerules.engine.jit.source import with_driver
 from tilerules.engine.scalar.tables import ScalarTables
 from tilerules.model.lattice import Offset
 from tilerules.model.numbers import UNBOUNDED, NumberSet
