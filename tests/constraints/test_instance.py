@@ -1,4 +1,3 @@
-import dataclasses
 import itertools
 
 import numpy as np
@@ -57,20 +56,12 @@ def test_an_instance_has_exactly_the_valid_patterns(case):
     assert not (instance.hopeless and expected)
 
 
-def rows_of(shape):
-    return np.indices(shape, dtype=np.int32)[0]
-
-
-def rows_after_the_first(shape):
-    return rows_of(shape) - 1
-
-
-@pytest.mark.parametrize(("regions", "free_rows"), [(rows_of, 0), (rows_after_the_first, 1)])
-def test_a_count_with_regions_holds_in_each(regions, free_rows):
-    problem = tr.Problem(tr.Tile("1", count=1), dimensions=2, gaps=True, size=3)
-    plain, grid = lower(problem), problem.grid()
-    by_row = dataclasses.replace(plain.counts[0], regions=regions)
-    constraints, labels = dataclasses.replace(plain, counts=(by_row,)), orbit_labels(grid)
+@pytest.mark.parametrize(("each", "free_rows"), [("row", 0), ("... / aaa / bbb", 1)])
+def test_a_limit_with_regions_holds_in_each(each, free_rows):
+    limit = {"values": 1, "each": each, "count": 1}
+    problem = tr.Problem(tr.Tile("1"), dimensions=2, gaps=True, size=3, limits=[limit])
+    constraints, grid = lower(problem), problem.grid()
+    labels = orbit_labels(grid)
     instance = tabulate(constraints, Layout.of(constraints, grid, labels))
     found = [
         np.frombuffer(field, np.uint8).reshape(3, 3) for field, *_ in solutions(instance, labels)

@@ -1,12 +1,8 @@
 """Unknown features, counts by region, windows, the goal "any" and high colours."""
 
-import dataclasses
-import math
-from collections import Counter
 from contextlib import suppress
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 import tilerules as tr
@@ -16,11 +12,8 @@ from tests.solving.test_enumeration import keys
 from tests.solving.test_proofs import prove, score_of, start
 from tilerules.constraints import features
 from tilerules.constraints.features import DeclinedError
-from tilerules.constraints.lowering import Count, lower
-from tilerules.model.numbers import number_set
 from tilerules.solving import portfolio
 from tilerules.solving.proofs import density
-from tilerules.solving.race import Race
 
 EXACT = ("breadth first", "depth first", "cp-sat")
 
@@ -67,57 +60,6 @@ def test_a_named_method_says_why_it_declines(name, problem, reason):
     declined = tr.solve(problem, methods=name, time=600).declined
     assert list(declined) == [name]
     assert reason in declined[name]
-
-
-def by_region(seed, **fixed):
-    """A race with a count over all tiles in each of some regions, and the patterns that meet it."""
-    case, random = (
-        tiny_case(seed, count=False, windows=False, any_goal=False, **fixed),
-        np.random.default_rng(seed),
-    )
-    regions = random.integers(-(seed % 2), 2, size=case.shape, dtype=np.int32)
-    allowed = number_set("count", [1, {"max": 1}, {"min": 1}, [0, 2], {"max": 2}][seed % 5])
-    plain = lower(case.problem)
-    constraints = dataclasses.replace(
-        plain,
-        shapes=tuple(dataclasses.replace(s, counts=(0,) * s.counted) for s in plain.shapes),
-        counts=(Count(allowed, lambda shape: regions),),
-        features=plain.features | {features.COUNTS, features.REGIONS},
-    )
-
-    def meets_the_count(pattern):
-        numbers = Counter(regions.flat[each.kernel[0]] for each in pattern.places if each.kernel)
-        return all(numbers[region] in allowed for region in range(regions.max() + 1))
-
-    patterns = list(filter(meets_the_count, case.patterns))
-    return lambda: Race(case.problem, case.problem.grid(), math.inf, constraints), patterns
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_each_proof_keeps_to_a_count_by_region(seed):
-    new_race, patterns = by_region(seed)
-    scores = [pattern.score for pattern in patterns]
-    for name in EXACT:
-        race = prove(name, new_race())
-        assert not race.wanted, name
-        assert score_of(race) == (max if race.maximising else min)(scores, default=None), name
-        assert not patterns or race.best.field.tobytes() in {each.key[0] for each in patterns}
-    race = prove("lp", new_race())
-    assert all(race.least <= score <= race.most for score in scores)
-
-
-@pytest.mark.parametrize(("free_rows", "scores"), [(0, (5, 10)), (1, (4, 25))])
-def test_counting_adds_up_the_regions(free_rows, scores):
-    problem = tr.Problem(tr.Tile("1", count=[1, 2]), dimensions=2, gaps=True)
-    plain, rows = lower(problem), np.indices((5, 5), dtype=np.int32)[0] - free_rows
-    counts = (Count(plain.counts[0].allowed, lambda shape: rows),)
-    race = Race(problem, problem.grid(5), math.inf, dataclasses.replace(plain, counts=counts))
-    assert (race.least, race.most) == scores
-
-
-@pytest.mark.parametrize("name", ["winding", "swaps"])
-def test_the_searches_that_know_no_count_decline_regions(name):
-    assert features.REGIONS not in portfolio.METHODS[name].supported
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -29,7 +29,6 @@ OPTIONAL_CELLS = Feature("optional cells")
 SIGHT = Feature("sight")
 WEIGHTS = Feature("weights")
 COUNTS = Feature("counts of tiles")
-REGIONS = Feature("counts by region")
 FORBIDDEN_TILES = Feature("forbidden tiles")
 INSIDE = Feature("tiles that must lie inside the field")
 COVER_LEVELS = Feature("cover levels other than one or more")
@@ -37,15 +36,22 @@ COVER_LEVELS = Feature("cover levels other than one or more")
 SOLID = Feature("solid pieces")
 WINDOWS = Feature('cover = "windows"')
 ANY_GOAL = Feature('the goal "any"')
+CONNECTED = Feature("connected")
+COVER_BY = Feature("cover-by")
+LIMITS = Feature("limits")
+"""Counts that may go by region, have amounts of either sign, and count values."""
+REWARD = Feature("reward")
 
 TABULATED = frozenset(
     {
         *(FIXED_EDGES, MASK, PINS, OPTIONAL_CELLS, SIGHT),
-        *(WEIGHTS, COUNTS, REGIONS, FORBIDDEN_TILES, INSIDE, COVER_LEVELS, SOLID, WINDOWS),
+        *(WEIGHTS, COUNTS, FORBIDDEN_TILES, INSIDE, COVER_LEVELS, SOLID, WINDOWS),
+        *(COVER_BY, LIMITS),
     }
 )
 """What `tabulate` expresses in full. A method that reads nothing but an `Instance` of the whole
-field supports these. Any other method lists its features one by one."""
+field supports these; if it also adds `Instance.rewards` to the score, REWARD too. Any other method
+lists its features one by one."""
 
 
 class DeclinedError(Exception):
@@ -136,7 +142,7 @@ def _count_features(tile: Tile) -> Iterator[Feature]:
         yield COUNTS
 
 
-_KEYS_THAT_ALL_SUPPORT = ("gaps", "dimensions", "size")
+_KEYS_THAT_ALL_SUPPORT = ("gaps", "dimensions", "size", "named_tiles")
 KEYS_WITH_NO_SAY_IN_VALIDITY = (
     *("name", "description", "quiet", "palette"),
     *("rules", "default_rule", "odd_size_rule", "names_rule"),
@@ -154,12 +160,16 @@ _PROBLEM_KEYS: dict[str, _Reader] = {
     "pins": lambda problem: [PINS] if problem.pins else [],
     "solid": lambda problem: [SOLID] if problem.solid else [],
     "sight": lambda problem: [SIGHT] if problem.sight else [],
+    "connected": lambda problem: [CONNECTED] if problem.connected else [],
+    "cover_by": lambda problem: [COVER_BY] if problem.cover_by else [],
+    "limits": lambda problem: [LIMITS] if problem.limits else [],
+    "reward": lambda problem: [REWARD] if problem.reward else [],
 }
 
 _COVER_KEYS: dict[str, _Reader] = dict.fromkeys(["usual", "named", "windows"], _no_feature)
 
 _TILE_KEYS: dict[str, _Reader] = {
-    **dict.fromkeys(["shape", "flat", "symmetry", "frequency"], _no_feature),
+    **dict.fromkeys(["shape", "flat", "symmetry", "frequency", "name"], _no_feature),
     "count": _count_features,
     "weight": lambda tile: [WEIGHTS] if tile.weight != 1 else [],
     "inside": lambda tile: [INSIDE] if tile.inside else [],

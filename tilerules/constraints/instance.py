@@ -45,7 +45,7 @@ class Instance:
     tiles: NDArray[np.int64]
     """By placement: what it adds to the number of tiles."""
     counts: Ragged
-    """By count: the placements that add to its total, and how much."""
+    """By count: the placements that add to its total, and how much. That may be negative."""
     allowed_totals: list[NumberSet]
     """By count."""
     covers: Ragged
@@ -56,6 +56,8 @@ class Instance:
     """By demand: the levels that it allows, for each value of its cell."""
     copies: NDArray[np.int64]
     """By demand: how many cells of the field it stands for."""
+    rewards: NDArray[np.int64]
+    """By demand: what it adds to the score if its level is 1 or more."""
     placed: NDArray[np.int32]
     """At `[shape, *cell]`, the placement that is anchored on that cell of the box, or -1."""
 
@@ -100,7 +102,8 @@ class Instance:
             all(levels.least > most[demand] for levels in self.allowed(demand).values())
             for demand in np.flatnonzero(most < _highest_level_needed(self.constraints)).tolist()
         )
-        totals = zip(self.allowed_totals, self.counts.sums(self.counts.amounts), strict=True)
+        highest = self.counts.sums(np.maximum(0, self.counts.amounts))
+        totals = zip(self.allowed_totals, highest, strict=True)
         too_few = (count.least > total for count, total in totals)
         return bool((certain & self.forbidden).any()) or any(cannot_be_covered) or any(too_few)
 
@@ -152,6 +155,7 @@ def tabulate(constraints: Constraints, layout: Layout, twins: Integers | None = 
         subjects=demands.subjects,
         terms=demands.terms,
         copies=demands.copies,
+        rewards=demands.rewards,
         placed=np.stack([each.over(n, origin) for each, n in zip(by_shape, numbers, strict=True)]),
     )
 
@@ -218,8 +222,9 @@ def _counts(
                 region = each.at_first_cell(regions, beyond=-1)
                 adds = (number >= 0) & (region >= 0) & (each.copies > 0)
                 rows = len(allowed) + region[adds]
-                entries.append(np.column_stack([rows, number[adds], each.copies[adds]]))
-        allowed += [count.allowed] * (int(regions.max()) + 1)
+                amount = each.shape.amounts[each.shape.counts.index(index)]
+                entries.append(np.column_stack([rows, number[adds], amount * each.copies[adds]]))
+        allowed += count.allowed_totals(layout.shape)
     table = np.concatenate(entries)
     # Where the layout makes several placements one, their amounts add up.
     pairs, which = distinct_rows(table[:, :2])
@@ -234,6 +239,7 @@ class _Demands(NamedTuple):
     subjects: NDArray[np.int32]
     terms: list[Demand]
     copies: NDArray[np.int64]
+    rewards: NDArray[np.int64]
 
 
 def _demands(
@@ -242,7 +248,7 @@ def _demands(
     by_shape: list[Placements],
     numbers: list[NDArray[np.int32]],
 ) -> _Demands:
-    """The distinct demands that can fail."""
+    """The distinct demands that can fail, or that earn a reward."""
     cells = layout.copies > 0
     subjects = layout.labels[layout.box][cells]
     classes, class_count = layout.classes[cells], len(constraints.demands[0])
@@ -263,6 +269,10 @@ def _demands(
     table[..., 2:].sort(axis=-1)
     rows, which = distinct_rows(table.reshape(-1, table.shape[-1]))
     copies = np.bincount(which, np.tile(layout.copies[cells], len(layers)), len(rows))
+    rewards = np.zeros(len(rows), dtype=np.int64)
+    if layout.rewards is not None:
+        earned = layout.rewards[cells].astype(np.int64) * layout.copies[cells]
+        np.add.at(rewards, which[-len(subjects) :], earned)
 
     terms = [demand for layer in constraints.demands for demand in layer]
     # By terms and value, whether some level is ruled out. The last column is for a free cell.
@@ -270,11 +280,12 @@ def _demands(
     for index, demand in enumerate(terms):
         binding[index, list(demand.levels)] = [each != ANY_LEVEL for each in demand.levels.values()]
         binding[index, -1] = binding[index].any()
-    kept = binding[rows[:, 0], np.where(rows[:, 1] < 0, ~rows[:, 1], -1)]
+    kept = binding[rows[:, 0], np.where(rows[:, 1] < 0, ~rows[:, 1], -1)] | (rewards != 0)
     rows = rows[kept]
     return _Demands(
         covers=Ragged.counting(rows[:, 2:]),
         subjects=rows[:, 1].copy(),
         terms=[terms[index] for index in rows[:, 0].tolist()],
         copies=copies[kept].astype(np.int64),
+        rewards=rewards[kept],
     )

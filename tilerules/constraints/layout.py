@@ -17,6 +17,8 @@ from tilerules.constraints.orbits import least_in_orbit
 from tilerules.constraints.ragged import Integers
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.regions import region_numbers
+from tilerules.model.fields.reward import reward_array
 from tilerules.model.lattice import Offset
 from tilerules.model.values import Sign, Signs
 
@@ -40,6 +42,7 @@ class Layout:
     - `copies`: how many cells of the field a cell stands for.
     - `classes`: which demands it makes.
     - `regions`: for each count that goes by region, the region of each cell.
+    - `rewards`: what a cell adds to the score if it is covered; None if there is no `reward`.
     """
 
     labels: Integers
@@ -48,6 +51,7 @@ class Layout:
     classes: NDArray[np.uint8]
     homes: Integers | None = None
     regions: Mapping[int, NDArray[np.int32]] = field(default_factory=dict)
+    rewards: NDArray[np.int32] | None = None
 
     @classmethod
     def of(cls, constraints: Constraints, grid: Grid, labels: Integers) -> "Layout":
@@ -63,10 +67,11 @@ class Layout:
             classes=cell_classes(constraints, grid),
             homes=homes,
             regions={
-                index: count.regions(grid.shape)
+                index: region_numbers(count.regions, grid.shape)
                 for index, count in enumerate(constraints.counts)
                 if count.regions
             },
+            rewards=reward_array(constraints.reward, grid.shape) if constraints.reward else None,
         )
 
     @property
@@ -104,7 +109,7 @@ def cell_classes(constraints: Constraints, grid: Grid) -> NDArray[np.uint8]:
     if grid.optional is not None:
         classes[grid.optional] = OPTIONAL_CELL
     if constraints.window:
-        classes[~box_fits(grid, constraints.window)] = NO_WINDOW_CELL
+        classes[~box_fits(grid, constraints.window)] += NO_WINDOW_CELL
     return classes
 
 

@@ -2,25 +2,35 @@
 
 A pattern gives each cell a value. A shape is *present* at an anchor where all its `needs` hold; a
 `chosen` one may also be left out there. Present shapes raise the levels of the cells that they
-cover. A cell has one level in each *layer*: the first layer counts cover, and in a solid problem a
-second one counts pieces. Each cell has a *class*, which picks its demand in each layer. A pattern
-is valid if every level meets its demand, each count holds, and no forbidden shape is present.
+cover. A cell has one level in each *layer*, and a *class* that picks its demand there. The layers
+count, in this order:
 
-With `cover = "windows"`, a shape covers only the first cell of its box. That cell demands cover if
-the whole box lies in the field, and is a NO_WINDOW_CELL, which demands nothing, if not.
+1. all cover;
+2. in a solid problem, the pieces on the cell;
+3. for each name in `cover-by`, the cover from its tiles;
+4. with `reward`, all cover again. This layer demands nothing; a cell earns its reward by it.
+
+A pattern is valid if every level meets its demand, each count holds, each group is connected, and
+no forbidden shape is present. A limit on values counts the placements of one-pixel shapes, which
+are added for it.
+
+With `cover = "windows"`, a shape's cover in the first layer is only the first cell of its box. That
+cell demands cover if the whole box lies in the field, and is a NO_WINDOW_CELL if not.
 """
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-
-import numpy as np
-from numpy.typing import NDArray
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 from tilerules.constraints.features import KEYS_WITH_NO_SAY_IN_VALIDITY, Feature, features_of
+from tilerules.model.connected import Group
 from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.fields.regions import Regions, region_count
+from tilerules.model.fields.reward import Reward
 from tilerules.model.lattice import Lattice, Offset, subtract
+from tilerules.model.limit import Limit
 from tilerules.model.numbers import NumberSet, number_set
 from tilerules.model.pixels import REACH, Pixel, bounds
 from tilerules.model.problem import Problem
@@ -28,10 +38,8 @@ from tilerules.model.tiles.templates import reach
 from tilerules.model.tiles.tileset import Orientation
 
 # The classes of cell. `layout.cell_classes` says which cell of a field has which.
+# An optional cell with no window has the sum of the two.
 ORDINARY_CELL, OPTIONAL_CELL, NO_WINDOW_CELL = range(3)
-
-Regions = Callable[[Offset], NDArray[np.int32]]
-"""For a field of some size, the region of each cell: a number from 0, or -1 for none."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +60,20 @@ class Demand:
 
 @dataclass(frozen=True)
 class Count:
-    """How many placements the shapes that name this count may have together.
+    """A total over the placements of the shapes that name this count, and what it may be.
 
-    With `regions` that holds in each region by itself, and a placement lies where its first kernel
-    pixel does. Without, it holds for the whole field.
+    With `regions` each has a total of its own, and a placement lies where its first kernel pixel
+    does. If the regions differ in what they allow, `by_region` says so, and `allowed` spans it all.
     """
 
     allowed: NumberSet
     regions: Regions | None = None
+    by_region: tuple[NumberSet, ...] = ()
+
+    def allowed_totals(self, shape: Offset) -> list[NumberSet]:
+        """For each region of a field of that size; without regions the field is the only one."""
+        regions = region_count(self.regions, shape) if self.regions else 1
+        return list(self.by_region) or [self.allowed] * regions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +93,8 @@ class Shape:
     forbidden: bool = False
     counts: tuple[int, ...] = ()
     """Indices into `Constraints.counts`."""
+    amounts: tuple[int, ...] = ()
+    """What a placement adds to each of those counts. Only `limits` can make it other than 1."""
     within: tuple[Offset, ...] = ()
     """The offsets that must lie in the field."""
     shaded: bool = False
@@ -99,7 +115,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Constraints:
-    """`shapes` are in the order of the problem's orientations.
+    """`shapes` are in the order of the problem's orientations; those for limits on values follow.
 
     `demands[layer][cell_class]` is what a cell of that class asks of its level in that layer. A
     method may read all this only if it supports each of the `features`.
@@ -114,6 +130,10 @@ class Constraints:
     dimensions: int
     features: frozenset[Feature]
     window: Offset | None = None
+    groups: tuple[Group, ...] = ()
+    """Those of `connected`. `joins.py` says which cells are neighbours."""
+    reward: Reward | None = None
+    """A cell adds its reward to the score if its level in the last layer is 1 or more."""
 
     @property
     def ordinary_cover(self) -> Demand:
@@ -170,61 +190,98 @@ class _CacheKey:
 @lru_cache(maxsize=3)
 def _lower(key: _CacheKey) -> Constraints:
     problem = key.problem
-    demands = _demands(problem)
-    counts = {
-        index: Count(tile.count)
+    layers = _layers(problem)
+    with_count = [
+        (index, tile.count)
         for index, tile in enumerate(problem.tiles)
         if tile.count is not None and tile.count != ANY_LEVEL and not tile.forbidden
-    }
+    ]
+
+    def amounts(each: Orientation) -> list[int]:
+        """What a placement adds to each count: those of the tiles, and then the limits."""
+        of_limits = [problem.amount_of(each, limit) for limit in problem.limits]
+        return [int(tile in each.tiles) for tile, _ in with_count] + of_limits
+
+    shapes = [_shape(each, layers, amounts(each), problem) for each in problem.tileset.orientations]
+    for value in problem.values if problem.limits else ():
+        of_limits = [dict(limit.values).get(value, 0) for limit in problem.limits]
+        if any(of_limits):
+            shapes.append(_value_shape(value, [0] * len(with_count) + of_limits, layers, problem))
     return Constraints(
-        shapes=tuple(
-            _shape(each, demands, list(counts), problem) for each in problem.tileset.orientations
-        ),
-        demands=tuple(demands),
-        counts=tuple(counts.values()),
+        shapes=tuple(shapes),
+        demands=tuple(layer.demands for layer in layers),
+        counts=(*(Count(allowed) for _, allowed in with_count), *map(_count, problem.limits)),
         values=problem.values,
         maximise=problem.goal != "min",
         lattice=problem.lattice,
         dimensions=problem.dimensions,
         features=features_of(problem),
         window=problem.tileset.window,
+        groups=problem.connected,
+        reward=problem.reward,
     )
 
 
-def _demands(problem: Problem) -> list[tuple[Demand, ...]]:
-    """By layer, the demand on each class of cell."""
-    values = problem.values
+def _count(limit: Limit) -> Count:
+    if limit.count is not None:
+        return Count(limit.count, limit.each)
+    ends = min(each.least for each in limit.counts), max(each.most for each in limit.counts)
+    return Count(NumberSet((ends,)), limit.each, limit.counts)
+
+
+class _Layer(NamedTuple):
+    """The demand on each class of cell, and the pixels by which an orientation raises the level."""
+
+    demands: tuple[Demand, ...]
+    pixels: Callable[[Orientation], Sequence[Pixel]]
+    rewarded: bool = False
+
+    def covers(self, each: Orientation) -> tuple[Offset, ...]:
+        return tuple(
+            offset
+            for offset, pixel in (() if each.forbidden else self.pixels(each))
+            if self.rewarded or any(demand.minds(pixel) for demand in self.demands)
+        )
+
+
+def _layers(problem: Problem) -> list[_Layer]:
+    def demand(levels: Callable[[int], NumberSet]) -> Demand:
+        return Demand(tuple((value, levels(value)) for value in problem.values))
+
+    def by_class(ordinary: Demand, optional: Demand) -> tuple[Demand, ...]:
+        """For a layer in which it does not matter whether a window begins on the cell."""
+        return (ordinary, optional) * (2 if problem.windows else 1)
+
+    def cover(levels: Callable[..., NumberSet]) -> tuple[Demand, ...]:
+        return by_class(demand(levels), demand(partial(levels, optional=True)))
+
+    def pixels_if_named(name: str, each: Orientation) -> Sequence[Pixel]:
+        return each.variant.pixels if problem.bears_name(each, name) else ()
+
+    free = demand(lambda _: ANY_LEVEL)
     if problem.windows:
-        equals_a_tile = Demand(tuple((v, COVERED) for v in values))
-        return [(equals_a_tile, equals_a_tile, Demand(tuple((v, ANY_LEVEL) for v in values)))]
-    ordinary = Demand(tuple((v, problem.allowed_levels(v)) for v in values))
-    optional = Demand(tuple((v, problem.allowed_levels(v, optional=True)) for v in values))
-    cover = (ordinary, optional)
-    if not problem.solid:
-        return [cover]
-    once = number_set("pieces", 1)
-    one_piece_on_a_colour = Demand(tuple((v, once if v else ANY_LEVEL) for v in values))
-    return [cover, (one_piece_on_a_colour,) * len(cover)]
+        tiled = demand(lambda _: COVERED)
+        layers = [_Layer((tiled, tiled, free, free), lambda each: each.variant.pixels[:1])]
+    else:
+        layers = [_Layer(cover(problem.allowed_levels), lambda each: each.variant.pixels)]
+    if problem.solid:
+        once = demand(lambda value: number_set("pieces", 1) if value else ANY_LEVEL)
+        layers.append(
+            _Layer(by_class(once, once), lambda each: each.variant.kernel if each.piece else ())
+        )
+    for name, _ in problem.cover_by:
+        demands = cover(partial(problem.allowed_levels_by, name))
+        layers.append(_Layer(demands, partial(pixels_if_named, name)))
+    if problem.reward:
+        layers.append(_Layer(by_class(free, free), lambda each: each.variant.pixels, rewarded=True))
+    return layers
 
 
-def _shape(
-    each: Orientation,
-    demands: list[tuple[Demand, ...]],
-    tiles_with_counts: list[int],
-    problem: Problem,
-) -> Shape:
+def _shape(each: Orientation, layers: list[_Layer], amounts: list[int], problem: Problem) -> Shape:
     variant = each.variant
     offsets = tuple(offset for offset, _ in variant.pixels)
-    covered = variant.pixels[:1] if problem.windows else variant.pixels
-    # The pixels that raise the level of cover, and those that raise the level of pieces.
-    covering = (() if each.forbidden else covered, variant.kernel if each.piece else ())
-    covers = tuple(
-        tuple(offset for offset, pixel in pixels if any(demand.minds(pixel) for demand in layer))
-        for layer, pixels in zip(demands, covering, strict=False)
-    )
-    counts = tuple(
-        tiles_with_counts.index(tile) for tile in each.tiles if tile in tiles_with_counts
-    )
+    covers = tuple(layer.covers(each) for layer in layers)
+    counts = tuple(index for index, amount in enumerate(amounts) if amount and not each.forbidden)
     matters = each.counted or each.forbidden or counts or any(covers)
     return Shape(
         offsets=offsets,
@@ -235,8 +292,21 @@ def _shape(
         chosen=each.piece,
         forbidden=each.forbidden,
         counts=counts,
+        amounts=tuple(amounts[index] for index in counts),
         frequency=each.frequency,
         within=offsets if each.inside else (),
         shaded=problem.sight and bool(variant.kernel),
-        idle=not matters or any(value not in demands[0][0].levels for _, value in variant.kernel),
+        idle=not matters or any(v not in layers[0].demands[0].levels for _, v in variant.kernel),
+    )
+
+
+def _value_shape(value: int, amounts: list[int], layers: list[_Layer], problem: Problem) -> Shape:
+    """One pixel that is present wherever a cell holds the value, and only adds to counts."""
+    origin = (0,) * problem.dimensions
+    return Shape(
+        offsets=(origin,),
+        needs=((origin, value),),
+        covers=((),) * len(layers),
+        counts=tuple(index for index, amount in enumerate(amounts) if amount),
+        amounts=tuple(filter(None, amounts)),
     )

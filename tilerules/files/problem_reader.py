@@ -37,6 +37,7 @@ STAGE_TYPES: dict[str, type[Stage]] = {
     "place": Place,
     "refill": Refill,
 }
+_LAYOUT_KEYS = {"connected", "cover_by", "limits", "reward"}
 
 
 def read_problem(path: Path) -> Problem:
@@ -109,6 +110,7 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
         drawn = None if file.map is None else parse_map(map_from(file.map, folder, axes, palette))
     with at("cover"):
         cover = parse_cover(_plain(file.cover))
+    layout = file.model_dump(include=_LAYOUT_KEYS, exclude_unset=True, warnings=False)
     with at("tiles" if file.dimensions is None else "dimensions"):
         problem = Problem(
             tiles,
@@ -120,6 +122,7 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
             lattice=file.lattice,
             dimensions=_stated_dimensions(file, tiles, drawn),
             quiet=file.quiet,
+            **layout,
         )
     with at("mask"):
         mask = mask_from(file.mask, folder)
@@ -148,7 +151,11 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
 
 
 def _tile(index: int, table: schema.TileTable) -> Tile:
-    settings: dict[str, Any] = {"symmetry": table.symmetry, "inside": table.inside}
+    settings: dict[str, Any] = {
+        "symmetry": table.symmetry,
+        "inside": table.inside,
+        "name": table.name,
+    }
     unchecked = {
         key: _plain(getattr(table, key)) for key in ("pixels", "weight", "count", "frequency")
     }

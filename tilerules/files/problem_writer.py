@@ -8,8 +8,10 @@ from typing import Any
 from tilerules.files.atomic import PathLike, write_text
 from tilerules.files.fast_toml import listed
 from tilerules.files.problem_reader import STAGE_TYPES
+from tilerules.model.connected import connected_to_data
 from tilerules.model.fields.maps import SIGNS
 from tilerules.model.fields.masks import DrawnMask
+from tilerules.model.fields.reward import RewardGrid
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import PIXELS, REACH, Alphabet, fits_digits, to_rows
 from tilerules.model.problem import CELLWISE_RULE, PLACE_RULE, REFILL_RULE, Problem
@@ -30,7 +32,7 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
 
     Stored runs are compared by it, so it leaves out `quiet`, which changes nothing in a run.
     """
-    mask = problem.mask
+    mask, reward = problem.mask, problem.reward
     data = {
         "version": _lowest_version(problem),
         "name": problem.name,
@@ -48,11 +50,15 @@ def problem_to_data(problem: Problem) -> dict[str, Any]:
         "pins": [{"at": cell, "value": value} for cell, value in problem.pins] or None,
         "map": problem.map and _drawing(problem.map.signs, SIGNS),
         "palette": problem.palette and problem.palette.to_data(),
+        "connected": connected_to_data(problem.connected) if problem.connected else None,
+        "cover-by": {name: cover.to_data() for name, cover in problem.cover_by} or None,
+        "limits": [limit.to_data() for limit in problem.limits] or None,
+        "reward": reward.to_array().tolist() if isinstance(reward, RewardGrid) else reward,
         "default-rule": problem.default_rule if problem.names_rule else None,
         "odd-size-rule": problem.odd_size_rule,
     }
     return dict(_plain(data)) | {
-        "tiles": [_tile_data(tile) for tile in problem.tiles],
+        "tiles": [_tile_data(tile, bool(problem.named_tiles)) for tile in problem.tiles],
         "rules": _plain({name: _rule_data(rule, problem) for name, rule in problem.rules.items()}),
     }
 
@@ -64,6 +70,8 @@ def _lowest_version(problem: Problem) -> int:
     if any(isinstance(stage, Refill) for stage in stages) or REFILL_RULE in named:
         return 3
     if problem.goal == "any" or problem.has_frequencies or problem.palette:
+        return 3
+    if problem.connected or problem.cover_by or problem.limits or problem.reward:
         return 3
     if problem.windows or _highest_value(problem) > HIGHEST_DIGIT:
         return 3
@@ -96,8 +104,9 @@ def _values_named(data: Any, *, is_value: bool = False) -> Iterator[int]:
         yield data
 
 
-def _tile_data(tile: Tile) -> dict[str, Any]:
+def _tile_data(tile: Tile, with_name: bool) -> dict[str, Any]:
     data = {
+        "name": tile.name if with_name else None,
         "symmetry": tile.symmetry,
         "weight": None if tile.weight == 1 else tile.weight,
         "count": tile.count and tile.count.to_data(),

@@ -191,7 +191,7 @@ class RuleTable(Table):
 class TileTable(Table):
     """One tile and the orientations that it may take."""
 
-    name: str | None = Field(None, description="A note for the reader.")
+    name: str | None = Field(None, description="What cover-by and limits call it.")
     symmetry: Symmetry = "none"
     pixels: Drawing = Field(
         description="Rows of 0 (hull), 1-9 (kernel), + (reach) and # (don't care). "
@@ -210,6 +210,23 @@ class PinTable(Table):
 
     at: list[int]
     value: int = 1
+
+
+class GroupTable(Table):
+    """Values whose cells must form at most one component."""
+
+    values: int | list[int]
+    diagonal: bool = Field(False, description="Whether a corner joins two cells too.")
+
+
+class LimitTable(Table):
+    """A count over several tiles or values, on the whole field or in each region."""
+
+    tiles: str | list[str] | dict[str, int] | None = None
+    values: int | list[int] | dict[str, int] | None = None
+    each: Drawing | None = Field(None, description='"row", "column" or a drawing in letters.')
+    count: Numbers | None = None
+    counts: list[Numbers] | dict[str, Numbers] | None = None
 
 
 class ProblemFile(Table):
@@ -240,6 +257,14 @@ class ProblemFile(Table):
     sight: bool = Field(False, description="Whether walls block a tile's hull and reach.")
     palette: Palette | None = Field(
         None, description="What each value stands for: a colour, a block, a character or a number."
+    )
+    connected: int | GroupTable | list[int | GroupTable] | None = Field(
+        None, description="A value, a list of values, or a list of groups."
+    )
+    cover_by: dict[str, Cover] = Field({}, description="By name, the cover from those tiles alone.")
+    limits: list[LimitTable] = []
+    reward: int | str | list[Any] | None = Field(
+        None, description="What a covered cell adds to the score: a number, a grid or a file."
     )
     quiet: Names = Field([], description="The notes that are turned off.")
     default_rule: str | None = None

@@ -25,7 +25,9 @@ _FREE_TEXT = {
     "map",
     "size",
     "palette",
+    "reward",
 }
+_FREE_TEXT_IN_A_LIMIT = {"tiles", "each", "counts"}
 _STAGE_TABLES: dict[str, type[schema.Table]] = {
     "adjust": schema.AdjustTable,
     "gap-noise": schema.GapNoiseTable,
@@ -36,6 +38,7 @@ _STAGE_TABLES: dict[str, type[schema.Table]] = {
 _TABLES: dict[str, type[schema.Table]] = _STAGE_TABLES | {
     "tiles": schema.TileTable,
     "pins": schema.PinTable,
+    "limits": schema.LimitTable,
     "neighbours": schema.NeighboursTable,
     "p": schema.ScheduleTable,
     **dict.fromkeys(("when", "all", "any", "not"), schema.ConditionTable),
@@ -107,12 +110,13 @@ def _fold_names(data: Any, path: KeyPath) -> Any:
         return [_fold_names(item, (*path, index)) for index, item in enumerate(data)]
     if not isinstance(data, dict):
         return data
-    folded = {}
+    folded, keys_are_names = {}, path in (("rules",), ("cover-by",))
     for key, value in data.items():
-        name = key if path == ("rules",) else fold(key).replace("neighbors", "neighbours")
+        name = key if keys_are_names else fold(key).replace("neighbors", "neighbours")
         if name in folded:
             raise KeyedError("this key is given twice; remove one", (*path, name))
-        free = name in _FREE_TEXT and path != ("rules",)
+        free = name in _FREE_TEXT and not keys_are_names
+        free |= path[:1] == ("limits",) and name in _FREE_TEXT_IN_A_LIMIT
         folded[name] = value if free else _fold_names(value, (*path, name))
     return folded
 
@@ -149,7 +153,7 @@ def _unknown_key(location: KeyPath) -> str:
     elif parents[0] == "rules" and len(location) == 3:
         table = schema.RuleTable
     else:
-        table = _TABLES["cover" if parents[0] == "cover" else parents[-1]]
+        table = _TABLES.get(parents[-1], schema.RangeTable)
     if parents and key in _keys(schema.ProblemFile):
         return f"{key!r} belongs to the whole problem; move it above the first [table]"
     if not parents and key in _keys(schema.TileTable):

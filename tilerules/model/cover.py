@@ -1,9 +1,10 @@
 """The cover levels that a problem allows."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tilerules.base import limits
 from tilerules.base.checks import fold, quote, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.numbers import Numbers, NumberSet, Range, number_set
@@ -66,6 +67,26 @@ def parse_cover(cover: CoverChoice | None) -> Cover | None:
         return Cover(named=tuple(sorted(table.items())))
     usual = number_set("cover", cover)
     return None if usual == COVERED else Cover(usual)
+
+
+CoverByChoice = Mapping[str, CoverChoice] | Iterable[tuple[str, Cover]]
+
+
+def parse_cover_by(cover_by: CoverByChoice | None) -> tuple[tuple[str, Cover], ...]:
+    """For each name, the levels that its tiles alone must give. A value not named is free."""
+    if not isinstance(cover_by, Mapping | tuple | None):
+        example = "{ well = { min = 1 } }"
+        raise InputError(f"cover-by must be a table such as {example}, not {quote(cover_by)}")
+    table = dict(cover_by or {})
+    limits.check_limit(len(table), limits.COVER_BY_NAMES, "names in cover-by", "use fewer")
+    return tuple((name, _cover_by_one_name(levels)) for name, levels in table.items())
+
+
+def _cover_by_one_name(levels: CoverChoice) -> Cover:
+    cover = parse_cover(levels) or Cover()
+    if cover.windows:
+        raise InputError(f'cover-by takes counts, not "{WINDOWS}"; write one such as {{ min = 1 }}')
+    return Cover(ANY_LEVEL, cover.named) if cover.named else cover
 
 
 def _is_value(key: object) -> bool:

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tilerules.base.checks import from_table, whole_number
+from tilerules.base.checks import fold, from_table, whole_number
 from tilerules.base.errors import InputError
 
 # Above any count that the limits allow, so it can stand for "no upper end".
+# Its negative stands for "no lower end", which only a total of signed amounts can have.
 UNBOUNDED = 2**40
 
 
@@ -54,6 +55,8 @@ class NumberSet:
         low, high = self.spans[0]
         if low == high:
             return low
+        if low == -UNBOUNDED:
+            return {} if high == UNBOUNDED else {"max": high}
         return {"min": low} if high == UNBOUNDED else {"min": low, "max": high}
 
     def __repr__(self) -> str:
@@ -61,27 +64,35 @@ class NumberSet:
             # No file can write this set, but allowing gaps can make it.
             return " or ".join(repr(NumberSet((span,))) for span in self.spans)
         data = self.to_data()
-        return repr(Range(**data) if isinstance(data, dict) else data)
+        is_range = isinstance(data, dict) and "min" in data
+        return repr(Range(**data) if isinstance(data, dict) and is_range else data)
 
 
 Numbers = int | Iterable[int] | Mapping[str, int] | Range | NumberSet
 
 
-def number_set(what: str, numbers: Any, highest: int = 2**16 - 1) -> NumberSet:
+def number_set(
+    what: str, numbers: Any, highest: int = 2**16 - 1, *, signed: bool = False
+) -> NumberSet:
+    """With `signed` the numbers may be negative, and a table without `min` has no lower end."""
     if isinstance(numbers, NumberSet):
         return numbers
+    lowest, open_below = -highest if signed else 0, False
     if isinstance(numbers, Mapping):
+        open_below = signed and "min" not in map(fold, map(str, numbers))
         numbers = from_table(Range, numbers)
     if isinstance(numbers, Range):
-        low = whole_number(f"{what} min", numbers.min, 0, highest)
+        low = -UNBOUNDED
+        if not open_below:
+            low = lowest = whole_number(f"{what} min", numbers.min, lowest, highest)
         if numbers.max is None:
             return NumberSet(((low, UNBOUNDED),))
-        return NumberSet(((low, whole_number(f"{what} max", numbers.max, low, highest)),))
+        return NumberSet(((low, whole_number(f"{what} max", numbers.max, lowest, highest)),))
     listed = (
         numbers if isinstance(numbers, Iterable) and not isinstance(numbers, str) else [numbers]
     )
     spans: list[tuple[int, int]] = []
-    for number in sorted({whole_number(what, each, 0, highest) for each in listed}):
+    for number in sorted({whole_number(what, each, lowest, highest) for each in listed}):
         extends = spans and spans[-1][1] == number - 1
         spans.append((spans.pop()[0] if extends else number, number))
     if not spans:

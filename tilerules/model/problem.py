@@ -8,17 +8,34 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from tilerules.base import limits
 from tilerules.base.checks import choose, flag, quote, whole_number
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
-from tilerules.model.cover import ANY_LEVEL, Cover, CoverChoice, parse_cover
+from tilerules.base.limits import SIGHT_LINES, check_limit
+from tilerules.model.connected import ConnectedChoice, Group, parse_connected
+from tilerules.model.cover import (
+    ANY_LEVEL,
+    Cover,
+    CoverByChoice,
+    CoverChoice,
+    parse_cover,
+    parse_cover_by,
+)
 from tilerules.model.explaining.notes import NOTES, Note, notes_on
 from tilerules.model.explaining.statement import restate
 from tilerules.model.fields.grid import Grid, Size, format_size, parse_size
 from tilerules.model.fields.maps import OPTIONAL, WALL, Map, fitted, parse_map
 from tilerules.model.fields.masks import DrawnMask, Mask, mask_array, parse_mask
+from tilerules.model.fields.regions import DrawnRegions, fitted_regions, region_numbers
+from tilerules.model.fields.reward import (
+    Reward,
+    RewardGrid,
+    fitted_reward,
+    parse_reward,
+    reward_array,
+)
 from tilerules.model.lattice import LATTICES, Lattice, Offset
+from tilerules.model.limit import Limit, LimitChoice, parse_limits
 from tilerules.model.numbers import NumberSet
 from tilerules.model.palette import Palette, PaletteChoice, parse_palette
 from tilerules.model.pixels import Drawing
@@ -26,9 +43,10 @@ from tilerules.model.rules.cellwise import CELLWISE_REDUCTION, derive_rule
 from tilerules.model.rules.place import Place
 from tilerules.model.rules.refill import Refill
 from tilerules.model.rules.rule import Rule, Stage
+from tilerules.model.tiles.names import NamedTiles, tiles_by_name
 from tilerules.model.tiles.templates import Reduction, Templates, parse_reduction
 from tilerules.model.tiles.tile import Tile
-from tilerules.model.tiles.tileset import TileSet
+from tilerules.model.tiles.tileset import Orientation, TileSet
 
 Boundary = Literal["cyclic", "fixed"]
 Goal = Literal["max", "min", "any"]
@@ -64,6 +82,12 @@ class Problem(Displayable):
     map: Map | None
     sight: bool
     palette: Palette | None
+    connected: tuple[Group, ...]
+    cover_by: tuple[tuple[str, Cover], ...]
+    limits: tuple[Limit, ...]
+    reward: Reward | None
+    named_tiles: NamedTiles = dataclasses.field(init=False, repr=False)
+    """For each name in `cover_by` and `limits`, the indices of the tiles that bear it."""
     quiet: tuple[str, ...] = dataclasses.field(compare=False)
     names_rule: bool = dataclasses.field(init=False, compare=False, repr=False)
     """Whether `default_rule` was given, or is one of `rules`."""
@@ -91,12 +115,18 @@ class Problem(Displayable):
         sight: bool = False,
         quiet: str | Iterable[str] = (),
         palette: PaletteChoice | None = None,
+        connected: ConnectedChoice | None = None,
+        cover_by: CoverByChoice | None = None,
+        limits: LimitChoice | Iterable[LimitChoice] | None = None,
+        reward: Reward | Drawing | None = None,
     ) -> None:
         drawn, drawn_map = _parse_tiles(tiles), None if map is None else parse_map(map)
         if drawn_map and mask is not None:
             raise InputError("a map stands in for the mask; give only one of the two")
         lattice = choose("lattice", lattice, LATTICES)
-        dimensions = _dimensions(drawn, lattice, dimensions, drawn_map)
+        own_limits, own_reward = parse_limits(limits), parse_reward(reward)
+        drawings = _drawn_shapes(drawn_map, own_limits, own_reward)
+        dimensions = _dimensions(drawn, lattice, dimensions, drawings)
         if flag("sight", sight) and (lattice, dimensions) != ("square", 2):
             raise InputError("sight needs a square 2D field; remove it, or set dimensions = 2")
         named = {key: _as_rule(rule) for key, rule in (rules or {}).items()}
@@ -120,9 +150,15 @@ class Problem(Displayable):
             map=drawn_map and fitted(drawn_map, dimensions),
             sight=bool(sight),
             palette=None if palette is None else parse_palette(palette),
+            connected=parse_connected(connected),
+            cover_by=parse_cover_by(cover_by),
+            limits=tuple(_fitted_limit(limit, dimensions) for limit in own_limits),
+            reward=fitted_reward(own_reward, dimensions),
             quiet=_parse_quiet(quiet),
             names_rule=bool(default_rule or named),
         )
+        used = [*dict(self.cover_by), *(name for each in self.limits for name, _ in each.tiles)]
+        vars(self).update(named_tiles=tiles_by_name(drawn, used))
         if self.windows:
             _check_windows(self)
         if self.map:
@@ -171,6 +207,18 @@ class Problem(Displayable):
             return ANY_LEVEL
         levels = (self.cover or Cover()).levels(value)
         return levels.with_zero() if value == 0 and self.gaps else levels
+
+    def allowed_levels_by(self, name: str, value: int, *, optional: bool = False) -> NumberSet:
+        """The same for `cover_by`, which counts only the placements of the tiles of that name."""
+        return ANY_LEVEL if value == 0 and optional else dict(self.cover_by)[name].levels(value)
+
+    def bears_name(self, orientation: Orientation, name: str) -> bool:
+        """Whether its placements are those of a name in `cover_by` or `limits`."""
+        return not dict(self.named_tiles)[name].isdisjoint(orientation.tiles)
+
+    def amount_of(self, orientation: Orientation, limit: Limit) -> int:
+        """What each of its placements adds to the limit's total."""
+        return sum(amount for name, amount in limit.tiles if self.bears_name(orientation, name))
 
     @property
     def cell_stage_obstacle(self) -> str | None:
@@ -232,11 +280,17 @@ class Problem(Displayable):
         return self.tileset.templates(chosen)
 
     def grid(self, size: Size | None = None) -> Grid:
-        """The field of that size; without one, the map's or the mask's size, or the problem's."""
+        """The field of that size; without one, the map's or the mask's size, or the problem's.
+
+        A problem that has no size takes that of its drawn regions or its grid of rewards.
+        """
         drawn = self.map or (self.mask if isinstance(self.mask, DrawnMask) else None)
         if size is None:
-            size = drawn.shape if drawn else self.size or _DEFAULT_SIDE[self.dimensions]
+            others = _drawn_shapes(None, self.limits, self.reward)
+            unstated = others[0] if others else _DEFAULT_SIDE[self.dimensions]
+            size = drawn.shape if drawn else self.size or unstated
         shape = parse_size(size, self.dimensions)
+        _check_fit(self, shape)
         cyclic = tuple(edge == "cyclic" for edge in self.boundary)
         if self.map is None:
             mask = None if self.mask is None else mask_array(self.mask, shape, self.lattice)
@@ -264,6 +318,28 @@ class Problem(Displayable):
         return score > other if self.goal == "max" else score < other
 
 
+def _drawn_shapes(
+    drawn_map: Map | None, own_limits: tuple[Limit, ...], reward: Reward | None
+) -> list[Offset]:
+    """The shapes of those that are drawn with an entry for each cell."""
+    parts = [drawn_map, *(limit.each for limit in own_limits), reward]
+    return [part.shape for part in parts if isinstance(part, Map | DrawnRegions | RewardGrid)]
+
+
+def _fitted_limit(limit: Limit, dimensions: int) -> Limit:
+    return dataclasses.replace(limit, each=limit.each and fitted_regions(limit.each, dimensions))
+
+
+def _check_fit(problem: Problem, shape: Offset) -> None:
+    """Refuse a size that the regions, their counts or the rewards are not made for."""
+    for limit in problem.limits:
+        if limit.each:
+            region_numbers(limit.each, shape)
+            limit.allowed(shape)
+    if problem.reward:
+        reward_array(problem.reward, shape)
+
+
 def _check_windows(problem: Problem) -> None:
     for key in ("gaps", "solid", "sight"):
         if getattr(problem, key):
@@ -281,9 +357,9 @@ def _check_pinned_values(drawn_map: Map, values: tuple[int, ...]) -> None:
 
 
 def _check_lines_of_sight(tiles: TileSet) -> None:
-    limits.check_limit(
+    check_limit(
         max(len(each.variant.kernel) * len(each.variant.pixels) for each in tiles.orientations),
-        limits.SIGHT_LINES,
+        SIGHT_LINES,
         "lines of sight from a tile's kernel pixels to all its pixels",
         "draw a smaller kernel",
     )
@@ -311,13 +387,13 @@ def _parse_tiles(tiles: Any) -> tuple[Tile, ...]:
 
 
 def _dimensions(
-    tiles: tuple[Tile, ...], lattice: str, stated: int | None, drawn_map: Map | None
+    tiles: tuple[Tile, ...], lattice: str, stated: int | None, drawings: list[Offset]
 ) -> int:
     if not tiles:
         raise InputError("a problem needs at least one tile; add [[tiles]] with pixels")
     drawn = max(2 if lattice == "hex" else 1, *(len(tile.shape) for tile in tiles))
-    if stated is None and drawn_map:
-        drawn = max(drawn, len(drawn_map.shape))
+    if stated is None:
+        drawn = max([drawn, *map(len, drawings)])
     dimensions = drawn if stated is None else whole_number("dimensions", stated, drawn, 3)
     if lattice == "hex" and dimensions != 2:
         raise InputError('the hex lattice is 2D; draw one layer, or use lattice = "square"')

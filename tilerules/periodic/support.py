@@ -12,7 +12,7 @@ SUPPORTED = frozenset(
         *(features.FIXED_EDGES, features.MASK, features.OPTIONAL_CELLS),
         *(features.SIGHT, features.INSIDE),
         # These only rule patterns out. They are ignored, so a bound holds but a pattern may not.
-        *(features.PINS, features.COUNTS, features.REGIONS),
+        *(features.PINS, features.COUNTS),
         # Patterns are ranked by their score, as if the goal were max.
         features.ANY_GOAL,
     }

@@ -62,6 +62,23 @@ def format_size(shape: Iterable[int]) -> str:
     return "x".join(map(str, shape))
 
 
+def with_axes(what: str, shape: Offset, dimensions: int) -> Offset:
+    """The shape of a drawing, with axes of length 1 added or taken away to make that many."""
+    padded = (1,) * (dimensions - len(shape)) + shape
+    if math.prod(padded[:-dimensions]) != 1:
+        raise InputError(f"a {format_size(padded)} {what} does not fit a {dimensions}D problem")
+    return padded[-dimensions:]
+
+
+def require_size(what: str, drawn: Offset, shape: Offset) -> None:
+    """Refuse a drawing that has not one entry for each cell of the field."""
+    if drawn != shape:
+        raise InputError(
+            f"{what} is {format_size(drawn)}, but the field is {format_size(shape)}; "
+            "make them agree"
+        )
+
+
 def parse_size(size: Size, dimensions: int) -> Offset:
     """The shape for 10, "10", "10x20" or (10, 20). One number stands for every axis."""
     if isinstance(size, str):

@@ -1,11 +1,11 @@
 """A tile: its pixels, its symmetry, and what its placements are worth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from tilerules.base import limits
-from tilerules.base.checks import choose, flag, number, whole_number
+from tilerules.base.checks import choose, flag, number, quote, whole_number
 from tilerules.base.errors import InputError
 from tilerules.model.lattice import (
     SYMMETRIES,
@@ -26,6 +26,7 @@ class Tile:
     Each placement adds `weight` to the score. `count` says how many placements there may be; 0
     forbids the tile. With `inside`, no pixel may stick out of the field. `frequency` is its
     wanted share of the placements, relative to the other tiles'; it only steers a run.
+    `name` is what `cover_by` and `limits` call it; several tiles may share one.
     """
 
     shape: Offset
@@ -35,6 +36,7 @@ class Tile:
     count: NumberSet | None
     inside: bool
     frequency: float
+    name: str | None = field(compare=False)
 
     def __init__(
         self,
@@ -45,7 +47,10 @@ class Tile:
         count: Numbers | None = None,
         inside: bool = False,
         frequency: float = 1,
+        name: str | None = None,
     ) -> None:
+        if not isinstance(name, str | None):
+            raise InputError(f"a tile's name must be text in quotes, not {quote(name)}")
         array = parse_drawing(pixels)
         fix = "draw a smaller tile"
         limits.check_limit(max(array.shape), limits.TILE_SIDE, "pixels along a tile's side", fix)
@@ -62,6 +67,7 @@ class Tile:
             count=None if count is None else number_set("count", count, limits.FIELD_CELLS),
             inside=flag("inside", inside),
             frequency=number("frequency", frequency, 0, limits.FREQUENCY),
+            name=name,
         )
 
     @property

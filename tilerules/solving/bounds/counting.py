@@ -29,7 +29,7 @@ from tilerules.solving.bounds.packing import Clique, clique_families, rounded_to
 
 _SUPPORTED_WITH_CLIQUES = packing.SUPPORTED & {
     *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS, features.SIGHT),
-    *(features.WEIGHTS, features.COUNTS, features.REGIONS, features.FORBIDDEN_TILES),
+    *(features.WEIGHTS, features.COUNTS, features.FORBIDDEN_TILES),
     *(features.INSIDE, features.COVER_LEVELS, features.SOLID, features.ANY_GOAL),
 }
 SUPPORTED = _SUPPORTED_WITH_CLIQUES | {features.WINDOWS}

@@ -31,7 +31,7 @@ from tilerules.model.pixels import Pixel, bounds
 SUPPORTED = frozenset(
     {
         *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
-        *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.REGIONS, features.INSIDE),
+        *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
         *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID, features.ANY_GOAL),
     }
 )

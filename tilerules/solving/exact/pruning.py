@@ -25,7 +25,7 @@ from tilerules.solving.exact.transitions import States
 SUPPORTED = frozenset(
     {
         *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
-        *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.REGIONS, features.INSIDE),
+        *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
         *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
         *(features.WINDOWS, features.ANY_GOAL),
     }

@@ -21,7 +21,7 @@ from tilerules.solving.race import Race, decline_past
 SUPPORTED = support.SUPPORTED & {
     *(features.WEIGHTS, features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
     # The plane ignores these. They only take patterns away, so its bound still holds.
-    *(features.PINS, features.COUNTS, features.REGIONS),
+    *(features.PINS, features.COUNTS),
     # These change nothing on a torus with no walls.
     *(features.INSIDE, features.SIGHT, features.ANY_GOAL),
     # `density` sees for itself whether these change the field.

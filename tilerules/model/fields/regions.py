@@ -1,0 +1,121 @@
+"""Regions: the rows, the columns or the drawn parts of a field, in each of which a limit holds."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tilerules.base import limits
+from tilerules.base.checks import choose, fold, quote
+from tilerules.base.errors import InputError
+from tilerules.model.fields.grid import format_size, require_size, with_axes
+from tilerules.model.lattice import Offset
+
+Lines = Literal["row", "column"]
+LINES: tuple[Lines, ...] = get_args(Lines)
+NO_REGION = -1
+
+_NO_LETTER = "."
+
+
+@dataclass(frozen=True)
+class DrawnRegions:
+    """A drawing in which each letter names a region. `cells` has its signs in reading order."""
+
+    shape: Offset
+    cells: str = field(repr=False)
+
+    @property
+    def letters(self) -> list[str]:
+        """The names of the regions, in the order of their numbers: alphabetical."""
+        return sorted(set(self.cells) - {_NO_LETTER})
+
+    def to_data(self) -> Any:
+        """The drawing as a problem file writes it."""
+        width, height = self.shape[-1], self.shape[-2] if self.shape[1:] else 1
+        rows = [f"{self.cells[at : at + width]}\n" for at in range(0, len(self.cells), width)]
+        layers = ["".join(rows[at : at + height]) for at in range(0, len(rows), height)]
+        return layers if len(self.shape) == 3 else layers[0]
+
+
+Regions = Lines | DrawnRegions
+
+
+def parse_regions(each: Any) -> Regions:
+    """ "row", "column", or a drawing: rows of letters, a list of them, or a list of layers."""
+    if isinstance(each, DrawnRegions):
+        return each
+    if isinstance(each, str) and fold(each).removesuffix("s") in LINES:
+        return choose("each", fold(each).removesuffix("s"), LINES)
+    signs = _signs(each.tolist() if isinstance(each, np.ndarray) else each)
+    limits.check_limit(signs.size, limits.MAP_CELLS, "cells in regions", "draw fewer")
+    drawn = DrawnRegions(signs.shape, "".join(signs.ravel().tolist()))
+    if strange := [sign for sign in drawn.letters if not sign.isalnum()]:
+        raise InputError(f"{quote(strange[0])} names no region; draw letters, and . for none")
+    if not drawn.letters:
+        raise InputError('each names no region; write "row" or "column", or draw some letters')
+    return drawn
+
+
+def region_numbers(regions: Regions, shape: Offset) -> NDArray[np.int32]:
+    """The region of each cell, from 0, or NO_REGION.
+
+    A row is a line along the last axis, and a column is one along the axis before. So in 3D each
+    layer has its own, and in 1D the field is one row and each cell is a column.
+    """
+    if isinstance(regions, DrawnRegions):
+        require_size("the drawing of regions", regions.shape, shape)
+        codes = np.frombuffer(regions.cells.encode("utf-32-le"), np.uint32).reshape(shape)
+        numbers = np.searchsorted([ord(letter) for letter in regions.letters], codes)
+        return np.where(codes == ord(_NO_LETTER), NO_REGION, numbers).astype(np.int32)
+    across = _one_cell_of_each(regions, shape)
+    return np.broadcast_to(np.arange(math.prod(across), dtype=np.int32).reshape(across), shape)
+
+
+def region_count(regions: Regions, shape: Offset) -> int:
+    if isinstance(regions, DrawnRegions):
+        return len(regions.letters)
+    return math.prod(_one_cell_of_each(regions, shape))
+
+
+def fitted_regions(regions: Regions, dimensions: int) -> Regions:
+    """The regions with exactly that many axes."""
+    if not isinstance(regions, DrawnRegions):
+        return regions
+    return DrawnRegions(with_axes("drawing of regions", regions.shape, dimensions), regions.cells)
+
+
+def _one_cell_of_each(lines: Lines, shape: Offset) -> Offset:
+    """The field's shape with each of those lines cut down to one cell."""
+    along = len(shape) - (1 if lines == "row" else 2)
+    return tuple(1 if axis == along else side for axis, side in enumerate(shape))
+
+
+def _signs(drawing: Any) -> NDArray[np.str_]:
+    """The drawing's characters. One row alone is 1D."""
+    if isinstance(drawing, str):
+        rows = [re.sub(r"[\s,;]", "", row) for row in re.split(r"[/\n]", drawing)]
+        parts = [np.array(list(row)) for row in rows if row]
+        if len(parts) == 1:
+            return parts[0]
+    elif isinstance(drawing, list | tuple):
+        parts = [_signs(part) for part in drawing]
+        if parts and all(part.shape == (1,) for part in parts):
+            return np.concatenate(parts)
+    else:
+        raise InputError(
+            f'each must be "row", "column" or a drawing of letters, not {quote(drawing)}'
+        )
+    if not parts:
+        raise InputError('each is empty; write "row" or "column", or draw the regions in letters')
+    for number, part in enumerate(parts, 1):
+        if part.shape != parts[0].shape:
+            what = "row" if part.ndim == 1 else "layer"
+            raise InputError(
+                f"{what} {number} of the regions has the size {format_size(part.shape)}, but "
+                f"{what} 1 has {format_size(parts[0].shape)}; fill it up with ."
+            )
+    return np.stack(parts)
