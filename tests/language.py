@@ -9,6 +9,9 @@ Nothing here calls the package, except `Case.problem`, which hands the same word
     case.patterns_of(field)     # the valid patterns with that field; several only if solid
     case.judge(field)           # a Pattern, valid or not, for a problem that is not solid
     case.distance(pattern)      # from the wanted frequencies
+
+`tiny_case(seed, layouts=True)` adds some of `connected`, `cover_by`, `limits` and `reward`;
+`tiny_case(seed, connected=True)` adds just that one.
 """
 
 import itertools
@@ -34,8 +37,21 @@ SIGN_OF = {value: sign for sign, value in VALUE_OF.items()}
 def allows(count, number):
     """Whether a count, as a problem file writes it, holds for `number`."""
     if isinstance(count, dict):
-        return count.get("min", 0) <= number <= count.get("max", math.inf)
+        return count.get("min", -math.inf) <= number <= count.get("max", math.inf)
     return count is None or number in (count if isinstance(count, list) else [count])
+
+
+def count_for(cover, value):
+    """The count that a `cover` key asks of a value; None if it names none."""
+    by_value = isinstance(cover, dict) and not {"min", "max"} & set(cover)
+    return cover.get(value) if by_value else cover
+
+
+def amounts_of(items):
+    """The `tiles` or `values` of a limit as a table."""
+    if isinstance(items, dict):
+        return items
+    return dict.fromkeys(items if isinstance(items, list) else [items], 1)
 
 
 def drawn(signs, shape):
@@ -113,6 +129,7 @@ class Drawn:
     count: object = None
     inside: bool = False
     frequency: float = 1
+    name: str | None = None
 
     @property
     def colours(self):
@@ -163,10 +180,13 @@ class Pattern:
     offending: list
     broken_counts: list
     places: list
+    broken_limits: list
+    """The number of each limit that is broken, with the total in each region where it is."""
+    reward: int
 
     @property
     def valid(self):
-        return not self.offending and not self.broken_counts
+        return not (self.offending or self.broken_counts or self.broken_limits)
 
     @property
     def key(self):
@@ -187,6 +207,10 @@ class Case:
     """A problem on one field. `plan` has a map's sign for each cell, in index order.
 
     Without `as_map`, the plan reaches the package as a size, a mask and pins.
+
+    `connected` has a (values, diagonal) for each group. `cover_by` and `limits` are as in a file,
+    but a drawing of regions is a string of one sign for each cell. `reward` is a number, or a tuple
+    of one for each cell.
     """
 
     tiles: tuple
@@ -200,6 +224,10 @@ class Case:
     solid: bool = False
     sight: bool = False
     as_map: bool = True
+    connected: tuple = ()
+    cover_by: dict | None = None
+    limits: tuple = ()
+    reward: int | tuple = 0
 
     @cached_property
     def problem(self):
@@ -211,6 +239,7 @@ class Case:
                 count=t.count,
                 inside=t.inside,
                 frequency=t.frequency,
+                name=t.name,
             )
             for t in self.tiles
         ]
@@ -222,7 +251,21 @@ class Case:
             mask = np.reshape([sign != "-" for sign in self.plan], self.shape)
             pins = {self.cells[i]: VALUE_OF[s] for i, s in enumerate(self.plan) if s in VALUE_OF}
             settings |= {"size": self.shape, "mask": None if mask.all() else mask, "pins": pins}
-        return tr.Problem(tiles, dimensions=len(self.shape), **settings)
+        return tr.Problem(tiles, dimensions=len(self.shape), **settings, **self._layout_keys())
+
+    def _layout_keys(self):
+        def written(limit):
+            if limit.get("each") in (None, "row", "column"):
+                return limit
+            return limit | {"each": np.reshape(list(limit["each"]), self.shape).tolist()}
+
+        plain = isinstance(self.reward, int)
+        return {
+            "connected": [{"values": own, "diagonal": corners} for own, corners in self.connected],
+            "cover_by": self.cover_by,
+            "limits": list(map(written, self.limits)),
+            "reward": self.reward if plain else np.reshape(self.reward, self.shape),
+        }
 
     @cached_property
     def cells(self):
@@ -310,8 +353,7 @@ class Case:
             return True
         if value == 0 and (sign == "?" or (self.gaps and level == 0)):
             return True
-        by_value = isinstance(self.cover, dict) and not {"min", "max"} & set(self.cover)
-        wanted = self.cover.get(value) if by_value else self.cover
+        wanted = count_for(self.cover, value)
         return level >= 1 if wanted is None else allows(wanted, level)
 
     def _offends(self, sign, value, level):
@@ -320,6 +362,92 @@ class Case:
         if value not in self.values or VALUE_OF.get(sign, value) != value:
             return True
         return not self._level_allowed(sign, value, level)
+
+    @cached_property
+    def in_field(self):
+        return [index for index, sign in enumerate(self.plan) if sign not in "-#"]
+
+    def _places_named(self, name, places):
+        """An orientation that tiles share has the names of them all, unless the case is solid."""
+        own = [tile for tile in self.tiles if tile.name == name and not tile.forbidden]
+        if self.solid:
+            return [place for place in places if self.tiles[place.tile] in own]
+        orientations = {each for tile in own for each in tile.orientations(self.lattice)}
+        return [place for place in places if place.orientation in orientations]
+
+    def levels_by(self, name, places):
+        return Counter(cell for place in self._places_named(name, places) for cell in place.covers)
+
+    def _wrongly_covered_by_name(self, values, places):
+        for name, cover in (self.cover_by or {}).items():
+            levels = self.levels_by(name, places)
+            for cell in self.in_field:
+                free = self.plan[cell] == "?" and values[cell] == 0
+                if not free and not allows(count_for(cover, values[cell]), levels[cell]):
+                    yield cell
+
+    @cached_property
+    def _neighbours(self):
+        """By `diagonal`, the indices next to each cell."""
+        near = set(itertools.product((-1, 0, 1), repeat=len(self.shape)))
+        steps = {True: near, False: {step for step in near if sum(map(abs, step)) == 1}}
+        if self.lattice == "hex":
+            steps = dict.fromkeys(steps, near - {(1, 1), (-1, -1)})
+        return {
+            diagonal: [{self.index(np.add(at, step).tolist()) for step in own} for at in self.cells]
+            for diagonal, own in steps.items()
+        }
+
+    def components(self, values, group, diagonal):
+        """Lists of indices, in the order of their first cells."""
+        left, found = {cell for cell in self.in_field if values[cell] in group}, []
+        while left:
+            found.append(component := [min(left)])
+            left.remove(component[0])
+            for cell in component:
+                reached = left & self._neighbours[diagonal][cell]
+                component += reached
+                left -= reached
+        return found
+
+    def _cut_off(self, values):
+        """All of a group but its main component. A pin decides which that is, and then size."""
+
+        def rank(component):
+            return any(self.plan[cell] in VALUE_OF for cell in component), len(component)
+
+        for group in self.connected:
+            components = sorted(self.components(values, *group), key=rank, reverse=True)
+            yield from itertools.chain(*components[1:])
+
+    def totals(self, limit, values, places):
+        """The limit's total in each of its regions, in order."""
+        each = limit.get("each")
+        if each == "row":
+            regions = [at[:-1] for at in self.cells]
+        elif each == "column":
+            regions = [at[:-2] + at[-1:] for at in self.cells]
+        else:
+            regions = each or "a" * len(self.cells)
+        totals = dict.fromkeys(sorted(set(regions)), 0)
+        for value, amount in amounts_of(limit.get("values", [])).items():
+            for cell in self.in_field:
+                totals[regions[cell]] += amount * (values[cell] == value)
+        for name, amount in amounts_of(limit.get("tiles", [])).items():
+            for place in self._places_named(name, places):
+                totals[regions[(place.kernel or place.covers)[0]]] += amount
+        return [total for region, total in totals.items() if region != "."]
+
+    def _broken_limits(self, values, places):
+        for number, limit in enumerate(self.limits):
+            totals = self.totals(limit, values, places)
+            counts = limit.get("counts") or [limit["count"]] * len(totals)
+            if isinstance(counts, dict):
+                counts = [counts[letter] for letter in sorted(counts)]
+            if wrong := [
+                n for n, count in zip(totals, counts, strict=True) if not allows(count, n)
+            ]:
+                yield number, wrong
 
     def _pattern(self, values, places):
         """The verdict on a field in which exactly `places` count."""
@@ -332,6 +460,9 @@ class Case:
                     levels[cell] += 1
         matched = {place.covers for place in places} if self.windows else ()
         banned.update(cell for box in self.boxes if box not in matched for cell in box)
+        banned.update(self._wrongly_covered_by_name(values, places), self._cut_off(values))
+        rewards = [self.reward] * len(values) if isinstance(self.reward, int) else self.reward
+        reward = sum(earned for earned, level in zip(rewards, levels, strict=True) if level)
         offending = [
             self.cells[index]
             for index, cell in enumerate(zip(self.plan, values, levels, strict=True))
@@ -344,12 +475,14 @@ class Case:
         return Pattern(
             np.array(values, dtype=np.uint8).reshape(self.shape),
             len(counted),
-            sum(self.tiles[place.tile].weight for place in counted),
+            sum(self.tiles[place.tile].weight for place in counted) + reward,
             tuple(sorted(pieces)) if self.solid else None,
             np.array(levels).reshape(self.shape),
             offending,
             broken,
             places,
+            list(self._broken_limits(values, places)),
+            reward,
         )
 
     def distance(self, pattern):
@@ -540,6 +673,85 @@ def _random_case(dice, has, most_fields):
     return case
 
 
+def _count_that_allows(dice, numbers):
+    low, high = min(numbers), max(numbers)
+    ranges = [{"min": low}, {"max": high}, {"min": low, "max": high + dice.randint(0, 1)}]
+    exact = low if low == high else sorted(set(numbers))
+    return dice.choice([*ranges, exact, exact, sorted({*numbers, high + 2})])
+
+
+def _random_groups(dice, case, _values, _places):
+    def group():
+        size = dice.choice([1, 1, 1, 2]) if case.values[2:] else 1
+        return tuple(sorted(dice.sample(case.values, size))), dice.random() < 0.3
+
+    return tuple(dict.fromkeys(group() for _ in range(dice.choice([1, 1, 1, 2]))))
+
+
+def _random_cover_by(dice, case, values, places):
+    names, table = sorted({tile.name for tile in case.tiles} - {None}), {}
+    for name in dice.sample(names, dice.randint(1, min(2, len(names)))):
+        levels, met = case.levels_by(name, places), {}
+        for cell in case.in_field:
+            if values[cell] or case.plan[cell] != "?":
+                met.setdefault(values[cell], []).append(levels[cell])
+        by_value = {v: _count_that_allows(dice, met[v]) for v in met if dice.random() < 0.7}
+        for_all = _count_that_allows(dice, [*itertools.chain(*met.values())] or [1])
+        table[name] = by_value if by_value and dice.random() < 0.75 else for_all
+    return table
+
+
+def _random_limits(dice, case, values, places):
+    names, limits = sorted({tile.name for tile in case.tiles} - {None}), []
+    for _ in range(dice.choice([1, 1, 2])):
+        key, items = dice.choice([("tiles", names), ("values", case.values)])
+        items = dice.sample(items, dice.randint(1, min(2, len(items))))
+        amounts = {item: dice.choice([-2, -1, 1, 2, 3]) for item in items}
+        limit = {key: dice.choice([items[0], items, amounts])}
+        drawing = "".join(dice.sample(["a", *dice.choices("abC.", k=len(values) - 1)], len(values)))
+        if each := dice.choice([None, "row", "column", drawing]):
+            limit["each"] = each
+        totals = case.totals(limit, values, places)
+        counts = [_count_that_allows(dice, [total]) for total in totals]
+        if each == drawing and dice.random() < 0.6:
+            counts = dict(zip(sorted(set(drawing) - {"."}), counts, strict=True))
+        own = each and dice.random() < 0.5
+        limits.append(
+            limit | ({"counts": counts} if own else {"count": _count_that_allows(dice, totals)})
+        )
+    return tuple(limits)
+
+
+_RANDOM_DEMANDS = {
+    "connected": _random_groups,
+    "cover_by": _random_cover_by,
+    "limits": _random_limits,
+}
+
+
+def _with_layout_keys(dice, case, has):
+    """Each key is drawn to suit one of the patterns, and again until it rules some others out."""
+    names = [dice.choice(["a", "b", "b", "c", None]) for _ in case.tiles]
+    names[dice.choice([n for n, t in enumerate(case.tiles) if t.colours and not t.forbidden])] = "a"
+    left = [(each.field.ravel().tolist(), each.places) for each in case.patterns]
+    left = dice.sample(left, min(len(left), 30))
+    tiles = tuple(replace(t, name=name) for t, name in zip(case.tiles, names, strict=True))
+    case = replace(case, tiles=tiles)
+    for key in filter(has.get, _RANDOM_DEMANDS):
+        trials = []
+        for _ in range(6):
+            witness = dice.choice(left or [([0] * len(case.cells), [])])
+            trial = replace(case, **{key: _RANDOM_DEMANDS[key](dice, case, *witness)})
+            trials.append((trial, kept := [each for each in left if trial._pattern(*each).valid]))
+            if 1 < len(kept) < len(left):
+                break
+        case, left = max(trials, key=lambda each: (len(each[1]) % max(len(left), 1), len(each[1])))
+    if has["reward"]:
+        grid = tuple(dice.choices([-3, -1, 0, 0, 1, 1, 2, 7], k=len(case.cells)))
+        case = replace(case, reward=dice.choice([1, 3, -2, grid, grid, grid]))
+    return case
+
+
 FEATURES = {
     "reach": 0.5,
     "cover": 0.4,
@@ -561,15 +773,18 @@ EXAMPLE_FEATURES = {"windows": 0.15, "high_colours": 0.2, "frequency": 0.3, "any
 """The same for patterns like an example. They have their own dice, so a seed that draws none of
 them gives the same case whatever these chances are."""
 
+LAYOUT_FEATURES = {"connected": 0.45, "cover_by": 0.35, "limits": 0.45, "reward": 0.35}
+"""The same with `layouts=True`, which draws at least one of them."""
+
 _NOT_WITH_WINDOWS = ("gaps", "solid", "sight", "cover", "reach", "filler")
 
 
 @cache
-def tiny_case(seed, most_fields=MOST_FIELDS, **fixed):
+def tiny_case(seed, most_fields=MOST_FIELDS, layouts=False, **fixed):
     """A random problem with at most `most_fields` fields; most have several valid patterns.
 
-    `fixed` sets any of FEATURES and EXAMPLE_FEATURES to True or False, or `dimensions`,
-    `lattice`, `goal`, `boundary`.
+    `fixed` sets any of FEATURES, EXAMPLE_FEATURES and LAYOUT_FEATURES to True or False, or
+    `dimensions`, `lattice`, `goal`, `boundary`.
     """
     dice = random.Random(seed)
     has = {name: dice.random() < chance for name, chance in FEATURES.items()}
@@ -580,8 +795,13 @@ def tiny_case(seed, most_fields=MOST_FIELDS, **fixed):
     has["windows"] &= not any(map(fixed.get, _NOT_WITH_WINDOWS))
     if fixed.get("any_goal", has["any_goal"]):
         has["goal"] = "any"
+    layout_dice = random.Random(f"layout {seed}")
+    has |= {key: layouts and layout_dice.random() < odds for key, odds in LAYOUT_FEATURES.items()}
     assert set(fixed) <= set(has), fixed
     has |= fixed
+    if layouts and not any(map(has.get, LAYOUT_FEATURES)):
+        has[layout_dice.choice([key for key in LAYOUT_FEATURES if key not in fixed])] = True
+    layouts = any(map(has.get, LAYOUT_FEATURES))
     if has["windows"]:
         has |= {"gaps": False, "solid": False, "sight": False}
     if fixed.get("sight") or (has["sight"] and not {"dimensions", "lattice", "map"} & set(fixed)):
@@ -591,14 +811,14 @@ def tiny_case(seed, most_fields=MOST_FIELDS, **fixed):
     if has["dimensions"] != 2:
         has["lattice"] = "square"
     has["sight"] &= has["map"] and (has["dimensions"], has["lattice"]) == (2, "square")
-    wanted = dice.choice([0, 2, 2, 3, 3, 4, 6, 6])
+    wanted = dice.choice([0, 2, 2, 3, 3, 4, 6, 6]) * (3 if layouts else 1)
     candidates = filter(None, (_random_case(dice, has, most_fields) for _ in itertools.count()))
     for tries, case in enumerate(candidates):
-        if wanted - tries // 8 <= len(case.patterns) <= _MOST_SPLITS * 5:
-            return case
+        if wanted - tries // (3 if layouts else 8) <= len(case.patterns) <= _MOST_SPLITS * 5:
+            return _with_layout_keys(layout_dice, case, has) if layouts else case
     raise AssertionError("the candidates never end")
 
 
 def cases(most_fields=MOST_FIELDS, **fixed):
-    """A Hypothesis strategy of `tiny_case`."""
+    """A Hypothesis strategy of `tiny_case`, with the same options."""
     return st.integers(0, 2**32).map(lambda seed: tiny_case(seed, most_fields, **fixed))

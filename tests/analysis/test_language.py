@@ -40,7 +40,14 @@ def agrees_on(case, field):
         assert (analysis.valid, offending) == (truth.valid, truth.offending)
         assert (analysis.tiles, analysis.score) == (truth.tiles, truth.score)
         assert analysis.levels.tolist() == truth.levels.tolist()
-        assert [count.tile for count in analysis.broken_counts] == truth.broken_counts
+        assert analysis.reward == truth.reward
+        broken = [
+            (each.limit, [wrong.total for wrong in each.wrong])
+            if hasattr(each, "limit")
+            else each.tile
+            for each in analysis.broken_counts
+        ]
+        assert broken == truth.broken_counts + truth.broken_limits
     if analysis.distance is not None and (not case.solid or truths):
         distances = [case.distance(each) for each in (truths if case.solid else [truth])]
         assert pytest.approx(analysis.distance) in distances
@@ -48,10 +55,13 @@ def agrees_on(case, field):
 
 
 WINDOWS = {"windows": True, "frequency": True}
+LAYOUTS = [{"layouts": True, "solid": False} | kind for kind in ({}, {"sight": True}, WINDOWS)]
 KINDS = [{}, {"solid": True}, {"sight": True}, WINDOWS]
 
 
-@pytest.mark.parametrize("fixed", [*KINDS, {"frequency": True, "high_colours": True}], ids=str)
+@pytest.mark.parametrize(
+    "fixed", [*KINDS, {"frequency": True, "high_colours": True}, *LAYOUTS], ids=str
+)
 @given(st.data())
 def test_the_judge_equals_the_brute_force_however_it_slices_the_field(fixed, data):
     case = data.draw(cases(130, **fixed))

@@ -15,6 +15,7 @@ from tilerules.analysis.pieces import Piece, describe_pieces, read_pieces
 from tilerules.analysis.regions import PaddedRegion, Region, slabs
 from tilerules.analysis.split import split
 from tilerules.analysis.survey import Placed, Slab, Survey
+from tilerules.analysis.totals import BrokenLimit, broken_limits
 from tilerules.analysis.window_survey import WindowSurvey
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.display import Displayable
@@ -22,6 +23,7 @@ from tilerules.base.errors import InputError
 from tilerules.model.fields.grid import Field, Grid, format_size
 from tilerules.model.fields.laid import Laid
 from tilerules.model.fields.pattern import as_pattern
+from tilerules.model.fields.reward import reward_array
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import Reduction, reach
 
@@ -42,11 +44,14 @@ class Analysis(Displayable):
     offending_count: int
     _lone_kernels: int
     score: int
-    broken_counts: tuple[BrokenCount, ...]
+    broken_counts: tuple[BrokenCount | BrokenLimit, ...]
+    """The tiles' counts that do not hold, and then the limits."""
     _survey: Survey
     undecided: bool = False
     _placed: NDArray[np.int64] | None = None
     """The number of placements of each orientation."""
+    reward: int = 0
+    """The part of the score that the covered cells earn."""
 
     @property
     def valid(self) -> bool:
@@ -147,6 +152,7 @@ class Analysis(Displayable):
             "valid": None if self.undecided else self.valid,
             "tiles": self.tiles,
             "score": self.score,
+            **({"reward": self.reward} if self.problem.reward else {}),
             "cover": self.cover,
             "distribution": self.distribution,
             **({} if self.distance is None else {"distance": self.distance}),
@@ -206,15 +212,19 @@ def _judge(survey: Survey) -> Analysis:
     problem, grid, field = survey.problem, survey.grid, survey.field
     columns = problem.tileset.columns
     placed = survey.listed.placed if survey.listed else np.zeros_like(columns.weight)
-    offending = lone_kernels = 0
+    offending = lone_kernels = reward = 0
     cover: Counter[int] = Counter()
     for slab in survey.slabs():
         placed = placed + slab.placed
         offending += int(np.count_nonzero(slab.offending))
         lone_kernels += int(np.count_nonzero((slab.levels == 1) & (field[slab.region] != 0)))
+        if problem.reward:
+            rewards = reward_array(problem.reward, grid.shape)[slab.region]
+            reward += int(rewards.sum(dtype=np.int64, where=slab.levels > 0))
         for level in range(1, int(slab.levels.max()) + 1):
             cover[level] += int(np.count_nonzero(slab.levels == level))
     cover[0] = grid.cell_count - cover.total()
+    counts = broken_counts(survey, placed.tolist()) if problem.has_counts else ()
     return Analysis(
         problem=problem,
         grid=grid,
@@ -223,8 +233,9 @@ def _judge(survey: Survey) -> Analysis:
         cover=dict(sorted((+cover).items())),
         offending_count=offending,
         _lone_kernels=lone_kernels,
-        score=int(placed @ columns.weight),
-        broken_counts=tuple(broken_counts(survey, placed.tolist()) if problem.has_counts else ()),
+        score=int(placed @ columns.weight) + reward,
+        broken_counts=(*counts, *broken_limits(survey, placed)),
         _survey=survey,
         _placed=placed,
+        reward=reward,
     )

@@ -7,16 +7,19 @@ from typing import Any, Literal
 import numpy as np
 
 from tilerules.analysis.footprints import NOWHERE, Footprints, flat_cells, footprints, positions_of
-from tilerules.analysis.survey import Survey
+from tilerules.analysis.survey import Slab, Survey
 from tilerules.analysis.window_survey import WindowSurvey
+from tilerules.base.checks import quote
 from tilerules.base.words import counted
-from tilerules.model.explaining.statement import numbers_in_words, tile_in_words
+from tilerules.model.explaining.words import numbers_in_words, tile_in_words, values_in_words
 from tilerules.model.lattice import Offset, box
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import REACH
 from tilerules.model.tiles.tileset import Orientation
 
-Cause = Literal["outside", "pin", "value", "forbidden", "piece", "cover", "window"]
+Cause = Literal[
+    "outside", "pin", "value", "forbidden", "piece", "cover", "window", "cover-by", "connected"
+]
 
 
 @dataclass(frozen=True)
@@ -35,19 +38,23 @@ class Spoiler:
 
 @dataclass(frozen=True)
 class Offence:
-    """With `cover = "windows"`, `window` is the first cell of the window that is at fault."""
+    """The last three are given for some causes only.
+
+    `window` is the first cell of the window that is at fault. `name` is the one in `cover-by` whose
+    cover is wrong. `cut_off_from` is a cell of the main component of the cell's group.
+    """
 
     cell: Offset
     cause: Cause
     text: str
     nearest: Spoiler | None = None
     window: Offset | None = None
+    name: str | None = None
+    cut_off_from: Offset | None = None
 
     def to_data(self) -> dict[str, Any]:
-        data = asdict(self)
-        if self.window is None:
-            del data["window"]
-        return data
+        data = asdict(self).items()
+        return {key: value for key, value in data if value is not None or key == "nearest"}
 
 
 @dataclass(frozen=True)
@@ -92,14 +99,24 @@ def offence_at(survey: Survey, cell: Offset) -> Offence | None:
     if held not in problem.values:
         return Offence(cell, "value", f"holds {held}, which no tile may place")
     if isinstance(survey, WindowSurvey):
-        return _window_offence(survey, cell)
+        offence = _window_offence(survey, cell)
+    else:
+        offence = _placement_offence(survey, cell, slab)
+    return offence or _cover_by_offence(survey, cell, slab) or _connected_offence(survey, cell)
+
+
+def _placement_offence(survey: Survey, cell: Offset, slab: Slab) -> Offence | None:
+    problem, held = survey.problem, int(survey.field[cell])
     for orientation in problem.tileset.orientations:
         if orientation.forbidden and any(b.fit.any() for b in _over(survey, orientation, cell)):
             name = tile_in_words(orientation.tiles[0], len(problem.tiles))
             return Offence(cell, "forbidden", f"lies in a match of {name}, which is forbidden")
     if problem.solid and (offence := _piece_offence(survey, cell)):
         return offence
-    level, allowed = int(slab.levels.item()), problem.allowed_levels(held)
+    level = int(slab.levels.item())
+    allowed = problem.allowed_levels(held, optional=_is_optional(survey, cell))
+    if level in allowed:
+        return None
     text = f"has cover {level}, but needs {numbers_in_words(allowed)}"
     if level == 0 and problem.cover is None:
         text = "is not covered"
@@ -108,10 +125,37 @@ def offence_at(survey: Survey, cell: Offset) -> Offence | None:
     return _with_nearest(survey, cell, "cover", text)
 
 
-def _window_offence(survey: WindowSurvey, cell: Offset) -> Offence:
+def _cover_by_offence(survey: Survey, cell: Offset, slab: Slab) -> Offence | None:
+    held, optional = int(survey.field[cell]), _is_optional(survey, cell)
+    for name, levels in slab.levels_by.items():
+        allowed = survey.problem.allowed_levels_by(name, held, optional=optional)
+        if (level := int(levels.item())) not in allowed:
+            text = f"has cover {level} from {quote(name)}, but needs {numbers_in_words(allowed)}"
+            return Offence(cell, "cover-by", text, name=name)
+    return None
+
+
+def _connected_offence(survey: Survey, cell: Offset) -> Offence:
+    found = next(each for each in survey.broken_groups if each.labels[cell] not in (0, each.main))
+    size, main = int(found.sizes[found.labels[cell]]), found.main_cell
+    text = (
+        f"is cut off from {'the pin at ' if found.pins else ''}{list(main)}: "
+        f"the {values_in_words(found.group.values)} form {found.count:,} components, "
+        f"and this one has {counted(size, 'cell')}"
+    )
+    return Offence(cell, "connected", text, cut_off_from=main)
+
+
+def _is_optional(survey: Survey, cell: Offset) -> bool:
+    return survey.grid.optional is not None and bool(survey.grid.optional[cell])
+
+
+def _window_offence(survey: WindowSurvey, cell: Offset) -> Offence | None:
     """Names the wrong window that starts nearest to the cell, and the tile that is most like it."""
     grid, tiles, lookup = survey.grid, survey.problem.tileset, survey.lookup
     found = survey.windows_over(box(cell, (1,) * len(cell)))
+    if not found.wrong.any():
+        return None
     last = np.argwhere(found.wrong)[-1]
     cells = flat_cells(grid, np.argwhere(np.ones(survey.size)) + found.origin + last)
     positions = [tuple(at) for at in positions_of(grid, cells).tolist()]

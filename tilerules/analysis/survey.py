@@ -1,13 +1,15 @@
 """The definitions of placement, cover and offence, applied to a field one region at a time."""
 
-from collections.abc import Iterator
+import dataclasses
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.analysis.components import Components, components
 from tilerules.analysis.footprints import (
     NOWHERE,
     Footprints,
@@ -35,13 +37,15 @@ class Slab:
     """One region's share of an analysis.
 
     `placed` has the number of placements of each orientation that are anchored in the region, of
-    those that are found by matching; see `Survey.listed` for the others.
+    those that are found by matching; see `Survey.listed` for the others. `levels_by` has, for each
+    name in `cover_by`, the levels that its tiles alone give.
     """
 
     region: Region
     levels: Levels
     offending: NDArray[np.bool]
     placed: NDArray[np.int64]
+    levels_by: dict[str, Levels] = dataclasses.field(default_factory=dict)
 
 
 class Placed(NamedTuple):
@@ -64,6 +68,7 @@ class Listed:
     owners: NDArray[np.uint32]
     spoilt: NDArray[np.bool]
     placed: NDArray[np.int64]
+    levels_by: dict[str, NDArray[np.uint32]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +90,7 @@ class Survey:
         padded = PaddedRegion(self.field, self.grid, region, margin)
         highest = sum(len(each.variant.pixels) for each in orientations)
         levels: Levels = np.zeros(padded.shape, dtype=np.min_scalar_type(highest))
+        levels_by = {name: np.zeros_like(levels) for name, _ in self.problem.cover_by}
         spoilt = np.zeros(padded.shape, dtype=np.bool)
         numbers = np.zeros(len(orientations), dtype=np.int64)
         for index, (orientation, (low, high)) in enumerate(zip(orientations, boxes, strict=True)):
@@ -92,25 +98,44 @@ class Survey:
                 continue
             placed = self._matches(orientation, padded, low, high)
             numbers[index] = int(np.count_nonzero(placed[self._own_anchors(region, high)]))
+            raised = [levels, *(levels_by[name] for name in self.names_of(orientation))]
             for offset, _ in orientation.variant.pixels:
                 under = placed[box(subtract(high, offset), padded.shape)]
                 if orientation.forbidden:
                     spoilt |= under
                 else:
-                    levels += under.view(np.uint8)
+                    for own in raised:
+                        own += under.view(np.uint8)
         if self.listed:
             levels = levels + self.listed.levels[region]
+            for name, listed in self.listed.levels_by.items():
+                levels_by[name] = levels_by[name] + listed[region]
             spoilt |= self.listed.spoilt[region]
             if self.problem.solid:
                 spoilt |= self.listed.owners[region] != (self.field[region] != 0)
-        offending = self._with_mask_and_pins(region, spoilt | self._wrongly_covered(region, levels))
+        spoilt |= self._wrongly_covered(region, levels, self.problem.allowed_levels)
+        offending = self._all_offending(region, spoilt, levels_by)
         if self.grid.mask is not None:
             levels *= self.grid.mask[region]
-        return Slab(region, levels, offending, numbers)
+        return Slab(region, levels, offending, numbers, levels_by)
 
-    def placements(self, region: Region) -> Iterator[Placed]:
+    def names_of(self, orientation: Orientation) -> list[str]:
+        """The names in `cover_by` whose cover its placements give."""
+        problem = self.problem
+        names = (name for name, _ in problem.cover_by if problem.bears_name(orientation, name))
+        return [] if orientation.forbidden else list(names)
+
+    @cached_property
+    def broken_groups(self) -> list[Components]:
+        """The components of each connected group that has several."""
+        scene = self.problem.lattice, self.grid, self.field
+        found = (components(group, *scene) for group in self.problem.connected)
+        return [each for each in found if each.count > 1]
+
+    def placements(self, region: Region, only: NDArray[np.bool] | None = None) -> Iterator[Placed]:
+        """Those that cover a cell of the region; of the orientations marked in `only`, if given."""
         for index, orientation in enumerate(self.problem.tileset.orientations):
-            if orientation.forbidden:
+            if orientation.forbidden or (only is not None and not only[index]):
                 continue
             low, high = bounds(offset for offset, _ in orientation.variant.pixels)
             padded = PaddedRegion(self.field, self.grid, region, subtract(high, low))
@@ -140,13 +165,17 @@ class Survey:
         if orientation.inside:
             for pixel in in_field:
                 placed &= pixel
-        elif not variant.kernel and (self.problem.has_counts or self.problem.has_frequencies):
+        elif not variant.kernel and self._fillers_are_numbered:
             # A filler fits wholly outside the field, too. That matters only to its number.
             touches = np.zeros_like(placed)
             for pixel in in_field:
                 touches |= pixel
             placed &= touches
         return placed
+
+    @property
+    def _fillers_are_numbered(self) -> bool:
+        return self.problem.has_counts or self.problem.has_frequencies or bool(self.problem.limits)
 
     def _own_anchors(self, region: Region, high: Offset) -> Region:
         """The anchors that this region counts: its own, and those beyond its fixed edges."""
@@ -169,18 +198,21 @@ class Survey:
         if not any(map(self._is_listed, orientations)):
             return None
         levels, owners = np.zeros(shape, dtype=np.uint32), np.zeros(shape, dtype=np.uint32)
+        levels_by = {name: np.zeros_like(levels) for name, _ in self.problem.cover_by}
         spoilt = np.zeros(shape, dtype=np.bool)
         numbers = np.zeros(len(orientations), dtype=np.int64)
         for index, orientation in enumerate(orientations):
             for batch in self._listed_footprints(index):
                 numbers[index] += int(np.count_nonzero(batch.fit))
                 _add(spoilt if orientation.forbidden else levels, batch.cells[batch.fit])
+                for name in self.names_of(orientation):
+                    _add(levels_by[name], batch.cells[batch.fit])
                 if orientation.piece:
                     _add(owners, batch.kernels)
                     # Also on cells outside the mask, since a piece may lie wholly there.
                     misfits = batch.positions[~batch.fit][:, batch.pixels > 0]
                     _add(spoilt, flat_cells(self.grid, misfits))
-        return Listed(levels, owners, spoilt, numbers)
+        return Listed(levels, owners, spoilt, numbers, levels_by)
 
     def _listed_footprints(self, index: int) -> Iterator[Footprints]:
         orientation = self.problem.tileset.orientations[index]
@@ -191,23 +223,35 @@ class Survey:
         elif self._is_listed(orientation):
             yield from kernel_matches(self.problem, self.grid, self.field, orientation)
 
-    def _wrongly_covered(self, region: Region, levels: Levels) -> NDArray[np.bool]:
+    def _wrongly_covered(
+        self, region: Region, levels: Levels, levels_for: Callable[[int], NumberSet]
+    ) -> NDArray[np.bool]:
         """The cells whose value does not allow their level, or belongs to no tile."""
         held, grid = self.field[region], self.grid
         holding: dict[NumberSet, NDArray[np.bool]] = {}
         for value in self.problem.values:
-            allowed, here = self.problem.allowed_levels(value), held == value
+            allowed, here = levels_for(value), held == value
             holding[allowed] = holding[allowed] | here if allowed in holding else here
         fine = np.zeros(held.shape, dtype=np.bool)
         for allowed, here in holding.items():
-            fine |= here & _among(levels, allowed)
+            fine |= here & among(levels, allowed)
         if grid.optional is not None:
             fine |= grid.optional[region] & (held == 0)
         return ~fine
 
-    def _with_mask_and_pins(self, region: Region, offending: NDArray[np.bool]) -> NDArray[np.bool]:
-        """A cell also offends if it differs from its pin. Outside the mask, all but 0 offends."""
+    def _all_offending(
+        self, region: Region, offending: NDArray[np.bool], levels_by: dict[str, Levels]
+    ) -> NDArray[np.bool]:
+        """Add the cells that break `cover_by`, are cut off from their group or differ from a pin.
+
+        Outside the mask, all but 0 offends.
+        """
         held, grid = self.field[region], self.grid
+        for name, levels in levels_by.items():
+            levels_for = partial(self.problem.allowed_levels_by, name)
+            offending |= self._wrongly_covered(region, levels, levels_for)
+        for group in self.broken_groups:
+            offending |= group.cut_off(region)
         if grid.mask is not None:
             occupied = held != 0
             if self.listed:
@@ -232,7 +276,7 @@ def _add(totals: NDArray[np.uint32] | NDArray[np.bool], cells: NDArray[np.intp])
     np.add.at(totals.reshape(-1), cells[cells != NOWHERE], totals.dtype.type(1))
 
 
-def _among(levels: Levels, allowed: NumberSet) -> NDArray[np.bool]:
+def among(levels: NDArray[np.integer], allowed: NumberSet) -> NDArray[np.bool]:
     spans = (
         levels >= low if high == UNBOUNDED else (levels >= low) & (levels <= high)
         for low, high in allowed.spans

@@ -6,6 +6,7 @@ its cells offend.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,10 @@ class Found(NamedTuple):
     orientations: NDArray[np.intp]
     placed: NDArray[np.bool]
     wrong: NDArray[np.bool]
+
+    def placed_of(self, marked: NDArray[np.bool]) -> NDArray[np.bool]:
+        """The placements of the marked orientations alone."""
+        return self.placed & marked.take(self.orientations, mode="clip")
 
 
 class WindowSurvey(Survey):
@@ -67,13 +72,28 @@ class WindowSurvey(Survey):
             wrong[levels == 0] |= ~np.isin(held[levels == 0], self.problem.values)
         own = found.orientations[box(tuple(side - 1 for side in self.size), held.shape)]
         numbers = np.bincount(own.ravel(), minlength=self.lookup.missing + 1)[:-1]
-        return Slab(region, levels, self._with_mask_and_pins(region, wrong), numbers)
+        levels_by = {
+            name: _number_in_each_box(found.placed_of(named), self.size)
+            for name, named in self._named.items()
+        }
+        offending = self._all_offending(region, wrong, levels_by)
+        return Slab(region, levels, offending, numbers, levels_by)
 
-    def placements(self, region: Region) -> Iterator[Placed]:
+    @cached_property
+    def _named(self) -> dict[str, NDArray[np.bool]]:
+        """For each name in `cover_by`, which orientations bear it."""
+        problem, orientations = self.problem, self.problem.tileset.orientations
+        return {
+            name: np.array([problem.bears_name(each, name) for each in orientations])
+            for name, _ in problem.cover_by
+        }
+
+    def placements(self, region: Region, only: NDArray[np.bool] | None = None) -> Iterator[Placed]:
         found = self.windows_over(region)
-        indices = found.orientations[found.placed]
+        placed = found.placed if only is None else found.placed_of(only)
+        indices = found.orientations[placed]
         order = np.argsort(indices, kind="stable")
-        corners = np.argwhere(found.placed)[order] + found.origin
+        corners = np.argwhere(placed)[order] + found.origin
         present, starts = np.unique(indices[order], return_index=True)
         for index, own in zip(present.tolist(), np.split(corners, starts)[1:], strict=True):
             pixels = self.problem.tileset.orientations[index].variant.pixels

@@ -4,7 +4,7 @@ import numpy as np
 
 from tilerules.analysis.cover import Analysis
 from tilerules.base.words import counted
-from tilerules.model.explaining.statement import numbers_in_words, tile_in_words
+from tilerules.model.explaining.words import numbers_in_words, tile_in_words
 from tilerules.model.fields.grid import format_size
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.templates import Templates

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tilerules.model.explaining.statement import Stated, tile_in_words
+from tilerules.model.explaining.statement import Stated
+from tilerules.model.explaining.words import tile_in_words
 from tilerules.model.tiles.tile import Tile
 
 

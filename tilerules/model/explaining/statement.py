@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.explaining.words import numbers_in_words, tile_in_words
 from tilerules.model.fields.grid import format_size
 from tilerules.model.fields.maps import OPTIONAL, WALL, Map
 from tilerules.model.lattice import Offset
-from tilerules.model.numbers import UNBOUNDED, NumberSet
+from tilerules.model.numbers import NumberSet
 from tilerules.model.tiles.tile import Tile
 from tilerules.model.tiles.tileset import TileSet
 
@@ -38,25 +39,6 @@ class Stated(Protocol):
     @property
     def has_frequencies(self) -> bool: ...
     def allowed_levels(self, value: int) -> NumberSet: ...
-
-
-def numbers_in_words(numbers: NumberSet) -> str:
-    def span(low: int, high: int) -> str:
-        if high == UNBOUNDED:
-            return f"{low} or more"
-        if high <= low + 1:
-            return f"{low}" if low == high else f"{low} or {high}"
-        return f"{low} to {high}" if low else f"at most {high}"
-
-    words = " or ".join(span(*each) for each in numbers.spans)
-    return f"exactly {words}" if words.isdecimal() else words
-
-
-def tile_in_words(index: int, tiles: int) -> str:
-    """An ordinal, since errors in a file count tiles from 1 and pieces count them from 0."""
-    number = index + 1
-    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10)
-    return "the tile" if tiles == 1 else f"the {number}{ending or 'th'} tile"
 
 
 def restate(problem: Stated) -> str:
