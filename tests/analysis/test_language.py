@@ -100,9 +100,9 @@ def test_every_valid_set_of_pieces_is_accepted_as_users_write_it(seed):
         assert again.laid.tolist() == analysis.laid.tolist()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(80))
 def test_symmetries_map_valid_patterns_to_valid_patterns(seed):
-    case = tiny_case(seed, 130, **KINDS[seed % 4], high_colours=seed % 3 == 0)
+    case = tiny_case(seed, 130, **KINDS[seed % 4], high_colours=seed % 3 == 0, layouts=seed >= 50)
     grid, truths = case.problem.grid(), {(each.key, each.score) for each in case.patterns}
     symmetries = Symmetries.of(case.problem, grid)
     members = np.argwhere(symmetries.allowed)

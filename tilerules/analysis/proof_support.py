@@ -18,10 +18,10 @@ _PROBLEM_KEYS = {
     # `without_edges` removes these.
     *("size", "boundary", "mask", "map", "pins", "sight"),
     # These have no say in which patterns are valid, or in their score.
-    *("name", "description", "quiet", "palette"),
+    *("name", "description", "quiet", "palette", "named_tiles"),
     *("rules", "default_rule", "odd_size_rule", "names_rule"),
 }
-_TILE_KEYS = {"shape", "flat", "symmetry", "weight", "count", "inside", "frequency"}
+_TILE_KEYS = {"shape", "flat", "symmetry", "weight", "count", "inside", "frequency", "name"}
 _COVER_KEYS = {"usual", "named", "windows"}
 
 
@@ -49,7 +49,7 @@ def _unknown_features(problem: Problem) -> Iterator[str]:
 
 
 def _unknown_keys(owner: Problem | Tile | Cover, known: Set[str]) -> Iterator[str]:
-    """A key that is None is not in use."""
+    """A key that is None or empty is not in use."""
     for key in dataclasses.fields(owner):
-        if key.name not in known and getattr(owner, key.name) is not None:
+        if key.name not in known and getattr(owner, key.name) not in (None, ()):
             yield f"the key {key.name.replace('_', '-')}"

@@ -4,21 +4,23 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tilerules.analysis.cover import analyse_pieces
 from tilerules.analysis.footprints import flat_cells, positions_of
+from tilerules.analysis.limit_symmetry import LimitSymmetry
 from tilerules.base.errors import InputError
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.laid import Laid
 from tilerules.model.fields.pattern import as_pattern
+from tilerules.model.fields.reward import reward_array
 from tilerules.model.lattice import Matrix, symmetry_group, transform
 from tilerules.model.problem import Problem
+from tilerules.model.tiles.tileset import Orientation
 from tilerules.model.tiles.variant import Variant
 from tilerules.model.values import Sign, Signs
 
@@ -32,10 +34,11 @@ _WALL, _OPTIONAL, _OPTIONAL_AND_EMPTY, _PINNED = range(2, 6)
 class Symmetries:
     """Each symmetry is one of `turns` (mirrors and the identity included), then a shift.
 
-    `allowed[turn, *shift]` says whether that pair keeps the mask, the pins, the optional cells and
-    the walls that block in place. `matrices[turn]` is what it does to a tile, and
-    `orientations[turn][i]` is the orientation that it makes of number i. On a tiny field, two
-    symmetries may move the cells alike and the pieces differently.
+    `allowed[turn, *shift]` says whether that pair keeps the mask, the pins, the optional cells, the
+    walls that block and the rewards in place, and asks the same of `cover-by` and `limits`.
+    `matrices[turn]` is what it does to a tile, and `orientations[turn][i]` is the orientation that
+    it makes of number i. On a tiny field, two symmetries may move the cells alike and the pieces
+    differently.
     """
 
     turns: NDArray[np.intp]
@@ -55,9 +58,15 @@ class Symmetries:
         ]
         turns, matrices, images = zip(*found, strict=True)
         moved = np.append(marks, Sign(0))[np.stack(turns)]
-        ranks = _rank_shifts(moved, grid)
         cells = np.where(moved == _WALL, -1, turns)
-        return cls(cells, ranks == ranks.flat[0], matrices, images, problem, grid)
+        allowed = _keeping(moved, grid)
+        if problem.reward:
+            allowed &= _keeping_numbers(reward_array(problem.reward, grid.shape), cells, grid)
+        if problem.limits or problem.cover_by:
+            limits = LimitSymmetry(problem, grid)
+            allowed &= _keeping_numbers(limits.cell_hints(), cells, grid)
+            limits.narrow(allowed, cells, matrices, images)
+        return cls(cells, allowed, matrices, images, problem, grid)
 
     def moved(self, laid: Laid, turn: int, *shift: int) -> Laid:
         """The image of each piece, row for row. Their kernels must lie in the field."""
@@ -98,7 +107,8 @@ def canonical(problem: ProblemSource, pattern: ArrayLike) -> Field:
     """The one pattern that stands for `pattern` and all its symmetric images: the least of them.
 
     Only those shifts, turns and mirrors count that keep the tiles with their weights and counts,
-    the edges, the mask, the pins and the map as they are. Colours are never exchanged.
+    the edges, the mask, the pins, the map, the rewards, `cover_by` and `limits` as they are.
+    Colours are never exchanged.
     """
     problem = load(problem)
     field = as_pattern(pattern, problem.dimensions)
@@ -164,14 +174,16 @@ def _terms(problem: Problem, matrix: Matrix) -> list[Hashable]:
         ties = frozenset(counts[tile] for tile in each.tiles if tile in counts)
         key = (image, each.weight, each.inside, each.forbidden, ties)
         met[key] += 1
-        idle = not (ties or each.forbidden) and _covers_in_vain(problem, image)
+        idle = not (ties or each.forbidden) and _covers_in_vain(problem, each)
         terms.append(None if idle else (key, met[key]))
     return terms
 
 
-def _covers_in_vain(problem: Problem, variant: Variant) -> bool:
-    zeros = all(value == 0 for _, value in variant.pixels)
-    return zeros and not problem.windows and problem.allowed_levels(0) == ANY_LEVEL
+def _covers_in_vain(problem: Problem, orientation: Orientation) -> bool:
+    if problem.windows or problem.reward or problem.allowed_levels(0) != ANY_LEVEL:
+        return False
+    named = any(problem.bears_name(orientation, name) for name, _ in problem.named_tiles)
+    return not named and all(value == 0 for _, value in orientation.variant.pixels)
 
 
 def _marks(problem: Problem, grid: Grid) -> Signs:
@@ -184,7 +196,7 @@ def _marks(problem: Problem, grid: Grid) -> Signs:
             for indices, cyclic in zip(marks.nonzero(), grid.cyclic, strict=True)
         )
         marks[around][grid.walls[around]] = _WALL
-    if grid.optional is not None and not problem.windows:
+    if grid.optional is not None and (problem.cover_by or not problem.windows):
         marks[grid.optional] = _OPTIONAL
     for cell, value in grid.pins.items():
         free = marks[cell] == _OPTIONAL and value == 0
@@ -209,13 +221,27 @@ def _turn(matrix: Matrix, grid: Grid, marks: Signs) -> Permutation | None:
     return turn
 
 
-def _rank_shifts(images: Field | Signs, grid: Grid) -> NDArray[Any]:
+def _keeping(images: NDArray[np.integer], grid: Grid) -> NDArray[np.bool]:
+    """Which shifts of which images equal the first image."""
+    ranks = _rank_shifts(images, grid)
+    return np.asarray(ranks == ranks.flat[0])
+
+
+def _keeping_numbers(
+    numbers: NDArray[np.integer], turns: NDArray[np.intp], grid: Grid
+) -> NDArray[np.bool]:
+    """Which turns and shifts leave the number of each cell of the field as it is."""
+    _, ranks = np.unique(numbers, return_inverse=True)
+    return _keeping(np.append(ranks, 0)[turns], grid)
+
+
+def _rank_shifts(images: NDArray[np.integer], grid: Grid) -> NDArray[np.int64]:
     """The lexicographic rank of every shift of every image, indexed by image and shift.
 
     As in building a suffix array, ranks of runs give those of runs twice as long. That avoids
     comparing whole fields, of which a periodic pattern has very many equal ones.
     """
-    ranks: NDArray[Any] = images.astype(np.int64)
+    ranks = images.astype(np.int64)
     for axis in range(len(grid.shape), 0, -1):
         length, distinct = 1, 0
         while length < ranks.shape[axis]:

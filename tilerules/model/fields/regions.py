@@ -94,16 +94,17 @@ def _one_cell_of_each(lines: Lines, shape: Offset) -> Offset:
     return tuple(1 if axis == along else side for axis, side in enumerate(shape))
 
 
-def _signs(drawing: Any) -> NDArray[np.str_]:
-    """The drawing's characters. One row alone is 1D."""
+def _signs(drawing: Any, *, in_list: bool = False) -> NDArray[np.str_]:
+    """The drawing's characters. One row is 1D, but in a list, text with a line break is a layer."""
     if isinstance(drawing, str):
         rows = [re.sub(r"[\s,;]", "", row) for row in re.split(r"[/\n]", drawing)]
         parts = [np.array(list(row)) for row in rows if row]
-        if len(parts) == 1:
+        if len(parts) == 1 and not (in_list and "\n" in drawing):
             return parts[0]
     elif isinstance(drawing, list | tuple):
-        parts = [_signs(part) for part in drawing]
-        if parts and all(part.shape == (1,) for part in parts):
+        parts = [_signs(part, in_list=True) for part in drawing]
+        letters = all(isinstance(part, str) for part in drawing)
+        if parts and letters and all(part.shape == (1,) for part in parts):
             return np.concatenate(parts)
     else:
         raise InputError(

@@ -69,10 +69,10 @@ def reward_array(reward: Reward, shape: Offset) -> NDArray[np.int32]:
     return np.broadcast_to(np.int32(reward), shape)
 
 
-def _numbers_in(drawing: Any) -> Any:
+def _numbers_in(drawing: Any, *, in_list: bool = False) -> Any:
     """Nested lists of numbers. In text each digit is a cell, unless something parts the numbers."""
     if isinstance(drawing, list | tuple):
-        return [_numbers_in(part) for part in drawing]
+        return [_numbers_in(part, in_list=True) for part in drawing]
     if not isinstance(drawing, str):
         return drawing
     lines = [line.strip() for line in re.split(r"[/\n]", drawing) if line.strip()]
@@ -82,4 +82,5 @@ def _numbers_in(drawing: Any) -> Any:
         if not re.fullmatch(r"[-+]?[0-9]{1,18}", word):
             raise InputError(f"{quote(word)} in reward is not a whole number; give each cell one")
     grid = [[int(word) for word in row] for row in rows]
-    return grid[0] if len(grid) == 1 else grid
+    is_layer = in_list and "\n" in drawing
+    return grid[0] if len(grid) == 1 and not is_layer else grid
