@@ -103,8 +103,11 @@ class Placements:
         gives `beyond`.
         """
         sides = [(side, side) for side in self.layout.margin]
-        around = np.pad(array, sides, constant_values=beyond)
-        found = np.full(self.anchors, beyond, dtype=np.int64)
+        return self.under_first_pixel(np.pad(array, sides, constant_values=beyond), beyond)
+
+    def under_first_pixel(self, around: Integers, default: int) -> NDArray[np.int64]:
+        """The same for an array that includes the margin. `default` is for anchors far out."""
+        found = np.full(self.anchors, default, dtype=np.int64)
         # A kernel lies in the field, so its first pixel always does.
         for offset in reversed([at for at, _ in self.shape.kernel[:1]] or self.shape.offsets):
             np.copyto(found, self.under(around, offset), where=self.exists(offset))

@@ -52,6 +52,10 @@ class Dice:
         """True with probability `p`."""
         return bool(self._word(stream, tick) >> (64 - PRECISION) < p * 2**PRECISION)
 
+    def uniform(self, stream: int, tick: int) -> float:
+        """From 0 up to, but not including, 1."""
+        return float((self._word(stream, tick) >> (64 - PRECISION)) / 2**PRECISION)
+
     def below(self, count: int, stream: int, tick: int) -> int:
         """Uniform in `range(count)`."""
         return self._word(stream, tick) * count >> 64

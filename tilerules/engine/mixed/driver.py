@@ -52,7 +52,7 @@ def advance(
         # First the clauses before `place`; then `place` and those after it. As a loop, the code
         # of the clauses is compiled only once.
         for second_part in range(2):
-            if second_part and visit(tables, state, journal, settings, keys, cell, tick):
+            if second_part and visit(tables, state, journal, None, settings, keys, cell, tick):
                 for index in range(journal.counters[WRITTEN_COUNT]):
                     written = at(journal.written[index, 0])
                     new = state.values[written]
@@ -67,4 +67,4 @@ def advance(
         turn += 1
         if turn == cell_count:
             step, row, turn = step + 1, row + 1, 0
-            finish_step(tables, state, journal, settings, step)
+            finish_step(tables, state, journal, settings, step, True)

@@ -27,12 +27,19 @@ class CompiledPlaceMachine(PlaceMachine):
     ) -> None:
         super().__init__(engine, start, seed, laid)
         self._keys = np.array(stream_keys(seed), dtype=np.uint64)
-        # A count is one number for the whole field, which threads cannot share.
-        can_share = engine.band_borders and not engine.setup.constraints.counts
+        # A count or a group can span the whole field, so threads cannot share it.
+        constraints = engine.setup.constraints
+        can_share = engine.band_borders and not (constraints.counts or constraints.groups)
         self._threads = min(threads, len(engine.band_borders[0]) - 1) if can_share else 1
 
     def begin(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
-        driver.begin(self.engine.tables, self.state, self.journal, self.schedule(1), values, tiles)
+        arrays = self.engine.tables, self.state, self.journal, self.groups
+        driver.begin(*arrays, self.schedule(1), values, tiles)
+
+    def groups_are_connected(self) -> bool:
+        if self.groups.any_split:
+            driver.check_groups(self.groups, self.state.values)
+        return not self.groups.any_split
 
     def visit_until(self, end: int, schedule: Schedule) -> None:
         start, cells = self.micro_steps, self._cell_count
@@ -80,5 +87,5 @@ class CompiledPlaceMachine(PlaceMachine):
     def _visit(
         self, journal: Journal, schedule: Schedule, start: int, end: int, *, finishes_steps: bool
     ) -> None:
-        tables, state, order, keys = self.engine.tables, self.state, self.order, self._keys
-        driver.advance(tables, state, journal, order, schedule, keys, start, end, finishes_steps)
+        arrays = self.engine.tables, self.state, journal, self.groups, self.order
+        driver.advance(*arrays, schedule, self._keys, start, end, finishes_steps)

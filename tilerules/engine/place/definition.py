@@ -26,6 +26,9 @@ mends the first cell and makes the third wrong, so the base prices cancel. What 
 third's surcharge less the first's, plus a bias, since tiles are meant to drift forward (see
 `_bias`). Early in a run that might be 0 - 0.01 + 0.06. At a temperature of 0.075 the move is then
 accepted about half the time, and more often with each turn that the left end stays wrong.
+
+With `cover-by`, a cell has a cover level for each name too. Each kind of level is a *layer*, with
+its own faults and surcharges. `connecting.py` defines what is added for `connected`.
 """
 
 import math
@@ -38,6 +41,7 @@ from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.place import streams
+from tilerules.engine.place.connecting import cuts
 from tilerules.engine.place.patterns import Pattern
 from tilerules.engine.place.placements import Board, Cell, Placement
 from tilerules.engine.place.schedule import BRING_CHANCE, BRING_CHANCE_AT_A_LOSS, Settings
@@ -49,8 +53,9 @@ Option = TypeVar("Option")
 class Visit:
     """One cell's turn, which is the micro-step number `tick` of the run.
 
-    `surcharges` are by cell, and the visit changes that of its own cell. A count, such as "three of
-    this tile", can be broken too, and has its surcharge in `count_surcharges`.
+    `surcharges` are by layer and cell, and the visit changes those of its own cell. A count, such
+    as "three of this tile", can be broken too. It has a total for each of its regions, and each
+    total has its surcharge in `count_surcharges`.
 
     Each try of a move has a number, `draw`, that no other try in the run has. A random number is
     a hash of that and of a stream, which says what it is for. So the compiled code gets the same
@@ -67,20 +72,29 @@ class Visit:
     def at(self, cell: Cell, pattern: Pattern) -> Pattern:
         """The pattern after the cell's turn."""
         first_draw = self.tick * streams.DRAWS_PER_VISIT
-        if pattern.fault(cell):
-            self.surcharges[cell] += self.settings.surcharge_rise
-            return self._at_wrong_cell(cell, pattern, first_draw)
-        self.surcharges[cell] *= self.settings.surcharge_kept
-        return self._at_right_cell(cell, pattern, first_draw)
+        wrong_layers = []
+        for layer, surcharges in enumerate(self.surcharges):
+            if pattern.fault(layer, cell):
+                surcharges[cell] += self.settings.surcharge_rise
+                wrong_layers.append(layer)
+            else:
+                surcharges[cell] *= self.settings.surcharge_kept
+        if not wrong_layers:
+            return self._at_right_cell(cell, pattern, first_draw)
+        worst = max(wrong_layers, key=lambda layer: self.surcharges[layer][cell])
+        return self._at_wrong_cell(worst, cell, pattern, first_draw)
 
-    def _at_wrong_cell(self, cell: Cell, pattern: Pattern, first_draw: int) -> Pattern:
+    def _at_wrong_cell(self, layer: int, cell: Cell, pattern: Pattern, first_draw: int) -> Pattern:
         """Try random placements that could mend this cell, until one move is accepted."""
-        settings, repairs = self.settings, self.board.repairs[cell]
+        settings, repairs = self.settings, self.board.repairs[layer, cell]
         temperature = settings.wrong_cell_temperature
-        temperature += settings.temperature_per_surcharge * self.surcharges[cell]
+        temperature += settings.temperature_per_surcharge * self.surcharges[layer][cell]
         tries = min(int(settings.wrong_cell_tries), len(repairs))
         for draw in range(first_draw, first_draw + tries):
-            placement = self._choose(repairs, streams.PLACEMENT, draw)
+            # Among the many repairs by a large tile, those by a small one would seldom be drawn.
+            anchored = self.dice.chance(settings.anchored_try_chance, streams.ANCHORED, draw)
+            options = (self.board.anchored[cell] if anchored else None) or repairs
+            placement = self._choose(options, streams.PLACEMENT, draw)
             if after := self._try(pattern, placement, temperature, draw, cell_is_wrong=True):
                 return after
         return pattern
@@ -92,9 +106,10 @@ class Visit:
             return pattern
         placement = self._choose(options, streams.PLACEMENT, draw)
         temperature = settings.right_cell_temperature
-        if broken := [count for count, fault in enumerate(pattern.count_faults) if fault]:
-            # A count has no cell of its own to repair it. So while one is broken, every cell
-            # tries a move: lifting its tile, if it has one.
+        totals = (int(by_cell[cell]) for by_cell in self.board.totals)
+        if broken := [total for total in totals if pattern.count_faults[total]]:
+            # A count has no cell of its own to repair it. So while one is broken, every cell of
+            # its region tries a move: lifting its tile, if it has one.
             placement = next((each for each in options if each in pattern.present), placement)
             temperature += settings.temperature_per_surcharge * self.count_surcharges[broken].sum()
         else:
@@ -120,7 +135,8 @@ class Visit:
         if after is None:
             return None
         bias = self._bias(before, after, placement)
-        cost = self._price_of_new_faults(before, after) - after.gain_over(before) + bias
+        cost = self._price_of_new_faults(before, after) - (after.gain - before.gain) + bias
+        cost += self._price_of_cuts(before, after, draw)
         if self.board.traits.packing and not cell_is_wrong:
             # Only a wrong cell may give up tiles in order to close a gap. The move of a right cell
             # must also be acceptable by its tiles alone.
@@ -133,13 +149,20 @@ class Visit:
     def _price_of_new_faults(self, before: Pattern, after: Pattern) -> float:
         """It is negative if the move mends more than it breaks."""
         settings, total = self.settings, 0.0
-        for cell in after.cells_that_differ(before):
-            price = settings.base_price + self.surcharges[cell]
-            total += price * (after.fault(cell) - before.fault(cell))
-        for count, surcharge in enumerate(self.count_surcharges):
-            price = settings.count_price + settings.base_price + surcharge
-            total += price * (after.count_faults[count] - before.count_faults[count])
+        for layer, cell in after.cells_that_differ(before):
+            price = settings.base_price + self.surcharges[layer][cell]
+            total += price * (after.fault(layer, cell) - before.fault(layer, cell))
+        for weight, by_cell in zip(self.board.traits.count_weights, self.board.totals, strict=True):
+            for index in np.unique(by_cell):
+                price = settings.count_price + settings.base_price + self.count_surcharges[index]
+                total += price * weight * (after.count_faults[index] - before.count_faults[index])
         return total
+
+    def _price_of_cuts(self, before: Pattern, after: Pattern, draw: int) -> float:
+        """Most moves look for a way round only nearby, which is quick. A few look far."""
+        radius = self.settings.search_radius / (1 - self.dice.uniform(streams.SEARCH_RADIUS, draw))
+        groups = range(len(self.board.constraints.groups))
+        return self.settings.split_price * sum(cuts(before, after, g, int(radius)) for g in groups)
 
     # What a move changes.
 
@@ -171,6 +194,9 @@ class Visit:
         nothing_in_the_way = not before.tiles_not_in(written)
         if nothing_in_the_way and (other := self._tile_to_bring(written, placement, draw)):
             after = self._break(written, other, draw)
+        keep_chance = self.settings.keep_remains_chance if len(placement.needs) == 1 else 0
+        if self.dice.chance(keep_chance, streams.KEEP_REMAINS, draw):
+            return after  # Some patterns need colours that belong to no tile.
         broken = before.tiles_not_in(after) | written.tiles_not_in(after)
         return after.without_remains(of=broken, keeping=placement.needs)
 
@@ -226,9 +252,9 @@ class Visit:
 def update_count_surcharges(
     surcharges: NDArray[np.float64], pattern: Pattern, settings: Settings
 ) -> None:
-    """A count has its turn at the end of each step, and its surcharge changes like a cell's."""
-    for count, fault in enumerate(pattern.count_faults):
+    """A total has its turn at the end of each step, and its surcharge changes like a cell's."""
+    for total, fault in enumerate(pattern.count_faults):
         if fault:
-            surcharges[count] += settings.surcharge_rise
+            surcharges[total] += settings.count_rise
         else:
-            surcharges[count] *= settings.surcharge_kept
+            surcharges[total] *= settings.count_kept

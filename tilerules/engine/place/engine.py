@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.layout import existing
 from tilerules.engine.machine import Setup
+from tilerules.engine.place.groups import GroupTables
 from tilerules.engine.place.tables.format import DISJOINT_TILE
 from tilerules.engine.place.tables.of_field import field_tables
 from tilerules.engine.place.traits import Traits
 from tilerules.engine.place.visit_order import order_in_bands
 from tilerules.model.fields.grid import Field
 from tilerules.model.fields.laid import Laid
+from tilerules.model.fields.reward import reward_array
 
 
 class PlaceEngine:
@@ -26,12 +28,20 @@ class PlaceEngine:
             constraints, walls=grid.walls is not None, may_be_disjoint=not setup.program.clauses
         )
         self.tables, self.cell_numbers = field_tables(constraints, grid, self.traits)
+        size = self.tables.layer_size
+        self.group_tables = GroupTables.of(constraints, grid, self.cell_numbers, size)
         self.order, self.band_borders = order_in_bands(
             self.cell_numbers[existing(grid)],
             row_size=self.cell_numbers[0].size,
             tile_height=constraints.margin[0],
             shuffled=setup.order == "random-sequence",
         )
+
+    @property
+    def numbers_by_layer(self) -> NDArray[np.int32]:
+        """At `[layer, *cell]`, the number of that cell in that layer."""
+        starts = np.arange(0, len(self.tables.empty_codes), self.tables.layer_size, dtype=np.int32)
+        return np.add.outer(starts, self.cell_numbers)
 
     @cached_property
     def disjoint_tiles(self) -> NDArray[np.int32]:
@@ -68,7 +78,14 @@ class PlaceEngine:
         return int(self.tables.tiles[self.tables.kinds[present]].sum())
 
     def score(self, gain: int, unmet_needs: NDArray[np.int16]) -> int:
-        """A pattern's score. With the goal "any" its gain is always 0, so the weights are added."""
-        if self.traits.any_goal:
-            return int(self.tables.scores[self.tables.kinds[unmet_needs == 0]].sum())
-        return self.traits.gain_per_score * gain
+        """A pattern's score. With the goal "any" its gain is always 0, so it is worked out."""
+        if not self.traits.any_goal:
+            return self.traits.gain_per_score * gain
+        tables, present = self.tables, np.flatnonzero(unmet_needs == 0)
+        score = int(tables.scores[tables.kinds[present]].sum())
+        if reward := self.setup.constraints.reward:
+            affected = np.zeros(len(tables.empty_codes), dtype=np.bool)
+            affected[tables.affected.items(present, tables.kinds[present])] = True
+            covered = affected[self.numbers_by_layer[-1]]
+            score += int(reward_array(reward, covered.shape)[covered].sum(dtype=np.int64))
+        return score

@@ -11,6 +11,7 @@ from tilerules.constraints.layout import existing
 from tilerules.engine.machine import Measure, Snapshot
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.engine.place.groups import Groups
 from tilerules.engine.place.schedule import (
     SETTLING_CHECK,
     Schedule,
@@ -74,6 +75,7 @@ class PlaceMachine(ABC):
     def _load(self, values: NDArray[np.uint8], tiles: NDArray[np.int32]) -> None:
         tables, order = self.engine.tables, self.engine.order
         self.state, self.journal = PlaceState.blank(tables), Journal.blank(tables)
+        self.groups = Groups.blank(self.engine.group_tables)
         self.order = order._replace(cells=order.cells.copy())
         self.begin(values, tiles)
 
@@ -87,6 +89,9 @@ class PlaceMachine(ABC):
 
         `schedule` begins with the present step.
         """
+
+    @abstractmethod
+    def groups_are_connected(self) -> bool: ...
 
     def schedule(self, count: int) -> Schedule:
         """The settings of that many steps, from the present one on."""
@@ -159,7 +164,7 @@ class PlaceMachine(ABC):
     def measure(self) -> Measure:
         gain, faults = self.journal.counters[[TOTAL_GAIN, TOTAL_FAULTS]].tolist()
         return Measure(
-            valid=self._shown_start is None and not faults,
+            valid=self._shown_start is None and not faults and self.groups_are_connected(),
             score=self.engine.score(gain, self.state.unmet_needs),
             tiles=self.engine.tile_count(self.state.unmet_needs == 0),
         )
@@ -180,7 +185,7 @@ class PlaceMachine(ABC):
 
     def prices(self) -> NDArray[np.float64]:
         base_price = float(self.schedule(1)["base_price"][0])
-        prices = base_price + self.state.surcharges[self.engine.cell_numbers]
+        prices = base_price + self.state.surcharges[self.engine.numbers_by_layer].max(axis=0)
         return np.where(existing(self.setup.grid), prices, 0.0)
 
     def settling(self) -> Self:
@@ -192,6 +197,7 @@ class PlaceMachine(ABC):
         other.state, other.journal, other.order = copy.deepcopy(
             (self.state, self.journal, self.order)
         )
+        other.groups = self.groups.copy()
         other.micro_steps, other._shown_start, other._settling_shares = 0, None, shares
         other._all_try_in_first_step = self._all_try_in_first_step and not done
         other.state.best[BEST_STEP] = -1

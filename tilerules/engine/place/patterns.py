@@ -1,11 +1,12 @@
 """Patterns for `definition.py`. A pattern never changes: a move makes a new one."""
 
+import itertools
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
-from tilerules.engine.place.placements import Board, Cell, Placement
+from tilerules.engine.place.placements import Board, Cell, LayerCell, Placement
 from tilerules.model.fields.grid import Field
 from tilerules.model.numbers import NumberSet
 
@@ -26,42 +27,60 @@ class Pattern:
 
     # How good it is.
 
-    def fault(self, cell: Cell) -> float:
-        """How wrong the cell is; 0 if it is right."""
+    def fault(self, layer: int, cell: Cell) -> float:
+        """How wrong the cell is in that layer; 0 if it is right."""
         board, value = self.board, int(self.values[cell])
-        over = [each.shape for each in board.covering[cell] if each in self.present]
+        over = [each.shape for each in board.covering[layer, cell] if each in self.present]
         forbidden = [shape for shape in over if shape.forbidden]
-        allowed = board.constraints.demands[0][board.cell_classes[cell]].levels[value]
+        demands = board.constraints.demands[board.traits.layers[layer]]
+        allowed = demands[board.cell_classes[cell]].levels[value]
         fault: float = _distance(len(over) - len(forbidden), allowed)
         fault += sum(forbidden_share(len(shape.offsets)) for shape in forbidden) / ONE_FAULT
-        if value and board.constraints.has_pieces and not self._tiles_needing(cell):
+        if value and not layer and board.constraints.has_pieces and not self.tiles_needing(cell):
             fault += 1  # A pinned colour that no piece has taken.
         return fault
 
     @cached_property
     def count_faults(self) -> list[int]:
-        """For each count, how many placements it has too few or too many."""
-        return [
-            _distance(sum(index in each.shape.counts for each in self.present), count.allowed)
-            for index, count in enumerate(self.board.constraints.counts)
-        ]
+        """For each total of a count, by how much it is too low or too high."""
+        amounts = [0] * len(self.board.allowed_totals)
+        for each in self.present:
+            for count, amount in zip(each.shape.counts, each.shape.amounts, strict=True):
+                amounts[self.board.totals[count][each.first_cell]] += amount
+        return list(map(_distance, amounts, self.board.allowed_totals))
+
+    @cached_property
+    def gain(self) -> int:
+        """The score, with the sign that makes more better."""
+        board, gain = self.board, sum(each.gain for each in self.present)
+        if board.rewards is None:
+            return gain
+        last = len(board.traits.layers) - 1
+        covered = {cell for each in self.present for layer, cell in each.covers if layer == last}
+        return gain + board.traits.gain_per_score * sum(int(board.rewards[at]) for at in covered)
+
+    def members(self, group: int) -> set[Cell]:
+        """The cells that hold the values of that group of `connected`."""
+        values = self.board.constraints.groups[group].values
+        return {cell for cell in self.board.neighbours[group] if self.values[cell] in values}
+
+    def is_split(self, group: int) -> bool:
+        members = self.members(group)
+        return bool(members) and self.board.component(group, min(members), members) != members
 
     # How it differs from another.
-
-    def gain_over(self, other: "Pattern") -> int:
-        come, gone = self.present - other.present, other.present - self.present
-        return sum(each.gain for each in come) - sum(each.gain for each in gone)
 
     def tiles_not_in(self, other: "Pattern") -> set[Placement]:
         return {each for each in self.present - other.present if each.is_tile}
 
-    def cells_that_differ(self, other: "Pattern") -> set[Cell]:
+    def cells_that_differ(self, other: "Pattern") -> set[LayerCell]:
         """The cells whose fault may differ: by their value, or by a placement over them."""
         rewritten = zip(
             *(axis.tolist() for axis in (self.values != other.values).nonzero()), strict=True
         )
         changed = self.present ^ other.present
-        return {*rewritten, *(cell for each in changed for cell in each.affected)}
+        in_each_layer = itertools.product(range(len(self.board.traits.layers)), rewritten)
+        return {*in_each_layer, *(cell for each in changed for cell in each.affected)}
 
     # Changing it.
 
@@ -92,7 +111,7 @@ class Pattern:
         in_the_way: set[Placement] = set()
         for cell, value in placement.needs.items():
             if value or self.values[cell]:
-                tiles = self._tiles_needing(cell)
+                tiles = self.tiles_needing(cell)
                 if len(tiles) > 2:
                     return None  # The kernel can name at most two tiles on one cell.
                 in_the_way.update(tiles)
@@ -107,11 +126,11 @@ class Pattern:
             cell
             for broken in of
             for cell in broken.kernel
-            if cell not in keeping and not self._tiles_needing(cell)
+            if cell not in keeping and not self.tiles_needing(cell)
         }
         return self.with_values(dict.fromkeys(remains, 0))
 
-    def _tiles_needing(self, cell: Cell) -> list[Placement]:
+    def tiles_needing(self, cell: Cell) -> list[Placement]:
         return [tile for tile in self.board.tiles_needing[cell] if tile in self.present]
 
 

@@ -1,8 +1,7 @@
 """Every placement on a field, as plain objects for `definition.py`."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,11 +12,14 @@ from tilerules.constraints.layout import Layout, held_labels
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
 from tilerules.engine.place.centre import distances_from_centre
+from tilerules.engine.place.tables.totals import number_totals
 from tilerules.engine.place.traits import Traits, setter_shapes
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.lattice import Offset, add, subtract
 
 Cell = Offset
+LayerCell = tuple[int, Cell]
+"""A cell in one layer, which is an index into `Traits.layers`. Most problems have only layer 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +50,11 @@ class Placement:
     """The values that it needs. A pinned cell is listed only if a piece must take it."""
     kernel: list[Cell]
     """The cells on which it needs a colour."""
-    covers: list[Cell]
+    first_cell: Cell
+    """The cell that decides which region it lies in."""
+    covers: list[LayerCell]
     """The cells whose cover it raises; if it is forbidden, those that it makes wrong."""
-    affected: list[Cell]
+    affected: list[LayerCell]
     """The cells whose fault depends on it: those that it covers, and a piece's pinned colours."""
 
     def matches(self, values: Field) -> bool:
@@ -60,10 +64,13 @@ class Placement:
 class Board:
     """All the `placements` of a problem on a grid, and lists of them by cell.
 
-    `anchored[cell]` are the tiles and setters that a right cell may try. `repairs[cell]` are what a
-    wrong cell may try: whatever can cover it, colour it or set it. `matched_at[cell]` are those
-    that come and go with the cell's value. `covering[cell]` cover it, and `tiles_needing[cell]`
-    need a value of it. Each list goes by shape and then by pixel.
+    `anchored[cell]` are the tiles and setters that a right cell may try. `repairs[layer, cell]` are
+    what a wrong cell may try: whatever can cover it, colour it or set it. `matched_at[cell]` are
+    those that come and go with the cell's value. `covering[layer, cell]` cover it, and
+    `tiles_needing[cell]` need a value of it. Each list goes by shape and then by pixel.
+
+    A count has a *total* for each of its regions. `totals[count][cell]` is the number of the one
+    for that cell, and `allowed_totals` says what each may be.
     """
 
     def __init__(self, constraints: Constraints, grid: Grid, traits: Traits) -> None:
@@ -72,11 +79,15 @@ class Board:
         self.cell_classes = self._layout.classes
         self.empty_field = grid.constrain(np.zeros(grid.shape, dtype=np.uint8))
 
+        self.numbered_cells = self._layout.labels.size
+        self.rewards = self._layout.rewards
+        self.totals, self.allowed_totals = number_totals(constraints, self._layout)
+
         self.placements: list[Placement] = []
         self.anchored: dict[Cell, list[Placement]] = defaultdict(list)
-        self.repairs: dict[Cell, list[Placement]] = defaultdict(list)
+        self.repairs: dict[LayerCell, list[Placement]] = defaultdict(list)
         self.matched_at: dict[Cell, list[Placement]] = defaultdict(list)
-        self.covering: dict[Cell, list[Placement]] = defaultdict(list)
+        self.covering: dict[LayerCell, list[Placement]] = defaultdict(list)
         self.tiles_needing: dict[Cell, list[Placement]] = defaultdict(list)
         for index, shape in enumerate([*constraints.shapes, *setter_shapes(constraints, traits)]):
             placements = list(self._placements_of(shape, index))
@@ -101,7 +112,14 @@ class Board:
                 continue
             kernel = [cell for cell, value in needs.items() if value]
             covering = shape.offsets if shape.forbidden else shape.covers[0]
-            covers = [cells[offset] for offset in covering if offset in cells]
+            covers = [(0, cells[offset]) for offset in covering if offset in cells]
+            in_other_layers = [
+                (index, cells[offset])
+                for index, layer in enumerate(self.traits.layers[1:], 1)
+                for offset in shape.covers[layer]
+                if offset in cells
+            ]
+            taken_pins = [(0, cell) for cell in kernel if cell in grid.pins]
             yield Placement(
                 shape=shape,
                 shape_index=index,
@@ -112,8 +130,11 @@ class Board:
                 cells=cells,
                 needs=needs,
                 kernel=kernel,
-                covers=covers,
-                affected=covers + [cell for cell in kernel if cell in grid.pins],
+                first_cell=cells[shape.kernel[0][0]]
+                if shape.kernel
+                else next(iter(cells.values())),
+                covers=covers + in_other_layers,
+                affected=covers + taken_pins + in_other_layers,
             )
 
     def _needs(self, shape: Shape, cells: dict[Offset, Cell]) -> dict[Cell, int] | None:
@@ -132,17 +153,18 @@ class Board:
         for placement in placements:
             if placement.is_tile or placement.is_setter:
                 self.anchored[placement.anchor].append(placement)
-            for cell in placement.covers:
-                self.covering[cell].append(placement)
+            for covered in placement.covers:
+                self.covering[covered].append(placement)
             for cell in placement.needs if placement.is_tile else ():
                 self.tiles_needing[cell].append(placement)
 
         setters = any(placement.is_setter for placement in placements)
         writing = [offset for offset, value in shape.needs if value or setters]
-        for offset in () if shape.forbidden else dict.fromkeys([*shape.covers[0], *writing]):
-            for placement in placements:
-                if offset in placement.cells:
-                    self.repairs[placement.cells[offset]].append(placement)
+        for index, layer in enumerate(() if shape.forbidden else self.traits.layers):
+            for offset in dict.fromkeys([*shape.covers[layer], *writing]):
+                for placement in placements:
+                    if offset in placement.cells:
+                        self.repairs[index, placement.cells[offset]].append(placement)
 
         listed: set[tuple[Placement, Cell]] = set()
         for offset, _ in shape.needs:
@@ -156,6 +178,26 @@ class Board:
         axes = zip(cell, self.grid.shape, self.grid.cyclic, strict=True)
         return tuple(x % side if cyclic else x for x, side, cyclic in axes)
 
+    @cached_property
+    def neighbours(self) -> list[dict[Cell, list[Cell]]]:
+        """For each group of `connected`, the cells that each cell is joined to."""
+        lattice, axes, grid = self.constraints.lattice, self.constraints.dimensions, self.grid
+
+        def around(cell: Cell, steps: Iterable[Offset]) -> list[Cell]:
+            return [other for step in steps if (other := grid.resolve(add(cell, step)))]
+
+        by_group = (group.steps(lattice, axes) for group in self.constraints.groups)
+        return [{cell: around(cell, steps) for cell in grid.cells()} for steps in by_group]
+
+    def component(self, group: int, cell: Cell, within: Set[Cell]) -> set[Cell]:
+        """The cells that a path `within` those cells leads to."""
+        found, new = {cell}, {cell}
+        while new:
+            new = {other for each in new for other in self.neighbours[group][each]} & within
+            new -= found
+            found |= new
+        return found
+
     def number_of(self, cell: Cell) -> int:
         """Its place in reading order, counting a border as wide as a tile around the field."""
         layout = self._layout
@@ -168,7 +210,7 @@ class Board:
         """
         step = self.number_of(new.anchor) - self.number_of(old.anchor)
         backward = (step < 0) - (step > 0)
-        return backward if 2 * abs(step) <= math.prod(self._layout.labels.shape) else -backward
+        return backward if 2 * abs(step) <= self.numbered_cells else -backward
 
     @cached_property
     def _distances(self) -> NDArray[np.float64]:

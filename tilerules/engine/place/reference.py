@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.place import streams
+from tilerules.engine.place.connecting import Joining
 from tilerules.engine.place.definition import Visit, update_count_surcharges
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.machine import PlaceMachine
@@ -55,12 +56,14 @@ class ReferencePlaceMachine(PlaceMachine):
         self._keep_if_best(step=0)
 
     def visit_until(self, end: int, schedule: Schedule) -> None:
-        cells, numbers = self._cell_count, self.engine.cell_numbers
+        cells, numbers = self._cell_count, self.engine.numbers_by_layer
         self._surcharges = self.state.surcharges[numbers]
         for tick in range(self.micro_steps, end):
             if self._finished:
                 break
             settings = Settings(*schedule[tick // cells - self.micro_steps // cells].tolist())
+            if tick % cells == 0:
+                self._join_groups(settings, tick)
             self.visit(self._next_cell(tick), settings, tick)
             if (tick + 1) % cells == 0:
                 update_count_surcharges(self.state.count_surcharges, self.pattern, settings)
@@ -68,6 +71,16 @@ class ReferencePlaceMachine(PlaceMachine):
                 self._keep_if_best(step=(tick + 1) // cells)
         self._copy_to_arrays()
         self.state.surcharges[numbers] = self._surcharges
+
+    def _join_groups(self, settings: Settings, tick: int) -> None:
+        board, groups = self._board, len(self.setup.constraints.groups)
+        for group in range(groups):
+            first_draw = (tick // self._cell_count * groups + group) * board.numbered_cells
+            joining = Joining(board, group, settings, self._surcharges[0], self._dice, first_draw)
+            self.change_to(joining.of(self.pattern), tick)
+
+    def groups_are_connected(self) -> bool:
+        return not any(map(self.pattern.is_split, range(len(self.setup.constraints.groups))))
 
     def visit(self, cell: Cell, settings: Settings, tick: int) -> None:
         visit = Visit(
@@ -102,12 +115,15 @@ class ReferencePlaceMachine(PlaceMachine):
         state.values[self.engine.cell_numbers] = pattern.values
         state.unmet_needs[:] = 1
         state.unmet_needs[[self._numbers[each] for each in pattern.present]] = 0
-        faults = sum(map(pattern.fault, self._cell_by_number.values())) + sum(pattern.count_faults)
+        layers, cells = range(len(self.engine.traits.layers)), self._cell_by_number.values()
+        faults = sum(pattern.fault(layer, cell) for layer in layers for cell in cells)
+        faults += sum(pattern.count_faults)
         counters[TOTAL_FAULTS] = round(ONE_FAULT * faults)
-        counters[TOTAL_GAIN] = sum(each.gain for each in pattern.present)
+        counters[TOTAL_GAIN] = pattern.gain
 
     def _keep_if_best(self, step: int) -> None:
         state, (gain, faults) = self.state, self.journal.counters[[TOTAL_GAIN, TOTAL_FAULTS]]
-        if not faults and (not self._has_best or gain > state.best[BEST_GAIN]):
+        better = not self._has_best or gain > state.best[BEST_GAIN]
+        if better and not faults and self.groups_are_connected():
             state.best[[BEST_GAIN, BEST_STEP]] = gain, step
             state.best_values[:], state.best_unmet_needs[:] = state.values, state.unmet_needs

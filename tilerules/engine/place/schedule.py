@@ -37,6 +37,15 @@ class Settings(NamedTuple):
     """What a wrong cell's surcharge gains at its turn."""
     surcharge_kept: float
     """The share of a right cell's surcharge that is left after its turn."""
+    count_rise: float
+    count_kept: float
+    """The same two for the surcharge of a count."""
+    split_price: float
+    """What it costs to cut a group of `connected`."""
+    search_radius: float
+    """The least number of steps within which a move looks for a way round a cut."""
+    delay_per_surcharge: float
+    """How much a cell's surcharge slows the wave that finds bridges."""
     drift: float
     """The cost of moving a tile back in reading order, and the reward for moving it forward."""
     inward_pull: float
@@ -47,6 +56,10 @@ class Settings(NamedTuple):
     """The chance that a right cell tries its move, if laying or lifting that tile is a gain."""
     idle_try_chance: float
     """The chance that it tries its move otherwise."""
+    anchored_try_chance: float
+    """The chance that a wrong cell draws from its anchored placements, and not all its repairs."""
+    keep_remains_chance: float
+    """The chance that a move which writes one cell leaves the rest of the tiles that it breaks."""
 
 
 Schedule = NDArray[np.void]
@@ -71,6 +84,10 @@ _SEARCH_TRIES, _FINAL_TRIES = 12, 200
 _PIXELS_PER_VISIT = 3000
 # Moves that gain nothing keep the pattern mobile, but they are most of the cost of a step.
 _IDLE_TRY_CHANCE = 0.1
+
+# The wave that joins a group waits at a cell for fewer rounds than a number in this range. With
+# higher ones bridges take longer detours round cells that have been wrong, and are found slower.
+LEAST_DELAY_RANGE, MOST_DELAY_RANGE = 2, 32
 
 # The base price and the rise at the end of a cycle, in heaviest tiles. Higher ones force a valid
 # pattern sooner, at a worse score.
@@ -168,6 +185,10 @@ def settings_at(place: Place, traits: Traits, shares: Shares) -> Schedule:
     steps["idle_try_chance"] = affordable_share * _IDLE_TRY_CHANCE
     if traits.any_goal:
         _adapt_to_any_goal(steps, place, traits, shares)
+    steps["count_rise"], steps["count_kept"] = steps["surcharge_rise"], steps["surcharge_kept"]
+    steps["split_price"] = 5 * traits.heaviest
+    steps["search_radius"] = 4
+    steps["delay_per_surcharge"] = 4 / traits.heaviest
     return steps
 
 

@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
-_PARTS = ("lookups", "changes", "bringing", "disjoint", "overlapping", "visit", "driver")
+_PARTS = (
+    *("lookups", "changes", "bringing", "disjoint", "overlapping"),
+    *("cuts", "joining", "visit", "driver"),
+)
 
 
 def place_source() -> str:

@@ -31,8 +31,9 @@ class PlaceState(NamedTuple):
     those that need it coloured. In place of a list it has how many they are, the sum of their
     numbers and the sum of the squares. That is enough to name one tile or two."""
     codes: NDArray[np.int64]
-    """By cell, the one number from which its fault is looked up. See `tables.format`."""
+    """By cell and layer, the one number from which its fault is looked up. See `tables.format`."""
     count_totals: NDArray[np.int64]
+    """A count has a total for each of its regions."""
     surcharges: NDArray[np.float64]
     count_surcharges: NDArray[np.float64]
 
@@ -42,15 +43,15 @@ class PlaceState(NamedTuple):
 
     @classmethod
     def blank(cls, tables: Tables) -> "PlaceState":
-        placements, counts = len(tables.kinds), len(tables.allowed_totals)
+        placements, totals = len(tables.kinds), len(tables.allowed_totals)
         return cls(
             values=tables.empty_values.copy(),
             unmet_needs=np.ones(placements, dtype=np.int16),
             holders=np.zeros((len(tables.empty_values), 3), dtype=np.int64),
             codes=tables.empty_codes.copy(),
-            count_totals=np.zeros(counts, dtype=np.int64),
+            count_totals=np.zeros(totals, dtype=np.int64),
             surcharges=np.zeros(len(tables.empty_codes)),
-            count_surcharges=np.zeros(counts),
+            count_surcharges=np.zeros(totals),
             best=np.array([0, -1], dtype=np.int64),
             best_values=tables.empty_values.copy(),
             best_unmet_needs=np.ones(placements, dtype=np.int16),

@@ -17,7 +17,14 @@ NEARBY_PLACEMENT = 5
 NEARBY_CELL = 6
 NEARBY_TILE = 7
 CELL_TO_CLEAR = 8  # Which kernel cell is cleared to break a tile.
-_STREAMS = 9
+ANCHORED = 9  # Whether a wrong cell draws from the placements that are anchored on it.
+KEEP_REMAINS = 10  # Whether a move leaves the rest of the tiles that it breaks.
+SEARCH_RADIUS = 11  # How far a move looks for a way round a cut.
+JOIN_ROOT = 12  # Where the wave starts that joins a group. The next three are for each cell.
+JOIN_DELAY = 13
+JOIN_VALUE = 14
+JOIN_TILE = 15
+_STREAMS = 16
 
 # Keeps these streams clear of those of the stages that change single cells.
 _FIRST_STREAM = 2**32

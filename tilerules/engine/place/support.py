@@ -17,5 +17,9 @@ SUPPORTED = frozenset(
         features.SOLID,
         features.WINDOWS,
         features.ANY_GOAL,
+        features.CONNECTED,
+        features.COVER_BY,
+        features.LIMITS,
+        features.REWARD,
     }
 )

@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from tilerules.constraints.features import ANY_GOAL
-from tilerules.constraints.lowering import Constraints, Demand, Shape
+from tilerules.constraints.lowering import ORDINARY_CELL, Constraints, Demand, Shape
 from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.fields.reward import RewardGrid
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.model.tiles.overlap import can_overlap
 
@@ -37,6 +40,11 @@ class Traits:
     """The most disjoint tiles that one move may lift."""
     pixels_per_try: int
     """Trying one move takes about as long as reading so many pixels."""
+    layers: tuple[int, ...]
+    """The layers of the constraints in which the rule keeps cover levels. It needs none for the
+    pieces, since moves never let two share a cell."""
+    count_weights: tuple[float, ...]
+    """For each count, how many faults it is priced at when it is off by 1."""
 
     @property
     def any_goal(self) -> bool:
@@ -50,11 +58,17 @@ class Traits:
         disjoint = constraints.has_pieces or (
             may_be_disjoint and _are_disjoint(tiles, constraints, walls)
         )
+        layers = (0, *range(1 + constraints.has_pieces, len(constraints.demands)))
         no_loss = all(gain_per_score * tile.weight >= 0 for tile in tiles)
         packing = disjoint and no_loss and _only_gaps_are_wrong(constraints)
 
-        scoring = [tile for tile in tiles if gain_per_score * tile.weight] or tiles
-        weights = [abs(gain_per_score * tile.weight) or 1 for tile in scoring]
+        rewards = _reward_sizes(constraints) if gain_per_score else []
+        worths = {
+            tile: abs(gain_per_score * tile.weight) + sum(rewards[: len(tile.covers[-1])])
+            for tile in tiles
+        }
+        scoring = [tile for tile in tiles if worths[tile]] or tiles
+        weights = [worths[tile] or 1 for tile in scoring]
         # If a tile can mend up to n faults, mending one costs from weight / n to the whole weight.
         # The price is the geometric mean of the two.
         prices = (
@@ -74,16 +88,23 @@ class Traits:
             gathers_holes=constraints.has_pieces and gain_per_score == 0,
             gain_per_score=gain_per_score,
             heaviest=max(weights),
-            lightest=min(weights),
+            lightest=min(weights + rewards[len(rewards) // 2 :][:1]),
             fault_price=0.0 if packing else min(prices),
             most_lifted=min(_MOST_LIFTED, 1 + math.ceil(ratio)),
             pixels_per_try=pixels,
+            layers=layers,
+            count_weights=tuple(
+                _count_weight(constraints, i) for i in range(len(constraints.counts))
+            ),
         )
 
-    def value_matters(self, demand: Demand) -> bool:
-        """Whether the fault of a free cell with this demand can depend on the cell's value."""
+    def value_matters(self, demand: Demand, of_all_cover: bool) -> bool:
+        """Whether the fault of a free cell with this demand can depend on the cell's value.
+
+        `of_all_cover` is false for a demand of `cover-by`.
+        """
         if_empty, *if_coloured = demand.levels.values()
-        if self.disjoint and if_empty == ANY_LEVEL:
+        if self.disjoint and of_all_cover and if_empty == ANY_LEVEL:
             # A coloured cell is then always covered, by its own tile.
             return any(levels not in (ANY_LEVEL, COVERED) for levels in if_coloured)
         return any(levels != if_empty for levels in if_coloured)
@@ -120,6 +141,8 @@ def _only_gaps_are_wrong(constraints: Constraints) -> bool:
     """Whether more tiles can never be a fault."""
     if constraints.counts or any(shape.forbidden for shape in constraints.shapes):
         return False
+    if constraints.groups or len(constraints.demands) > 1 + constraints.has_pieces:
+        return False
     allowed = constraints.ordinary_cover.levels.values()
     return all(levels.spans[0][1] == UNBOUNDED for levels in allowed)
 
@@ -127,7 +150,28 @@ def _only_gaps_are_wrong(constraints: Constraints) -> bool:
 def _faults_per_tile(tile: Shape, constraints: Constraints) -> int:
     """About how many faults one tile can mend: cells that it covers, or forbidden placements."""
     forbidden = sum(len(shape.needs) for shape in constraints.shapes if shape.forbidden)
-    return max(1, len(tile.covers[0]), forbidden)
+    with_demands = tile.covers[:-1] if constraints.reward else tile.covers
+    by_name = with_demands[1 + constraints.has_pieces :]
+    return max(1, len(tile.covers[0]), *map(len, by_name), forbidden)
+
+
+def _reward_sizes(constraints: Constraints) -> list[int]:
+    """The sizes of the rewards other than 0, the largest first."""
+    reward = constraints.reward
+    if isinstance(reward, RewardGrid):
+        sizes = np.abs(reward.to_array().ravel())
+        return list(np.sort(sizes[sizes > 0])[::-1].tolist())
+    return [abs(reward)] * constraints.pixels if reward else []
+
+
+def _count_weight(constraints: Constraints, count: int) -> float:
+    """So that one placement too many is priced alike, whatever amount it adds."""
+    amounts = [
+        abs(shape.amounts[shape.counts.index(count)])
+        for shape in constraints.shapes
+        if count in shape.counts
+    ]
+    return 1 / max(amounts, default=1)
 
 
 def _one_pixel_colours(constraints: Constraints) -> set[int]:
@@ -142,11 +186,16 @@ def _one_pixel_colours(constraints: Constraints) -> set[int]:
 def _stray_colours_matter(constraints: Constraints) -> bool:
     """Whether a coloured cell outside every tile can be valid, and can do what a 0 cannot."""
     levels, shapes = constraints.ordinary_cover.levels, constraints.shapes
+    ordinary = [layer[ORDINARY_CELL] for layer in constraints.demands]
     has_reach = any(len(shape.needs) < len(shape.offsets) for shape in shapes)
     has_filler_or_forbidden = any(not shape.counted and not shape.idle for shape in shapes)
     for colour in set(constraints.values[1:]) - _one_pixel_colours(constraints):
         can_be_valid = has_reach or 0 in levels[colour]
-        differs_from_0 = has_filler_or_forbidden or levels[colour] != levels[0]
+        differs_from_0 = (
+            has_filler_or_forbidden
+            or any(demand.levels[colour] != demand.levels[0] for demand in ordinary)
+            or any((colour in group.values) != (0 in group.values) for group in constraints.groups)
+        )
         if can_be_valid and differs_from_0:
             return True
     return False

@@ -14,6 +14,7 @@ from tilerules.base.work import Work
 from tilerules.engine.place.compiled import CompiledPlaceMachine
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.engine.place.groups import NO_GROUPS, Groups, GroupTables
 from tilerules.engine.place.kernel import driver
 from tilerules.engine.place.schedule import Schedule, Shares, settings_at
 from tilerules.engine.place.state import (
@@ -95,13 +96,14 @@ class SearchSpace:
     traits: Traits
     cells: NDArray[np.int32]
     most_copies: int = 1
+    groups: GroupTables = NO_GROUPS
 
     @cached_property
     def cost_of_a_move(self) -> float:
         tables = self.tables
         # The affected cells are read twice: to make the move, and to undo it.
         entries = tables.needs.longest + 2 * tables.affected.longest
-        entries += _ENTRIES_PER_COUNT * len(tables.allowed_totals)
+        entries += _ENTRIES_PER_COUNT * len(tables.count_weights)
         entries += _ENTRIES_PER_MATCHED * tables.matched_at.longest
         return entries * costs.CACHED_LOOKUP
 
@@ -145,18 +147,19 @@ class Walk:
         tables = space.tables
         self._race, self._space = race, space
         self._state, self._journal = PlaceState.blank(tables), Journal.blank(tables)
+        self._groups = Groups.blank(space.groups)
         self._keys = np.array(stream_keys(int(random.integers(2**63))), dtype=np.uint64)
         self._tick, self._pacer = 0, Pacer(2**10)
         cells = space.cells if active is None else active
         self._order = VisitOrder(cells.copy(), _BLOCK, shuffled=True)
         if active is not None:
             self._state.surcharges[:] = _HELD_CELL_SURCHARGE * space.traits.heaviest
-            self._state.surcharges[active] = 0
+            self._state.surcharges.reshape(-1, tables.layer_size)[:, active] = 0
         values, present = tables.empty_values, np.zeros(0, dtype=np.int32)
         if start:
             values, present = start.values, start.present
         schedule = settings_at(Place(), space.traits, np.ones(1))
-        driver.begin(tables, self._state, self._journal, schedule, values, present)
+        driver.begin(tables, self._state, self._journal, self._groups, schedule, values, present)
         # With the goal "any", a valid empty field would end the walk before it has begun. So, as
         # in a run, that does not count, and every cell tries a move in the first step.
         self._all_try_in_first_step = (
@@ -177,6 +180,7 @@ class Walk:
         """The best valid pattern met; the present one if it is as good, or if none was valid."""
         state, best_gain = self._state, self.best_gain
         gain, faults = self._journal.counters[[TOTAL_GAIN, TOTAL_FAULTS]].tolist()
+        faults += ONE_FAULT * self._groups.any_split
         values, unmet_needs = state.values, state.unmet_needs
         if best_gain is not None and (faults or gain < best_gain):
             values, unmet_needs = state.best_values, state.best_unmet_needs
@@ -250,8 +254,8 @@ class Walk:
         yield 2 * costs.ARRAY_ROUND + len(schedule) * self._cost_of_a_step(tries)
 
     def _call_kernel(self, schedule: Schedule, micro_steps: int) -> None:
-        arrays = self._space.tables, self._state, self._journal, self._order, schedule, self._keys
-        driver.advance(*arrays, self._tick, self._tick + micro_steps, True)
+        arrays = self._space.tables, self._state, self._journal, self._groups, self._order
+        driver.advance(*arrays, schedule, self._keys, self._tick, self._tick + micro_steps, True)
         self._tick += micro_steps
 
 

@@ -40,7 +40,9 @@ class WholeField:
         self._engine = engine = PlaceEngine(setup)
         if not engine.has_moves:
             raise DeclinedError("no tile can be laid or lifted anywhere")
-        self.space = SearchSpace(engine.tables, engine.traits, engine.order.cells)
+        self.space = SearchSpace(
+            engine.tables, engine.traits, engine.order.cells, groups=engine.group_tables
+        )
 
     @staticmethod
     def of(race: Race) -> "WholeField | None":

@@ -8,6 +8,7 @@ from tilerules.engine.place.kernel.lookups import (
     entries,
     int64,
     role_of,
+    total_of,
 )
 from tilerules.engine.place.schedule import Settings
 from tilerules.engine.place.state import (
@@ -67,21 +68,31 @@ def toggle(
 ) -> None:
     """A placement comes (`sign` is 1) or goes (-1), which changes faults, counts and the gain."""
     kind, base_price, cost, faults = tables.kinds[at(placement)], settings.base_price, 0.0, 0
-    for entry in range(*entries(tables.affected, kind)):
+    first, end = entries(tables.affected, kind)
+    first_rewarded, gain = int64(tables.reward_starts[at(kind)]), sign * tables.gains[at(kind)]
+    for entry in range(first, first_rewarded):
         cell = placement + tables.affected.deltas[at(entry)]
         amount = sign * tables.affected.amounts[at(entry)]
         price, change = _add_to_code(tables, state, base_price, cell, amount)
         cost, faults = cost + price, faults + change
-    for count in range(len(state.count_totals)):
+    for entry in range(first_rewarded, end):
+        cell = placement + tables.affected.deltas[at(entry)]
+        level = state.codes[at(cell)]
+        state.codes[at(cell)] = level + sign
+        if min(level, level + sign) == 0:
+            gain += sign * tables.reward_gains[at(cell - len(state.codes) + tables.layer_size)]
+    for count in range(tables.count_amounts.shape[1]):
         if tables.count_amounts[kind, count]:
-            old = state.count_totals[count]
-            new = state.count_totals[count] = old + sign * tables.count_amounts[kind, count]
-            change = count_fault(tables, count, new) - count_fault(tables, count, old)
-            cost += (settings.count_price + base_price + state.count_surcharges[count]) * change
+            total = total_of(tables, count, placement + tables.first_cells[at(kind)])
+            old = state.count_totals[total]
+            new = state.count_totals[total] = old + sign * tables.count_amounts[kind, count]
+            change = count_fault(tables, total, new) - count_fault(tables, total, old)
+            price = settings.count_price + base_price + state.count_surcharges[total]
+            cost += price * tables.count_weights[count] * change
             faults += change
     journal.fault_cost[0] += cost
     journal.counters[MOVE_FAULTS] += faults
-    journal.counters[MOVE_GAIN] += sign * tables.gains[at(kind)]
+    journal.counters[MOVE_GAIN] += gain
     row = at(journal.counters[TOGGLED_COUNT])
     journal.toggled[row, 0], journal.toggled[row, 1] = placement, sign
     journal.counters[TOGGLED_COUNT] += 1
@@ -157,8 +168,10 @@ def undo_move(tables: Tables, state: PlaceState, journal: Journal) -> None:
         for entry in range(*entries(tables.affected, kind)):
             cell = at(placement + tables.affected.deltas[at(entry)])
             state.codes[cell] -= sign * tables.affected.amounts[at(entry)]
-        for count in range(len(state.count_totals)):
-            state.count_totals[count] -= sign * tables.count_amounts[kind, count]
+        for count in range(tables.count_amounts.shape[1]):
+            if tables.count_amounts[kind, count]:
+                total = total_of(tables, count, placement + tables.first_cells[at(kind)])
+                state.count_totals[total] -= sign * tables.count_amounts[kind, count]
         if tables.roles[at(kind)] == MATCHED_TILE:
             update_holders(tables, state, placement, -sign)
     if journal.counters[WRITTEN_COUNT]:

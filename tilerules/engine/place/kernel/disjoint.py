@@ -31,6 +31,7 @@ from tilerules.engine.place.state import (
     HOLDER_SQUARES,
     HOLDER_SUM,
     LIFTED_COUNT,
+    WRITTEN_COUNT,
     Journal,
     PlaceState,
 )
@@ -119,7 +120,7 @@ def bias_of_exchange(
     if journal.counters[LIFTED_COUNT] == 1 and laid != NONE:
         step = anchor_of(tables, laid) - anchor_of(tables, int64(journal.lifted[0]))
         backward = int64(step < 0) - int64(step > 0)
-        bias = settings.drift * (backward if 2 * abs(step) <= len(tables.cell_kinds) else -backward)
+        bias = settings.drift * (backward if 2 * abs(step) <= tables.layer_size else -backward)
     if len(tables.centre_distances):
         bias += settings.inward_pull * _outward_shift_of_holes(tables, journal, placement, laid)
     return bias
@@ -147,15 +148,15 @@ def make_exchange(
         tile, sign = _exchanged_tile(journal, laid, index)
         toggle(tables, state, journal, settings, tile, sign)
     if tables.values_matter:
-        _write_kernels(tables, state, journal, laid)
+        write_kernels(tables, state, journal, laid)
         propagate_writes(tables, state, journal, settings, 0)
 
 
 @routine
 def complete_exchange(tables: Tables, state: PlaceState, journal: Journal, laid: int) -> None:
     """Do the rest of a move that has been accepted."""
-    if not tables.values_matter:
-        _write_kernels(tables, state, journal, laid)
+    if not journal.counters[WRITTEN_COUNT]:
+        write_kernels(tables, state, journal, laid)
     for index in range(_tiles_exchanged(journal, laid)):
         tile, sign = _exchanged_tile(journal, laid, index)
         update_holders(tables, state, tile, sign)
@@ -163,7 +164,15 @@ def complete_exchange(tables: Tables, state: PlaceState, journal: Journal, laid:
 
 
 @routine
-def _write_kernels(tables: Tables, state: PlaceState, journal: Journal, laid: int) -> None:
+def exchange_at_any_cost(
+    tables: Tables, state: PlaceState, journal: Journal, settings: Settings, laid: int
+) -> None:
+    make_exchange(tables, state, journal, settings, laid)
+    complete_exchange(tables, state, journal, laid)
+
+
+@routine
+def write_kernels(tables: Tables, state: PlaceState, journal: Journal, laid: int) -> None:
     """Clear the kernels of the lifted tiles, and write that of the laid one."""
     for index in range(_tiles_exchanged(journal, laid)):
         tile, sign = _exchanged_tile(journal, laid, index)

@@ -6,12 +6,14 @@ from numpy.typing import NDArray
 from tilerules.engine.jit.decorators import inline, kernel, routine
 from tilerules.engine.jit.rolls import below
 from tilerules.engine.place import streams
+from tilerules.engine.place.groups import MAY_BE_SPLIT, Groups
 from tilerules.engine.place.kernel.changes import begin_move, toggle_matched
+from tilerules.engine.place.kernel.cuts import Values
 from tilerules.engine.place.kernel.disjoint import (
-    complete_exchange,
+    exchange_at_any_cost,
     list_tiles_in_the_way,
-    make_exchange,
 )
+from tilerules.engine.place.kernel.joining import join_groups, recount_groups
 from tilerules.engine.place.kernel.lookups import (
     Keys,
     at,
@@ -42,6 +44,7 @@ def begin(
     tables: Tables,
     state: PlaceState,
     journal: Journal,
+    groups: Groups,
     schedule: Schedule,
     start: NDArray[np.uint8],
     tiles: NDArray[np.int32],
@@ -70,16 +73,31 @@ def begin(
             continue
         if state.unmet_needs[tile] and list_tiles_in_the_way(tables, state, journal, tile) == 0:
             journal.counters[LIFTED_COUNT] = 0
-            make_exchange(tables, state, journal, settings, tile)
-            complete_exchange(tables, state, journal, tile)
+            exchange_at_any_cost(tables, state, journal, settings, tile)
             journal.counters[TOTAL_GAIN] += journal.counters[MOVE_GAIN]
     faults = 0
     for cell in range(len(state.codes)):
         faults += cell_fault(tables, state.codes[cell])
-    for count in range(len(state.count_totals)):
-        faults += count_fault(tables, count, state.count_totals[count])
+    for total in range(len(state.count_totals)):
+        faults += count_fault(tables, total, state.count_totals[total])
     journal.counters[TOTAL_FAULTS] = faults
-    _keep_if_best(state, journal, 0)
+    recount_groups(groups, state.values, True)
+    if _all_connected(groups):
+        _keep_if_best(state, journal, 0)
+
+
+@kernel
+def check_groups(groups: Groups, values: Values) -> None:
+    """Find out which groups are split, in the middle of a step."""
+    recount_groups(groups, values, False)
+
+
+@inline
+def _all_connected(groups: Groups) -> bool:
+    split = 0
+    for group in range(len(groups.status)):
+        split += groups.status[group, MAY_BE_SPLIT]
+    return split == 0
 
 
 @routine
@@ -103,15 +121,21 @@ def _keep_if_best(state: PlaceState, journal: Journal, step: int) -> None:
 
 @routine
 def finish_step(
-    tables: Tables, state: PlaceState, journal: Journal, settings: Settings, step: int
+    tables: Tables,
+    state: PlaceState,
+    journal: Journal,
+    settings: Settings,
+    step: int,
+    connected: bool,
 ) -> None:
     """Give the counts their turn, and keep the pattern if it is the best. `step` counts from 1."""
-    for count in range(len(state.count_totals)):
-        if count_fault(tables, count, state.count_totals[count]):
-            state.count_surcharges[count] += settings.surcharge_rise
+    for total in range(len(state.count_totals)):
+        if count_fault(tables, total, state.count_totals[total]):
+            state.count_surcharges[total] += settings.count_rise
         else:
-            state.count_surcharges[count] *= settings.surcharge_kept
-    _keep_if_best(state, journal, step)
+            state.count_surcharges[total] *= settings.count_kept
+    if connected:
+        _keep_if_best(state, journal, step)
 
 
 @kernel
@@ -119,7 +143,7 @@ def finish_shared_step(
     tables: Tables, state: PlaceState, journal: Journal, schedule: Schedule, step: int
 ) -> None:
     """`finish_step`, for Python to call after threads have done the step's visits."""
-    finish_step(tables, state, journal, schedule[0], step)
+    finish_step(tables, state, journal, schedule[0], step, True)
 
 
 @inline
@@ -146,6 +170,7 @@ def advance(
     tables: Tables,
     state: PlaceState,
     journal: Journal,
+    groups: Groups,
     order: VisitOrder,
     schedule: Schedule,
     keys: Keys,
@@ -165,9 +190,12 @@ def advance(
         block_start = first_turn - first_turn % order.block_size
         block_end = min(block_start + order.block_size, cell_count)
         end_turn = min(block_end, first_turn + end - tick)
+        if first_turn == 0:
+            join_groups(tables, state, journal, groups, settings, keys, step, tick)
         for turn in range(first_turn, end_turn):
             cell = next_cell(order, block_start, block_end, turn, keys, tick)
-            visit(tables, state, journal, settings, keys, cell, tick)
+            visit(tables, state, journal, groups, settings, keys, cell, tick)
             tick += 1
         if finishes_steps and end_turn == cell_count:
-            finish_step(tables, state, journal, settings, step + 1)
+            recount_groups(groups, state.values, False)
+            finish_step(tables, state, journal, settings, step + 1, _all_connected(groups))

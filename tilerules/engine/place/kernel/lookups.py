@@ -64,6 +64,23 @@ def anchor_of(tables: Tables, placement: int) -> int:
 
 
 @inline
+def needed_value(tables: Tables, placement: int, cell: int) -> int:
+    """The value that the placement needs on that cell, or NONE."""
+    value = NONE
+    for entry in range(*entries(tables.needs, tables.kinds[at(placement)])):
+        if placement + tables.needs.deltas[at(entry)] == cell:
+            value = tables.needs.amounts[at(entry)]
+    return value
+
+
+@inline
+def total_of(tables: Tables, count: int, cell: int) -> int:
+    """Which total that count has in the cell's region."""
+    total: int = int64(tables.region_totals[at(count), at(cell)]) if tables.has_regions else count
+    return total
+
+
+@inline
 def cell_fault(tables: Tables, code: int) -> int:
     """The fault of a cell with that code, times ONE_FAULT."""
     fault: int = tables.faults[at(code & (1 << CODE_BITS) - 1)] + (code >> CODE_BITS)
@@ -71,10 +88,10 @@ def cell_fault(tables: Tables, code: int) -> int:
 
 
 @inline
-def count_fault(tables: Tables, count: int, total: int) -> int:
-    """How far `total` is from one that the count allows, times ONE_FAULT."""
+def count_fault(tables: Tables, total: int, amount: int) -> int:
+    """How far `amount` is from one that this total may have, times ONE_FAULT."""
     nearest = 1 << 62
     for span in range(tables.allowed_totals.shape[1]):
-        low, high = tables.allowed_totals[count, span, 0], tables.allowed_totals[count, span, 1]
-        nearest = min(nearest, max(low - total, total - high, 0))
+        low, high = tables.allowed_totals[total, span, 0], tables.allowed_totals[total, span, 1]
+        nearest = min(nearest, max(low - amount, amount - high, 0))
     return ONE_FAULT * nearest

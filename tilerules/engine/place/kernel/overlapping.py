@@ -1,7 +1,7 @@
 """The moves of tiles that can share cells. See `Visit._move_overlapping`."""
 
 from tilerules.engine.jit.decorators import inline, routine
-from tilerules.engine.jit.rolls import below
+from tilerules.engine.jit.rolls import below, uniform
 from tilerules.engine.place import streams
 from tilerules.engine.place.kernel.bringing import tile_to_bring, wants_to_bring
 from tilerules.engine.place.kernel.changes import (
@@ -10,7 +10,15 @@ from tilerules.engine.place.kernel.changes import (
     propagate_writes,
     write,
 )
-from tilerules.engine.place.kernel.lookups import NONE, Keys, at, entries, int64, is_tile
+from tilerules.engine.place.kernel.lookups import (
+    NONE,
+    Keys,
+    at,
+    entries,
+    int64,
+    is_tile,
+    needed_value,
+)
 from tilerules.engine.place.schedule import Settings
 from tilerules.engine.place.state import (
     HOLDER_COUNT,
@@ -56,6 +64,13 @@ def make_overlapping_move(
             _break(tables, state, journal, keys, other, draw)
             propagate_writes(tables, state, journal, settings, first_row)
 
+    first, end = entries(tables.needs, tables.kinds[at(placement)])
+    if (
+        laying
+        and end - first == 1
+        and uniform(keys[streams.KEEP_REMAINS], draw) < settings.keep_remains_chance
+    ):
+        return True
     first_row = journal.counters[WRITTEN_COUNT]
     _clear_remains(tables, state, journal, placement if laying else NONE)
     propagate_writes(tables, state, journal, settings, first_row)
@@ -104,16 +119,8 @@ def _clear_remains(tables: Tables, state: PlaceState, journal: Journal, laid: in
                 cell = tile + tables.needs.deltas[at(entry)]
                 in_kernel = tables.needs.amounts[at(entry)] != 0
                 left_over = in_kernel and state.holders[at(cell), HOLDER_COUNT] == 0
-                if left_over and (laid == NONE or not _needs_cell(tables, laid, cell)):
+                if left_over and (laid == NONE or needed_value(tables, laid, cell) == NONE):
                     write(state, journal, cell, 0)
-
-
-@inline
-def _needs_cell(tables: Tables, placement: int, cell: int) -> bool:
-    found = False
-    for entry in range(*entries(tables.needs, tables.kinds[at(placement)])):
-        found |= placement + tables.needs.deltas[at(entry)] == cell
-    return found
 
 
 @routine
@@ -126,7 +133,7 @@ def set_value(
     value: int,
     tick: int,
 ) -> None:
-    """Change one cell at any cost, for a stage that works on single cells."""
+    """Change one cell at any cost, to join a group or for a stage that works on single cells."""
     begin_move(journal)
     write(state, journal, cell, value)
     propagate_writes(tables, state, journal, settings, 0)

@@ -6,13 +6,16 @@ from tilerules.engine.jit.decorators import inline
 from tilerules.engine.jit.rolls import uniform
 from tilerules.engine.place import streams
 from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.engine.place.groups import Groups
 from tilerules.engine.place.kernel.changes import add_move_to_totals, undo_move
+from tilerules.engine.place.kernel.cuts import add_move_to_groups, count_cuts
 from tilerules.engine.place.kernel.disjoint import (
     bias_of_exchange,
     choose_exchange,
     complete_exchange,
     gain_of_exchange,
     make_exchange,
+    write_kernels,
 )
 from tilerules.engine.place.kernel.lookups import (
     NONE,
@@ -24,10 +27,11 @@ from tilerules.engine.place.kernel.lookups import (
     gain_of,
     int64,
     random_item,
+    total_of,
 )
 from tilerules.engine.place.kernel.overlapping import make_overlapping_move
 from tilerules.engine.place.schedule import Settings
-from tilerules.engine.place.state import MOVE_GAIN, Journal, PlaceState
+from tilerules.engine.place.state import MOVE_GAIN, WRITTEN_COUNT, Journal, PlaceState
 from tilerules.engine.place.tables.format import Tables
 
 
@@ -36,32 +40,64 @@ def visit(
     tables: Tables,
     state: PlaceState,
     journal: Journal,
+    groups: Groups | None,
     settings: Settings,
     keys: Keys,
     cell: int,
     tick: int,
 ) -> bool:
     """True if it changed the pattern. `journal.written` then lists the cells that it wrote."""
-    kind, first_draw = tables.cell_kinds[at(cell)], tick * streams.DRAWS_PER_VISIT
-    wrong = cell_fault(tables, state.codes[at(cell)]) != 0
+    first_draw, worst = (
+        tick * streams.DRAWS_PER_VISIT,
+        _update_surcharges(tables, state, settings, cell),
+    )
+    wrong = worst != NONE
     if wrong:
-        state.surcharges[at(cell)] += settings.surcharge_rise
         temperature = settings.wrong_cell_temperature
-        temperature += settings.temperature_per_surcharge * state.surcharges[at(cell)]
-        first, end = entries(tables.repairs, kind)
+        temperature += settings.temperature_per_surcharge * state.surcharges[at(worst)]
+        first, end = entries(tables.repairs, tables.cell_kinds[at(worst)])
         placement, tries = NONE, min(int64(settings.wrong_cell_tries), end - first)
     else:
-        state.surcharges[at(cell)] *= settings.surcharge_kept
         placement, temperature = _right_cell_choice(tables, state, settings, keys, cell, first_draw)
         tries = int64(placement != NONE)
     # Both kinds of cell share this loop, so that the code of a move is compiled only once.
     for draw in range(first_draw, first_draw + tries):
         if wrong:
-            placement = random_item(tables.repairs, cell, kind, keys[streams.PLACEMENT], draw)
-        if _try(tables, state, journal, settings, keys, placement, temperature, draw, wrong):
+            placement = _wrong_cell_choice(tables, settings, keys, cell, worst, draw)
+        if _try(
+            tables, state, journal, groups, settings, keys, placement, temperature, draw, wrong
+        ):
             add_move_to_totals(journal, tick)
             return True
     return False
+
+
+@inline
+def _update_surcharges(tables: Tables, state: PlaceState, settings: Settings, cell: int) -> int:
+    """In each layer. Gives the cell's number in the wrong layer with the highest one, or NONE."""
+    worst = NONE
+    while True:
+        if cell_fault(tables, state.codes[at(cell)]):
+            state.surcharges[at(cell)] += settings.surcharge_rise
+            if worst == NONE or state.surcharges[at(cell)] > state.surcharges[at(worst)]:
+                worst = cell
+        else:
+            state.surcharges[at(cell)] *= settings.surcharge_kept
+        cell += tables.layer_size
+        if cell >= len(state.codes):
+            return worst
+
+
+@inline
+def _wrong_cell_choice(
+    tables: Tables, settings: Settings, keys: Keys, cell: int, worst: int, draw: int
+) -> int:
+    key, chance = keys[streams.PLACEMENT], settings.anchored_try_chance
+    if chance and uniform(keys[streams.ANCHORED], draw) < chance:
+        placement = random_item(tables.anchored, cell, tables.cell_kinds[at(cell)], key, draw)
+        if placement != NONE:
+            return placement
+    return random_item(tables.repairs, worst, tables.cell_kinds[at(worst)], key, draw)
 
 
 @inline
@@ -71,10 +107,11 @@ def _right_cell_choice(
     """The placement that a right cell tries, or NONE; and the temperature for it."""
     kind, temperature = tables.cell_kinds[at(cell)], settings.right_cell_temperature
     count_is_broken = False
-    for count in range(len(state.count_totals)):
-        if count_fault(tables, count, state.count_totals[count]):
+    for count in range(tables.count_amounts.shape[1]):
+        total = total_of(tables, count, cell)
+        if count_fault(tables, total, state.count_totals[total]):
             count_is_broken = True
-            temperature += settings.temperature_per_surcharge * state.count_surcharges[count]
+            temperature += settings.temperature_per_surcharge * state.count_surcharges[total]
     if count_is_broken:
         for entry in range(*entries(tables.anchored, kind)):
             if state.unmet_needs[at(cell + tables.anchored.deltas[at(entry)])] == 0:
@@ -95,6 +132,7 @@ def _try(
     tables: Tables,
     state: PlaceState,
     journal: Journal,
+    groups: Groups | None,
     settings: Settings,
     keys: Keys,
     placement: int,
@@ -119,7 +157,21 @@ def _try(
         return False
 
     cost = journal.fault_cost[0] / ONE_FAULT - journal.counters[MOVE_GAIN] + bias
-    if not _accepts(cost, temperature, keys, draw):
+    accepted = _accepts(cost, temperature, keys, draw)
+    # The search for a cut is slow, so it is made only for a move that passes without it.
+    if groups is not None:  # noqa: SIM102 - numba leaves the branch out only if it stands alone
+        if accepted and len(groups.status):
+            if not journal.counters[WRITTEN_COUNT]:
+                write_kernels(tables, state, journal, laid)
+            written = journal.written[: journal.counters[WRITTEN_COUNT]]
+            radius = int64(
+                settings.search_radius / (1 - uniform(keys[streams.SEARCH_RADIUS], draw))
+            )
+            cost += settings.split_price * count_cuts(groups, state.values, written, radius)
+            accepted = _accepts(cost, temperature, keys, draw)
+            if accepted:
+                add_move_to_groups(groups)
+    if not accepted:
         undo_move(tables, state, journal)
         return False
     if tables.disjoint:

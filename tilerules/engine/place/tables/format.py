@@ -7,6 +7,9 @@ A cell's fault is looked up from one number, its *code*. The low CODE_BITS of th
 into `faults`: the start of a row for the cell's demand and value, plus its cover level. The high
 bits are the faults that forbidden placements put on the cell. So whatever happens to a cell, the
 kernel just adds some amount to its code.
+
+A cell has a code in each of `Traits.layers`, and its number there is `layer * layer_size + cell`.
+In the layer of `reward`, which is the last, the code is just the cover level.
 """
 
 from collections.abc import Sequence
@@ -18,7 +21,6 @@ from numpy.typing import NDArray
 from tilerules.constraints.lowering import Demand
 from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
 from tilerules.engine.place.tables.stencils import Stencil
-from tilerules.engine.place.traits import Traits
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.numbers import NumberSet
 
@@ -44,6 +46,10 @@ class Tables(NamedTuple):
     """What it adds to the number of tiles."""
     anchors: NDArray[np.int32]
     """The number of its anchor cell, less its own number."""
+    first_cells: NDArray[np.int32]
+    """The same for the cell that decides which region it lies in."""
+    reward_starts: NDArray[np.int32]
+    """Where in `affected` its entries for the layer of `reward` begin. They are its last."""
     count_amounts: NDArray[np.int64]
     """[kind, count] is what it adds to that count's total."""
     needs: Stencil
@@ -52,7 +58,7 @@ class Tables(NamedTuple):
     """Cells, with what it adds to the code of each while it is present."""
 
     cell_kinds: NDArray[np.int32]
-    """The kind of each cell."""
+    """The kind of each cell, in each layer."""
 
     # By kind of cell.
     anchored: Stencil
@@ -70,12 +76,21 @@ class Tables(NamedTuple):
     """Its code when it is empty and nothing is present."""
     empty_values: NDArray[np.uint8]
     """Its value when no tile lies on it: 0, unless it is pinned."""
+    reward_gains: NDArray[np.int64]
+    """What it adds to the gain if it is covered. This array is empty unless there is a `reward`."""
     centre_distances: NDArray[np.float64]
     """How far it is from the centre. This array is empty unless holes are gathered there."""
 
     faults: NDArray[np.int32]
     allowed_totals: NDArray[np.int64]
-    """[count, span] has the two ends of a span of totals that the count allows."""
+    """[total, span] has the two ends of a span of amounts that the total may have."""
+    region_totals: NDArray[np.int32]
+    """[count, cell] is the number of the count's total in that cell's region. Unless some count
+    has regions this is empty, and each count has the total of its own number."""
+    has_regions: bool
+    count_weights: NDArray[np.float64]
+    """By count, as in `Traits`."""
+    layer_size: int
 
     # These three are as in `Traits`.
     disjoint: bool
@@ -101,9 +116,9 @@ def fault_row(allowed: NumberSet, row_length: int) -> NDArray[np.int64]:
     return row
 
 
-def free_cell_rows(demand: Demand, traits: Traits, row_length: int) -> NDArray[np.int64]:
-    """The rows of a free cell, joined: one for each value, or one for all if they agree."""
-    values = range(max(demand.levels) + 1) if traits.value_matters(demand) else [0]
+def free_cell_rows(demand: Demand, by_value: bool, row_length: int) -> NDArray[np.int64]:
+    """The rows of a free cell, joined: one for each value, or else one for all."""
+    values = range(max(demand.levels) + 1) if by_value else [0]
     return np.concatenate([fault_row(demand.levels.get(v, ANY_LEVEL), row_length) for v in values])
 
 

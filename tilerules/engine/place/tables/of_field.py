@@ -16,7 +16,7 @@ from tilerules.constraints.layout import HELD_AT_ZERO, Layout, cell_numbers, hel
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
 from tilerules.engine.place.centre import distances_from_centre
-from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.engine.place.tables.cell_faults import fault_tables
 from tilerules.engine.place.tables.format import (
     DISJOINT_TILE,
     IMPOSSIBLE,
@@ -24,18 +24,14 @@ from tilerules.engine.place.tables.format import (
     MATCHED_TILE,
     SETTER,
     Tables,
-    fault_row,
     forbidden_amount,
-    free_cell_rows,
-    spans_table,
 )
 from tilerules.engine.place.tables.stencils import Column, Stencil, sort_into_kinds
+from tilerules.engine.place.tables.totals import total_tables
 from tilerules.engine.place.traits import Traits, setter_shapes
-from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
-from tilerules.model.numbers import NumberSet
 
 
 class _PlacementKinds(NamedTuple):
@@ -45,16 +41,12 @@ class _PlacementKinds(NamedTuple):
     scores: NDArray[np.int64]
     tiles: NDArray[np.int64]
     anchors: NDArray[np.int32]
+    first_cells: NDArray[np.int32]
+    rewarded: NDArray[np.int32]
+    """How many of its entries in `affected` are for the layer of `reward`."""
     count_amounts: NDArray[np.int64]
     needs: Stencil
     affected: Stencil
-
-
-class _CellFaults(NamedTuple):
-    empty_codes: NDArray[np.int64]
-    faults: NDArray[np.int32]
-    value_matters: NDArray[np.bool]
-    """By cell of the grid, whether its fault depends on its value."""
 
 
 def field_tables(
@@ -92,11 +84,13 @@ class _TableBuilder:
 
         self.grid_numbers: NDArray[np.int32] = self._numbers[layout.box]
         # A row of faults has an entry for each cover level that a cell could reach.
-        self._row_length = 1 + sum(len(shape.covers[0]) for shape in constraints.shapes)
+        self._row_length = 1 + max(
+            sum(len(shape.covers[layer]) for shape in constraints.shapes) for layer in traits.layers
+        )
         self._kinds_by_shape: list[NDArray[np.int32]] = []
         self._parts, self._kind_count = [self._impossible_kind()], 1
         self._anchored: list[Column] = []
-        self._repairs: list[Column] = []
+        self._repairs: list[list[Column]] = [[] for _ in traits.layers]
         self._matched_at: list[Column] = []
 
     def _impossible_kind(self) -> _PlacementKinds:
@@ -107,6 +101,8 @@ class _TableBuilder:
             scores=np.zeros(1, dtype=np.int64),
             tiles=np.zeros(1, dtype=np.int64),
             anchors=np.zeros(1, dtype=np.int32),
+            first_cells=np.zeros(1, dtype=np.int32),
+            rewarded=np.zeros(1, dtype=np.int32),
             count_amounts=np.zeros((1, len(self._constraints.counts)), dtype=np.int64),
             needs=no_cells,
             affected=no_cells,
@@ -123,19 +119,30 @@ class _TableBuilder:
 
         # An anchor beyond a cyclic edge repeats one in the field.
         distinct = possible & (anchors == placements.under(self._numbers, self._origin))
-        examples, kind_of = sort_into_kinds(numbers, distinct, [*needs.values(), *affected])
+        columns, first_cells = [*needs.values(), *affected], anchors
+        if self._layout.regions:
+            first_cells = placements.under_first_pixel(self._wrapped, default=0)
+            columns.append(Column(first_cells.astype(np.int32)))
+        examples, kind_of = sort_into_kinds(numbers, distinct, columns)
         kinds = np.zeros(self._numbers.size, dtype=np.int32)
         kinds[anchors[distinct]] = self._kind_count + kind_of
         self._kinds_by_shape.append(kinds)
         self._kind_count += len(examples)
-        in_count = [count in shape.counts for count in range(len(self._constraints.counts))]
+        amounts = np.zeros(len(self._constraints.counts), dtype=np.int64)
+        amounts[list(shape.counts)] = shape.amounts
+        rewarded = np.zeros(len(examples), dtype=np.int32)
+        if self._constraints.reward:
+            for cells, _ in affected[len(affected) - len(shape.covers[-1]) :]:
+                rewarded += cells.ravel()[examples] >= 0
         self._parts.append(
             _PlacementKinds(
                 roles=roles.ravel()[examples],
                 scores=np.full(len(examples), shape.weight, dtype=np.int64),
                 tiles=np.full(len(examples), shape.counted, dtype=np.int64),
                 anchors=np.full(len(examples), -first_number, dtype=np.int32),
-                count_amounts=np.tile(np.array(in_count, dtype=np.int64), (len(examples), 1)),
+                first_cells=(first_cells - numbers).ravel()[examples].astype(np.int32),
+                rewarded=rewarded,
+                count_amounts=np.tile(amounts, (len(examples), 1)),
                 needs=Stencil.from_columns(numbers, examples, list(needs.values())),
                 affected=Stencil.from_columns(numbers, examples, affected),
             )
@@ -175,10 +182,13 @@ class _TableBuilder:
             return [column(self._field_cells, offset, amount) for offset in shape.offsets]
         columns = [column(self._field_cells, offset, 1) for offset in shape.covers[0]]
         if shape.chosen and (self._pinned_colours >= 0).any():
-            # A piece moves a pinned colour on to its second row of faults. See `_pinned_rows`.
+            # A piece moves a pinned colour on to its second row of faults. See `cell_faults.py`.
             columns += [
                 column(self._pinned_colours, offset, self._row_length) for offset, _ in shape.kernel
             ]
+        for index, layer in enumerate(self._traits.layers[1:], 1):
+            in_layer = np.where(self._in_field, self._wrapped + index * self._numbers.size, -1)
+            columns += [column(in_layer, offset, 1) for offset in shape.covers[layer]]
         return columns
 
     def _roles(
@@ -207,26 +217,48 @@ class _TableBuilder:
             movable = np.where(roles == MATCHED_OTHER, -1, numbers)
             self._anchored.append(Column(placements.over(movable, self._origin)))
         writing = [offset for offset, value in shape.needs if value or is_setter]
-        for offset in () if shape.forbidden else dict.fromkeys([*shape.covers[0], *writing]):
-            seen = placements.only_seen(numbers, offset)
-            self._repairs.append(Column(placements.over(seen, offset)))
+        for layer, repairs in zip(self._traits.layers, self._repairs, strict=True):
+            for offset in (
+                () if shape.forbidden else dict.fromkeys([*shape.covers[layer], *writing])
+            ):
+                seen = placements.only_seen(numbers, offset)
+                repairs.append(Column(placements.over(seen, offset)))
         matched = np.where(np.isin(roles, (MATCHED_TILE, MATCHED_OTHER)), numbers, -1)
         for offset, (cells, value) in needs.items() if (matched >= 0).any() else ():
             needing = np.where(cells < 0, -1, matched)
             self._matched_at.append(Column(placements.over(needing, offset), value))
 
+    def _kinds_of_cell(
+        self, value_effects: list[Column]
+    ) -> tuple[NDArray[np.int32], list[Stencil]]:
+        """The kind of each cell in each layer, and the four stencils that go by those kinds.
+
+        In a layer after the first, a cell has only repairs.
+        """
+        in_field, size = self._in_field[self._layout.box], self._numbers.size
+        cell_kinds, kind_count = np.zeros(size * len(self._repairs), dtype=np.int32), 0
+        by_layer = []
+        for layer, repairs in enumerate(self._repairs):
+            lists = [self._anchored, repairs, self._matched_at, value_effects]
+            lists = [[], repairs, [], []] if layer else lists
+            numbers = self.grid_numbers + layer * size
+            examples, kind_of = sort_into_kinds(numbers, in_field, itertools.chain(*lists))
+            cell_kinds[numbers[in_field]] = kind_count + kind_of
+            kind_count += len(examples)
+            by_layer.append([Stencil.from_columns(numbers, examples, each) for each in lists])
+        return cell_kinds, [Stencil.joined(parts) for parts in zip(*by_layer, strict=True)]
+
     def tables(self) -> Tables:
         layout, traits, numbers = self._layout, self._traits, self.grid_numbers
-        cell_faults = self._cell_faults()
-        own_value = Column(np.where(cell_faults.value_matters, numbers, -1), self._row_length)
-        lists = (self._anchored, self._repairs, self._matched_at, [own_value])
-        in_field = self._in_field[layout.box]
-        examples, kind_of = sort_into_kinds(numbers, in_field, itertools.chain(*lists))
-        cell_kinds = np.zeros(self._numbers.size, dtype=np.int32)
-        cell_kinds[numbers[in_field]] = kind_of
-        anchored, repairs, matched_at, value_effects = (
-            Stencil.from_columns(numbers, examples, columns) for columns in lists
-        )
+        cell_faults = fault_tables(self._constraints, layout, traits, self._row_length)
+        cell_kinds, stencils = self._kinds_of_cell(cell_faults.value_effects)
+        anchored, repairs, matched_at, value_effects = stencils
+        affected = Stencil.joined([part.affected for part in self._parts])
+        rewarded = np.concatenate([part.rewarded for part in self._parts])
+        reward_gains = np.zeros(0 if layout.rewards is None else self._numbers.size, np.int64)
+        if layout.rewards is not None:
+            reward_gains[numbers] = traits.gain_per_score * layout.rewards
+        region_totals, allowed_totals = total_tables(self._constraints, layout)
         empty_values = np.zeros(self._numbers.size, dtype=np.uint8)
         empty_values[numbers] = np.maximum(0, ~layout.labels[layout.box])
         scores = np.concatenate([part.scores for part in self._parts])
@@ -237,9 +269,11 @@ class _TableBuilder:
             scores=scores,
             tiles=np.concatenate([part.tiles for part in self._parts]),
             anchors=np.concatenate([part.anchors for part in self._parts]),
+            first_cells=np.concatenate([part.first_cells for part in self._parts]),
+            reward_starts=affected.starts[1:] - rewarded,
             count_amounts=np.concatenate([part.count_amounts for part in self._parts]),
             needs=Stencil.joined([part.needs for part in self._parts]),
-            affected=Stencil.joined([part.affected for part in self._parts]),
+            affected=affected,
             cell_kinds=cell_kinds,
             anchored=anchored,
             repairs=repairs,
@@ -247,39 +281,19 @@ class _TableBuilder:
             value_effects=value_effects,
             empty_codes=cell_faults.empty_codes,
             empty_values=empty_values,
+            reward_gains=reward_gains,
             centre_distances=(
                 distances_from_centre(self._grid, layout) if traits.gathers_holes else np.zeros(0)
             ),
             faults=cell_faults.faults,
-            allowed_totals=spans_table([count.allowed for count in self._constraints.counts]),
+            allowed_totals=allowed_totals,
+            region_totals=region_totals,
+            has_regions=bool(layout.regions),
+            count_weights=np.array(traits.count_weights, dtype=np.float64),
+            layer_size=self._numbers.size,
             disjoint=traits.disjoint,
             packing=traits.packing,
             most_lifted=traits.most_lifted,
             values_matter=len(matched_at.deltas) + len(value_effects.deltas) > 0,
             stops_when_valid=traits.any_goal,
         )
-
-    def _cell_faults(self) -> _CellFaults:
-        """Each class of cell has rows of faults for its free cells, and for each pinned value."""
-        layout = self._layout
-        # A label is 0 for a free cell, and `~value` for a pinned one.
-        labels, in_field = layout.labels[layout.box], self._in_field[layout.box]
-        codes = np.zeros(self._numbers.size, dtype=np.int64)
-        value_matters = np.zeros(labels.shape, dtype=np.bool)
-        rows = [fault_row(ANY_LEVEL, self._row_length)]  # For the cells outside the field.
-        for cell_class, demand in enumerate(self._constraints.demands[0]):
-            members = in_field & (layout.classes == cell_class)
-            free = members & (labels == 0)
-            codes[self.grid_numbers[free]] = sum(map(len, rows))
-            rows.append(free_cell_rows(demand, self._traits, self._row_length))
-            if self._traits.value_matters(demand):
-                value_matters |= free
-            for value in np.unique(~labels[members & ~free]).tolist():
-                codes[self.grid_numbers[members & (labels == ~value)]] = sum(map(len, rows))
-                rows.append(self._pinned_rows(demand.levels[value], value))
-        return _CellFaults(codes, np.concatenate(rows).astype(np.int32), value_matters)
-
-    def _pinned_rows(self, allowed: NumberSet, value: int) -> NDArray[np.int64]:
-        """A colour that needs a piece has two rows: without its piece, and with it."""
-        row = fault_row(allowed, self._row_length)
-        return np.append(row + ONE_FAULT, row) if value and self._constraints.has_pieces else row

@@ -68,6 +68,8 @@ def instance_tables(instance: Instance, traits: Traits) -> Tables:
         scores=with_setters(instance.scores),
         tiles=with_setters(instance.tiles),
         anchors=(anchors - placements).astype(np.int32),
+        first_cells=(anchors - placements).astype(np.int32),
+        reward_starts=affected.starts[1:],
         count_amounts=with_setters(instance.counts.to_table(instance.placements).T.copy()),
         needs=Stencil.from_rows(needs),
         affected=Stencil.from_rows(affected)._replace(amounts=amounts),
@@ -78,9 +80,14 @@ def instance_tables(instance: Instance, traits: Traits) -> Tables:
         value_effects=cell_faults.value_effects,
         empty_codes=cell_faults.empty_codes,
         empty_values=np.zeros(instance.variables, dtype=np.uint8),
+        reward_gains=np.zeros(0, dtype=np.int64),
         centre_distances=np.zeros(0),
         faults=cell_faults.faults,
         allowed_totals=spans_table(instance.allowed_totals),
+        region_totals=np.zeros((0, 0), dtype=np.int32),
+        has_regions=False,
+        count_weights=np.array(traits.count_weights, dtype=np.float64),
+        layer_size=cell_count,
         disjoint=traits.disjoint,
         packing=traits.packing,
         most_lifted=traits.most_lifted,
@@ -157,6 +164,7 @@ def _cell_faults(
     value_matters = np.zeros(len(instance.subjects), dtype=np.bool)
     # For demands that are alike: where their rows start, and whether there is one for each value.
     known: dict[tuple[int, int, int], tuple[int, bool]] = {}
+    of_cover = instance.constraints.demands[0]
     facts = zip(instance.terms, instance.subjects.tolist(), instance.copies.tolist(), strict=True)
     for demand, (terms, subject, copies) in enumerate(facts):
         key = (id(terms), min(subject, 0), copies)
@@ -164,7 +172,8 @@ def _cell_faults(
             if subject < 0:  # The cell is held at the value `~subject`.
                 own_rows = fault_row(terms.levels[~subject], row_length)
             else:
-                own_rows = free_cell_rows(terms, traits, row_length)
+                by_value = traits.value_matters(terms, any(terms is each for each in of_cover))
+                own_rows = free_cell_rows(terms, by_value, row_length)
             known[key] = sum(map(len, rows)), len(own_rows) > row_length
             rows.append(copies * own_rows)
         codes[cell_of_demand[demand]], value_matters[demand] = known[key]

@@ -60,12 +60,21 @@ class Stencil(NamedTuple):
     @classmethod
     def joined(cls, parts: Sequence["Stencil"]) -> "Stencil":
         """The kinds of all the parts, one after the other."""
+        if len(parts) == 1:
+            return parts[0]
         lengths = np.concatenate([np.diff(part.starts) for part in parts])
         return cls(
             starts=np.append(0, lengths.cumsum()).astype(np.int32),
             deltas=np.concatenate([part.deltas for part in parts]),
             amounts=np.concatenate([part.amounts for part in parts]),
         )
+
+    def items(self, owners: NDArray[np.intp], kinds: NDArray[np.int32]) -> NDArray[np.intp]:
+        """The items of all these owners, which are of those kinds, one after the other."""
+        lengths = np.diff(self.starts)[kinds]
+        first_entries = np.repeat(self.starts[kinds] - (lengths.cumsum() - lengths), lengths)
+        deltas = self.deltas[first_entries + np.arange(lengths.sum())]
+        return np.asarray(np.repeat(owners, lengths) + deltas)
 
     @property
     def longest(self) -> int:
