@@ -8,6 +8,8 @@ position; `bounds/packing.py` has an example.
 From that we subtract what the placements of negative gain must still cost. They must be paid for if
 a tally is below its least allowed total and only they can raise it, as when the fewest tiles must
 cover the field. The sum of what such tallies lack is the *shortfall*.
+
+`reward_bound.py` adds what the rewards can still bring.
 """
 
 from collections.abc import Sequence
@@ -19,6 +21,7 @@ from numpy.typing import NDArray
 from tilerules.constraints import features
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact.frontier import WORD_BITS, Frontier
+from tilerules.solving.exact.reward_bound import RewardBound
 from tilerules.solving.exact.tallies import Tally
 from tilerules.solving.exact.transitions import States
 
@@ -28,9 +31,10 @@ SUPPORTED = frozenset(
         *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
         *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
         *(features.WINDOWS, features.ANY_GOAL),
+        *(features.CONNECTED, features.COVER_BY, features.LIMITS, features.REWARD),
     }
 )
-"""Under these, all gain comes from placements, and each is worth what its shape is."""
+"""Under these, all gain comes from rewards and placements, and each is worth what its shape is."""
 
 _FEW_STATES = 256
 """Up to this many states are kept without the bound by cliques, which would cost more than it
@@ -40,18 +44,19 @@ saves. With a lower number a small step takes longer, and with a higher one more
 class GainBound:
     """An upper bound on the gain that is still to come. After the last variable it is 0.
 
-    `gains` are by placement and `worths` by shape. Either there are no `cliques`, or between them
-    they have every counted shape that has placements.
+    With a `sign` of -1 it bounds the negated gain. `worths` are by shape. Either there are no
+    `cliques`, or between them they have every counted shape that has placements.
     """
 
     def __init__(
         self,
         frontier: Frontier,
-        gains: NDArray[np.int64],
+        sign: int,
         worths: Sequence[int],
         cliques: Sequence[Clique],
         cyclic: Sequence[bool],
     ) -> None:
+        gains, worths = sign * frontier.gains, [sign * worth for worth in worths]
         self.frontier, self.gains = frontier, gains
         placed = frontier.instance.placed
         gaining = np.where(np.append(gains, 0)[placed] > 0, placed, -1)
@@ -66,18 +71,23 @@ class GainBound:
             tally: tally.allowed.index(True)
             for tally in frontier.tallies
             if tally.values is None and not tally.allowed[0] and any(tally.allowed)
-            if (gains[list(tally.members)] < 0).all()
+            if not tally.handover and (gains[list(tally.members)] < 0).all()
         }
         self._cost_per_unit = self._lowest_cost_per_unit()
+        self._rewards = RewardBound(frontier, sign) if frontier.rewards else None
 
     def reaches(self, variable: int, states: States, needed: NDArray[np.int64]) -> NDArray[np.bool]:
         """Whether each state might still gain as much as is `needed` of it, after `variable`."""
+        possible = np.ones(len(states), dtype=np.bool)
+        if self._rewards:
+            possible = self._rewards.within_budgets(variable, states, needed)
+            needed = needed - self._rewards.to_come(variable, states)
         if self._least_totals:
             rate, shortfall = self._cost_per_unit, self._shortfall(variable, states)
             cost_rounded_up = -(-shortfall * rate.numerator // rate.denominator)
             needed = needed + cost_rounded_up
         all_to_come = self.gains[self.frontier.last_variable > variable].clip(0).sum()
-        possible: NDArray[np.bool] = needed <= all_to_come
+        possible &= needed <= all_to_come
         in_doubt = np.flatnonzero(possible & (needed > 0))
         if len(in_doubt) > _FEW_STATES and self._cliques:
             possible[in_doubt] = needed[in_doubt] <= self._room(variable, states[in_doubt])

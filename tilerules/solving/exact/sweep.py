@@ -48,6 +48,14 @@ state its highest gain, here 110 and 111, and in the end follow them backwards.
     steps.py         works out what each option of a variable does to those bits
     transitions.py   does that to every state, and merges the equal results, in compiled code
     pruning.py       drops the states that can no longer reach the gain that is wanted
+
+Some problems need more, which can be left for a second reading:
+
+    sum_forms.py     chooses the form of each count, and finds the rewards
+    totals.py        keeps the counts that have negative or large amounts
+    bans.py          ends tallies early, by ruling out values of a later variable
+    components.py    labels the cells of the frontier, for `connected`
+    joining.py       updates those labels, in compiled code
 """
 
 import dataclasses
@@ -67,16 +75,20 @@ from tilerules.constraints.layout import Layout, orbit_labels, paint
 from tilerules.constraints.lowering import Constraints
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.laid import Laid
-from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact import pruning
-from tilerules.solving.exact.frontier import Frontier
+from tilerules.solving.exact.components import Components
+from tilerules.solving.exact.frontier import WORD_BITS, Frontier
+from tilerules.solving.exact.joining import JoinStep, join, scratch_for
 from tilerules.solving.exact.steps import NO_PIECE, OptionsByVariable
-from tilerules.solving.exact.tallies import count_tally, tallies_of
-from tilerules.solving.exact.transitions import GAIN, Indices, States, Step, expand, merge
+from tilerules.solving.exact.sum_forms import sums_of
+from tilerules.solving.exact.transitions import GAIN, Indices, States, expand, merge
 
-SUPPORTED = (features.TABULATED | {features.ANY_GOAL}) & pruning.SUPPORTED
-"""Apart from pruning, it reads only an `Instance` of the whole field."""
+SUPPORTED = pruning.SUPPORTED & {
+    *features.TABULATED,
+    *(features.ANY_GOAL, features.CONNECTED, features.REWARD),
+}
+"""Apart from pruning, it reads only an `Instance` of the whole field, and the groups."""
 
 _ROWS_AT_ONCE = 2**15
 """States that are handled between two yields. More save calls, and fewer stay in the cache."""
@@ -184,17 +196,19 @@ class Sweep:
         grid = dataclasses.replace(grid, pins=other_pins)
         self.labels = orbit_labels(grid, [] if symmetry is None else [symmetry])
         instance = tabulate(constraints, Layout.of(constraints, grid, self.labels), twins)
-        tallies = tallies_of(instance)
-        if tiles is not None:
-            tallies += count_tally(instance, instance.tiles, NumberSet(((tiles, tiles),)))
+        sums = sums_of(instance, tiles=tiles, reward_factor=measure.score)
+        self._groups = [Components(constraints, grid, g, self.labels) for g in constraints.groups]
         self.instance, self.variables = instance, instance.variables
         self.worths = measure.worths(constraints)
         self.frontier = Frontier(
             instance,
-            tallies,
+            sums,
             gains=measure.score * instance.scores + measure.tiles * instance.tiles,
             pinned={int(self.labels[at]): value for at, value in pinned.items()},
+            labels={item: span for each in self._groups for item, span in each.spans.items()},
         )
+        self._certain_gain = sums.certain_gain
+        self._join_steps: dict[int, list[JoinStep]] = {}
         self._options, self._cliques, self._cyclic = (
             OptionsByVariable(self.frontier),
             cliques,
@@ -204,9 +218,10 @@ class Sweep:
     def start(self, target: Target) -> States:
         """The one state before the first variable, or none if it cannot meet the target."""
         frontier = self.frontier
-        states = np.zeros((0 if frontier.infeasible else 1, frontier.words + 1), dtype=np.int64)
+        infeasible = frontier.infeasible or any(group.infeasible for group in self._groups)
+        states = np.zeros((0 if infeasible else 1, frontier.words + 1), dtype=np.int64)
         # The placements that the pins alone make are complete already.
-        states[:, GAIN] = frontier.gains[frontier.last_variable < 0].sum()
+        states[:, GAIN] = frontier.gains[frontier.last_variable < 0].sum() + self._certain_gain
         return states[self._can_meet(target, -1, states)]
 
     def advance(
@@ -219,7 +234,7 @@ class Sweep:
         words.
         """
         most_states = most_words // states.shape[1]
-        batches = yield from _expand(states, self._options[variable].tables, most_states)
+        batches = yield from self._expand(variable, states, most_states)
         merged, children = yield from _merge(batches, most_states, by_gain=target.exactly)
         surviving = yield from self._prune(target, variable, merged)
 
@@ -270,6 +285,49 @@ class Sweep:
         shape_and_anchor[placed[placed >= 0]] = np.argwhere(placed >= 0)
         return [shape_and_anchor[row[row != NO_PIECE]] for row in pieces]
 
+    def _expand(self, variable: int, states: States, most_states: int) -> Work[list[_Successors]]:
+        """Try each option on each state. The successors come in one batch or more."""
+        step, width = self._options[variable].tables, states.shape[1]
+        room = min(len(states) * len(step.refused), max(_ROWS_AT_ONCE, len(step.refused)))
+        batches, done, total = [], 0, 0
+        while True:
+            successors = np.empty((room, width), dtype=np.int64)
+            parents, options = np.empty((2, room), dtype=np.int32)
+            done, filled = expand(states, done, step, successors, parents, options)
+            batch = _Successors(successors[:filled], parents[:filled], options[:filled])
+            if self._groups or self.frontier.totals:
+                kept = self._review_totals(variable, batch.states)
+                for joins in self._joins_at(variable):
+                    join(states, *batch, joins, scratch_for(joins), kept)
+                batch = _Successors(*(array.compress(kept, axis=0) for array in batch))
+            batches.append(batch)
+            total += len(batch.states)
+            if total > _SUCCESSORS_PER_STATE * most_states:
+                raise TooManyStatesError
+            yield 2 * costs.ARRAY_ROUND + costs.COMPUTED_ELEMENT * filled * width
+            if done == len(states):
+                return batches
+
+    def _joins_at(self, variable: int) -> list[JoinStep]:
+        """One for each group, made when they are first asked for."""
+        if variable not in self._join_steps:
+            values = self._options[variable].values
+            steps = [group.step(self.frontier, variable, values) for group in self._groups]
+            self._join_steps[variable] = steps
+        return self._join_steps[variable]
+
+    def _review_totals(self, variable: int, states: States) -> NDArray[np.bool]:
+        """Whether each state's totals can still hold after `variable`. This also updates them."""
+        frontier, kept = self.frontier, np.ones(len(states), dtype=np.bool)
+        for total, fall, rise in frontier.totals_changed_at[variable]:
+            old = frontier.codes(total, states)
+            possible, new = total.review(old, fall=fall, rise=rise)
+            kept &= possible
+            word, shift = divmod(frontier.lowest_bit[total], WORD_BITS)
+            is_over = variable == frontier.spans[total].last
+            states[:, word] ^= (old if is_over else old ^ new) << shift
+        return kept
+
     def _prune(self, target: Target, variable: int, states: States) -> Work[NDArray[np.bool]]:
         """`_can_meet` for some states at a time, yielding in between."""
         surviving = np.empty(len(states), dtype=np.bool)
@@ -299,26 +357,7 @@ class Sweep:
         return self._gain_bound(-1)
 
     def _gain_bound(self, sign: int) -> pruning.GainBound:
-        gains, worths = sign * self.frontier.gains, [sign * worth for worth in self.worths]
-        return pruning.GainBound(self.frontier, gains, worths, self._cliques, self._cyclic)
-
-
-def _expand(states: States, step: Step, most_states: int) -> Work[list[_Successors]]:
-    """Try each option on each state. The successors come in one batch or more."""
-    option_count, width = len(step.refused), states.shape[1]
-    room = min(len(states) * option_count, max(_ROWS_AT_ONCE, option_count))
-    batches, done, total = [], 0, 0
-    while True:
-        successors = np.empty((room, width), dtype=np.int64)
-        parents, options = np.empty((2, room), dtype=np.int32)
-        done, filled = expand(states, done, step, successors, parents, options)
-        batches.append(_Successors(successors[:filled], parents[:filled], options[:filled]))
-        total += filled
-        if total > _SUCCESSORS_PER_STATE * most_states:
-            raise TooManyStatesError
-        yield 2 * costs.ARRAY_ROUND + costs.COMPUTED_ELEMENT * filled * width
-        if done == len(states):
-            return batches
+        return pruning.GainBound(self.frontier, sign, self.worths, self._cliques, self._cyclic)
 
 
 def _merge(

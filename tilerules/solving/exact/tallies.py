@@ -14,9 +14,9 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tilerules.constraints.instance import Instance
 from tilerules.model.numbers import NumberSet
@@ -28,6 +28,13 @@ CodeTable = tuple[int, ...]
 """The new code of a tally, indexed by its old one."""
 
 
+class Handover(NamedTuple):
+    """What each value of a `variable` adds to a tally. It does not apply to the values left out."""
+
+    variable: int
+    added: Mapping[int, int]
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
     """Each present placement among `members` adds its amount, and `allowed[total]` must be true.
@@ -35,12 +42,15 @@ class Tally:
     The last entry of `allowed` also stands for all higher totals. `variable` is the cell whose
     level this is; it is negative for a pinned cell or a count. If `values` are given, the tally
     applies only if that cell holds one of them.
+
+    With a `handover`, one later variable adds to the total after all members (see `bans.py`).
     """
 
     members: Mapping[int, int]
     allowed: tuple[bool, ...]
     variable: int = -1
     values: frozenset[int] | None = None
+    handover: Handover | None = None
 
     @property
     def is_only_a_minimum(self) -> bool:
@@ -51,25 +61,37 @@ class Tally:
     def settled_code(self) -> int:
         return _settled_code(self.allowed)
 
+    @property
+    def reads_its_cell(self) -> bool:
+        """Whether the step for its cell decides if it applies. Otherwise a handover may do that."""
+        handed_over = self.handover is not None and self.handover.variable == self.variable
+        return self.values is not None and not handed_over
+
     def may_not_apply(self, variable: int) -> bool:
         """Whether it depends on its cell's value, and that is still undecided after `variable`."""
         return self.values is not None and self.variable > variable
 
 
 def tallies_of(instance: Instance) -> list[Tally]:
-    """Those of the instance's demands and counts that can fail."""
-    return [tally for tally in _all_tallies(instance) if not all(tally.allowed)]
+    """Those of the instance's demands and counts that can fail. No amount may be negative."""
+    certain = always_present(instance)
+    counts = zip(instance.counts.rows(), instance.allowed_totals, strict=True)
+    of_counts = (count_tally(amounts, totals, certain) for amounts, totals in counts)
+    return demand_tallies(instance) + [tally for tally in of_counts if not all(tally.allowed)]
 
 
-def count_tally(instance: Instance, amounts: NDArray[np.int64], totals: NumberSet) -> list[Tally]:
-    """The tally of one more count, with an amount for each placement; none if it cannot fail."""
-    members = {each: int(amounts[each]) for each in np.flatnonzero(amounts).tolist()}
-    tally = _tally(members, totals, _always_present(instance))
-    return [] if all(tally.allowed) else [tally]
+def demand_tallies(instance: Instance) -> list[Tally]:
+    """Those of the instance's demands that can fail."""
+    return [tally for tally in _demand_tallies(instance) if not all(tally.allowed)]
 
 
-def _all_tallies(instance: Instance) -> Iterator[Tally]:
-    needs, always_present = instance.needs.rows(), _always_present(instance)
+def count_tally(amounts: Mapping[int, int], totals: NumberSet, certain: Set[int]) -> Tally:
+    """That of a count with no negative amount. The `certain` placements are always present."""
+    return _tally(amounts, totals, certain)
+
+
+def _demand_tallies(instance: Instance) -> Iterator[Tally]:
+    needs, certain = instance.needs.rows(), always_present(instance)
     for demand, amounts in enumerate(instance.covers.rows()):
         variable, values_by_levels = int(instance.subjects[demand]), defaultdict(set)
         for value, levels in instance.allowed(demand).items():
@@ -77,19 +99,17 @@ def _all_tallies(instance: Instance) -> Iterator[Tally]:
         # If the allowed levels depend on the cell's value, each case gets a tally of its own.
         for levels, values in values_by_levels.items():
             if len(values_by_levels) == 1:
-                yield _tally(amounts, levels, always_present, variable)
+                yield _tally(amounts, levels, certain, variable)
                 continue
             agreeing = {
                 placement: amount
                 for placement, amount in amounts.items()
                 if variable not in needs[placement] or needs[placement][variable] in values
             }
-            yield _tally(agreeing, levels, always_present, variable, frozenset(values))
-    for amounts, totals in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
-        yield _tally(amounts, totals, always_present)
+            yield _tally(agreeing, levels, certain, variable, frozenset(values))
 
 
-def _always_present(instance: Instance) -> set[int]:
+def always_present(instance: Instance) -> set[int]:
     """The placements that the pins alone make."""
     return set(np.flatnonzero((instance.needs.lengths == 0) & ~instance.chosen).tolist())
 
@@ -97,12 +117,12 @@ def _always_present(instance: Instance) -> set[int]:
 def _tally(
     amounts: Mapping[int, int],
     totals: NumberSet,
-    always_present: Set[int],
+    certain: Set[int],
     variable: int = -1,
     values: frozenset[int] | None = None,
 ) -> Tally:
     """Placements that are always present are no members; they move the allowed totals instead."""
-    members = {each: amount for each, amount in amounts.items() if each not in always_present}
+    members = {each: amount for each, amount in amounts.items() if each not in certain}
     most = sum(amounts.values())
     return Tally(members, _allowed(totals, most - sum(members.values()), most), variable, values)
 

@@ -19,7 +19,8 @@ Indices = NDArray[np.int32]
 
 # In each of the next three lists, the last name is the number of columns.
 # The columns of `Step.effects`. An effect has a range of the rows of `tests`, and one of `edits`.
-_IF_SET, _ADDED_GAIN, _FIRST_TEST, _END_TEST, _FIRST_EDIT, _END_EDIT, EFFECT_COLUMNS = range(7)
+# It also adds an amount to one column of the state, which is most often the gain.
+_IF_SET, _COLUMN, _AMOUNT, _FIRST_TEST, _END_TEST, _FIRST_EDIT, _END_EDIT, EFFECT_COLUMNS = range(8)
 # The columns of `Step.tests`. A row holds one word of the mask that an effect tests.
 _TESTED_WORD, _TESTED_BITS, TEST_COLUMNS = range(3)
 # The columns of `Step.edits`. The old code is `(state[word] >> shift) & code mask`, and the new one
@@ -84,14 +85,14 @@ def _has_any_bit(states: States, state: int, masks: Masks, mask: int) -> bool:
 @inline
 def _apply_effects(states: States, state: int, step: Step, option: int) -> bool:
     """Change one state in place. False if a tally has failed, so that it must be dropped."""
-    effects, tests, edits, gain = step.effects, step.tests, step.edits, states.shape[1] - 1
+    effects, tests, edits = step.effects, step.tests, step.edits
     for effect in range(step.effect_starts[option], step.effect_starts[option + 1]):
         set_bits = 0
         for test in range(effects[effect, _FIRST_TEST], effects[effect, _END_TEST]):
             set_bits |= states[state, tests[test, _TESTED_WORD]] & tests[test, _TESTED_BITS]
         if (set_bits != 0) != effects[effect, _IF_SET]:
             continue
-        states[state, gain] += effects[effect, _ADDED_GAIN]
+        states[state, effects[effect, _COLUMN]] += effects[effect, _AMOUNT]
         for edit in range(effects[effect, _FIRST_EDIT], effects[effect, _END_EDIT]):
             word, shift = edits[edit, _WORD], edits[edit, _SHIFT]
             old = (states[state, word] >> shift) & edits[edit, _CODE_MASK]
