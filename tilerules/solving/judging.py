@@ -5,7 +5,7 @@ millions of patterns. So here each array has a column for each pattern. Where a 
 of its pixels exist, is asked of the judge in `analysis`; nothing comes from the lowered form.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.analysis.footprints import NOWHERE, Footprints, flat_cells
+from tilerules.analysis.survey import among
 from tilerules.analysis.window_lookup import lookup_for
 from tilerules.constraints import features
 from tilerules.model.fields.grid import Field, Grid
@@ -24,6 +25,7 @@ from tilerules.model.pixels import REACH, bounds
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.tileset import Orientation
 from tilerules.model.values import HIGHEST_VALUE
+from tilerules.solving.judging_layouts import LayoutJudge, Placed, in_field, levels_allowed
 
 SUPPORTED = frozenset(
     {
@@ -31,6 +33,7 @@ SUPPORTED = frozenset(
         *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
         *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
         *(features.WINDOWS, features.ANY_GOAL),
+        *(features.CONNECTED, features.COVER_BY, features.LIMITS, features.REWARD),
     }
 )
 
@@ -58,11 +61,12 @@ class _Found(NamedTuple):
     """What the placements of each pattern come to.
 
     `totals[row, pattern]` sums the rows of `_Judge.amounts` over them, and `fit` says whether they
-    give every cell what it needs.
+    give every cell what it needs. `placed` has the placements themselves.
     """
 
     totals: NDArray[np.int64]
     fit: NDArray[np.bool]
+    placed: Iterable[Placed]
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,9 @@ class _Judge:
         valid = found.fit & self._values_allowed(values[:-1])
         tiles, scores, forbidden, *counts = found.totals
         for allowed, total in zip(self.counts.values(), counts, strict=True):
-            valid &= _among(total, allowed)
-        return Verdicts(valid & (forbidden == 0), tiles, scores)
+            valid &= among(total, allowed)
+        layout = LayoutJudge(self.problem, self.grid, values, found.placed)
+        return Verdicts(valid & (forbidden == 0) & layout.valid(), tiles, scores + layout.rewards())
 
     @cached_property
     def counts(self) -> dict[int, NumberSet]:
@@ -104,9 +109,7 @@ class _Judge:
 
     @cached_property
     def in_field(self) -> NDArray[np.bool]:
-        """By flat cell."""
-        mask = self.grid.mask
-        return (np.ones(self.grid.shape, dtype=np.bool) if mask is None else mask).ravel()
+        return in_field(self.grid)
 
     def _values_allowed(self, values: Field) -> NDArray[np.bool]:
         """Whether each pattern has only the tiles' values, 0 outside the field, and its pins."""
@@ -128,7 +131,12 @@ class _Judge:
         by_box = lookup.find(np.pad(fields, wrapping, "wrap")).reshape(len(fields), -1)
         orientations = by_box[:, is_window]
         totals = [row.take(orientations, mode="clip").sum(axis=1) for row in self.amounts]
-        return _Found(np.array(totals), np.asarray((orientations != lookup.missing).all(axis=1)))
+        fit = np.asarray((orientations != lookup.missing).all(axis=1))
+        placed = (
+            Placed(each, boxes[is_window], index == orientations.T)
+            for index, each in enumerate(self.problem.tileset.orientations)
+        )
+        return _Found(np.array(totals), fit, placed)
 
     def _placements(self, values: Field, laid: Sequence[Laid] | None) -> _Found:
         """Each cell needs a cover level that its value allows; if solid, a colour needs a piece."""
@@ -136,7 +144,7 @@ class _Judge:
         pixels = sum(each.cells.shape[1] for each in self.footprints)
         levels, owners = np.zeros((2, *values.shape), dtype=np.min_scalar_type(pixels))
         numbers = np.zeros((len(self.footprints), patterns), dtype=np.int64)
-        is_laid = self._as_table(laid) if laid else None
+        is_laid, all_placed = self._as_table(laid) if laid else None, []
         for index, each in enumerate(self.footprints):
             placed = np.ones((len(each.anchors), patterns), dtype=np.bool)
             if each.orientation.piece and is_laid is not None:
@@ -144,19 +152,20 @@ class _Judge:
             for cells, pixel in zip(each.cells.T, each.pixels.tolist(), strict=True):
                 if pixel != REACH:
                     placed &= values[cells] == pixel
+            all_placed.append(Placed(each.orientation, each.cells, placed))
             numbers[index] = placed.sum(axis=0, dtype=np.int32)
             # One pixel lies on a different cell for each anchor, so these sums lose nothing.
             for cells, pixel in zip(each.cells.T, each.pixels.tolist(), strict=True):
                 levels[cells] += placed
                 if each.orientation.piece and pixel > 0:
                     owners[cells] += placed
-        fit = self._levels_allowed(values[:-1], levels[:-1])
+        fit = levels_allowed(self.problem, self.grid, values, levels, self.problem.allowed_levels)
         if laid:
             # A piece that does not fit, or is listed twice, was not counted.
             is_piece = [each.orientation.piece for each in self.footprints]
             fit &= numbers[is_piece].sum(axis=0) == list(map(len, laid))
             fit &= (owners == (values != 0)).all(axis=0)
-        return _Found(self.amounts @ numbers, fit)
+        return _Found(self.amounts @ numbers, fit, all_placed)
 
     @cached_property
     def footprints(self) -> list[Footprints]:
@@ -182,21 +191,7 @@ class _Judge:
         table[orientations, anchors, np.repeat(np.arange(len(laid)), list(map(len, laid)))] = True
         return table
 
-    def _levels_allowed(self, values: Field, levels: NDArray[np.integer]) -> NDArray[np.bool]:
-        """Whether, in each pattern, every cell of the field has a level that its value allows."""
-        fine = np.zeros(values.shape, dtype=np.bool)
-        for value in self.problem.values:
-            fine |= (values == value) & _among(levels, self.problem.allowed_levels(value))
-        if self.grid.optional is not None:
-            fine |= self.grid.optional.reshape(-1, 1) & (values == 0)
-        return np.asarray(fine[self.in_field].all(axis=0))
-
 
 def _positions(shape: Offset) -> NDArray[np.intp]:
     """A row of indices for each cell of a box."""
     return np.argwhere(np.ones(shape, dtype=np.bool))
-
-
-def _among(numbers: NDArray[np.integer], allowed: NumberSet) -> NDArray[np.bool]:
-    spans = [(numbers >= low) & (numbers <= high) for low, high in allowed.spans]
-    return np.asarray(np.any(spans, axis=0))
