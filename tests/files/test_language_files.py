@@ -102,14 +102,6 @@ def test_a_map_is_a_drawing_or_a_file_beside_the_problem(tmp_path):
         assert tr.load(tmp_path / "p.toml").map.to_rows() == ["..#", ".#."]
 
 
-@pytest.mark.parametrize(
-    "drawing", ["#  .#\n#.  #", "#####\n#   #", "#,,.\n.,,#", "#\t\t.\n.\t\t#"]
-)
-def test_a_blank_in_a_map_is_not_closed_up(drawing):
-    with pytest.raises(tr.InputError, match="leaves a cell blank"):
-        tr.load("knights", map=drawing)
-
-
 def test_a_pattern_of_another_size_than_the_map_is_blamed():
     with pytest.raises(tr.InputError, match="the pattern is 1x2, but the map is 2x2"):
         tr.verify("knights", [[0, 1]], map=".. / .#")

@@ -4,39 +4,61 @@ A row is text with one character for each pixel, such as "01#", or a list such a
 Only a list can hold a colour above 9, since "10 01" is two rows of two pixels.
 """
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.base.checks import quote
 from tilerules.base.errors import InputError
+from tilerules.model.blanks import BLANK, SEPARATORS, Readings, Rows, has_signs, lay_out
 from tilerules.model.lattice import Offset, subtract
 from tilerules.model.values import HIGHEST_DIGIT, HIGHEST_VALUE, Sign, Signs
 
 Pixel = tuple[Offset, int]
 Drawing = str | Sequence[Any] | NDArray[Any]
+Item = TypeVar("Item", bound=np.generic)
 
 DONT_CARE = -1
 REACH = -2
 
-_SEPARATORS = re.compile(r"[\s,;]+")
+# A note shows a drawing of at most so many cells.
+_MOST_SHOWN = 60
+
+
+def outlines_a_shape(readings: Readings) -> bool:
+    """Whether blanks stand for "don't care": only colours are drawn, and the rows touch."""
+    colours = set("".join(readings.closed))
+    if not colours <= set("123456789") or (readings.has_inner_blanks and len(colours) > 1):
+        return False
+    if not any(readings.indents) and not readings.has_inner_blanks:
+        return False
+    # In a narrow piece, one row that juts out is as likely to be meant.
+    if not readings.ragged and readings.has_stray_row and len(readings.closed[0]) > 2:
+        return False
+    spans = [(len(row) - len(row.lstrip()), len(row.rstrip())) for row in readings.kept]
+    # Lone pixels may touch at a corner.
+    slack = int(all(len(row) == 1 for row in readings.closed))
+    return all(max(a[0], b[0]) < min(a[1], b[1]) + slack for a, b in itertools.pairwise(spans))
 
 
 @dataclass(frozen=True)
 class Alphabet:
     """The signs of one kind of drawing besides the digits, and a `legend` for error messages.
 
-    With `refuses_blanks`, a blank that stands where a cell should be is not passed over.
+    `keeps_blanks` says whether the blanks of a drawing are cells, which then get the code `blank`.
+    `padding` is the advice for a row that is too short.
     """
 
     signs: Mapping[str, int]
     legend: str
-    refuses_blanks: bool = False
+    keeps_blanks: Callable[[Readings], bool] = outlines_a_shape
+    blank: int = DONT_CARE
+    padding: str = "pad them with #"
 
     @cached_property
     def codes(self) -> dict[str, int]:
@@ -60,23 +82,59 @@ class DrawingError(InputError):
         self.row = row.strip()
 
 
+class Drawn(NamedTuple):
+    """A drawing's codes. `doubt` says which blanks were left out, though they might be cells."""
+
+    signs: Signs
+    has_blank_cells: bool = False
+    doubt: str | None = None
+
+    def note(self) -> str | None:
+        """How the blanks of a tile or a mask were read, if that could be meant otherwise."""
+        if not (self.has_blank_cells or self.doubt):
+            return None
+        if self.signs.size <= _MOST_SHOWN and self.signs.ndim < 3 and fits_digits(self.signs):
+            shown = f'"{" / ".join(to_rows(self.signs))}"'
+        else:
+            shown = "x".join(map(str, self.signs.shape))
+        reason = self.doubt or "each blank in it stands for #"
+        fix = "line the rows up, and write # wherever a blank stands for a cell"
+        return f"is read as {shown}, since {reason}; {fix}"
+
+
 def parse_drawing(drawing: Drawing, alphabet: Alphabet = PIXELS) -> Signs:
     """Pixels from text, a list of rows, a list of layers or an array. One row alone is 1D."""
+    return read_drawing(drawing, alphabet).signs
+
+
+def read_drawing(
+    drawing: Drawing, alphabet: Alphabet = PIXELS, *, staggered: bool = False
+) -> Drawn:
+    """Like `parse_drawing`, but also says how blanks were read. See `lay_out` for `staggered`."""
     if (values := _plain_values(drawing)) is not None:
-        return values[0] if values.ndim == 2 and len(values) == 1 else values
+        return Drawn(values[0] if values.ndim == 2 and len(values) == 1 else values)
     if isinstance(drawing, np.ndarray):
         drawing = (drawing.astype(int) if drawing.dtype == bool else drawing).tolist()
     if not isinstance(drawing, str | Sequence):
         raise DrawingError(f'pixels must be a drawing such as "010", not {quote(drawing)}')
     drawing = _with_signs_as_codes(drawing, alphabet)
     if _is_layer(drawing):
-        rows = _parse_layer(drawing, alphabet)
-        return rows[0] if len(rows) == 1 else rows
+        flat = _read_layer(drawing, alphabet, staggered)
+        return flat._replace(signs=flat.signs[0]) if len(flat.signs) == 1 else flat
     if not all(_is_layer(layer) for layer in drawing):
         raise DrawingError(
             'pixels must be rows such as "01#" or [0, 12, "#"] or, in 3D, a list of such layers'
         )
-    layers = [_parse_layer(layer, alphabet) for layer in drawing]
+    layers = [_read_layer(layer, alphabet, staggered) for layer in drawing]
+    doubt = next((layer.doubt for layer in layers if layer.doubt), None)
+    has_blank_cells = any(layer.has_blank_cells for layer in layers)
+    if has_blank_cells and not staggered and len({layer.signs.shape for layer in layers}) > 1:
+        doubt = "its layers fit only without the indents of their rows, so those are left out"
+        return read_drawing(drawing, alphabet, staggered=True)._replace(doubt=doubt)
+    return Drawn(stacked([layer.signs for layer in layers]), has_blank_cells, doubt)
+
+
+def stacked(layers: list[NDArray[Item]]) -> NDArray[Item]:
     for number, layer in enumerate(layers, 1):
         if layer.shape != layers[0].shape:
             sizes = ["x".join(map(str, each.shape)) for each in (layer, layers[0])]
@@ -156,71 +214,90 @@ def _is_layer(item: object) -> bool:
     return isinstance(item, Sequence) and all(map(_is_row, item))
 
 
-def _rows_of(layer: Sequence[Any]) -> list[str | Sequence[int]]:
-    """The rows of a layer that are not empty."""
+def lines_of(text: str) -> list[str]:
+    """The rows of a drawing, with their blanks. A line break or a slash ends a row."""
+    if "/" in text:
+        parts = text.replace("/", "\n").splitlines()
+        # Blanks around a slash only set it off, unless they fill a box as in " 11/11 ".
+        fill_box = " / " not in text and len(set(map(len, parts))) == 1
+        lines = parts if fill_box else [part.strip() for part in parts if part.strip()]
+    else:
+        lines = f"{text}\n".splitlines() if text.endswith("\n") else text.splitlines()
+    drawn = list(filter(has_signs, lines))
+    groups = SEPARATORS.split(drawn[0].strip(" \t,;")) if len(drawn) == 1 else []
+    # "000 010 000" is three rows on one line, while "0 1 0" is one row.
+    return groups if any(len(group) > 1 for group in groups) else lines
+
+
+def rows_of(lines: list[str], alphabet: Alphabet, *, staggered: bool) -> Rows:
+    """Rows of one length, with one character for each cell."""
+    laid = lay_out(lines, alphabet.keeps_blanks, staggered=staggered)
+    _check_widths(laid.rows, list(filter(has_signs, lines)), alphabet)
+    return laid
+
+
+def _read_layer(layer: Sequence[Any], alphabet: Alphabet, staggered: bool) -> Drawn:
     if isinstance(layer, str):
-        lines = [row for row in layer.replace("/", "\n").splitlines() if row.strip(" \t,;")]
-        groups = _SEPARATORS.split(lines[0].strip(" \t,;")) if len(lines) == 1 else []
-        # "000 010 000" is three rows on one line, while "0 1 0" is one row.
-        texts = groups if any(len(group) > 1 for group in groups) else lines
-        return [text for text in texts if text.strip()]
-    listed = [layer] if _is_row(layer) else layer
-    rows = [row.strip(" /") if isinstance(row, str) else row for row in listed]
-    return [row for row in rows if (row.strip() if isinstance(row, str) else row)]
+        lines = lines_of(layer)
+    else:
+        listed = [row for row in ([layer] if _is_row(layer) else layer) if row]
+        if not all(isinstance(row, str) for row in listed):
+            return Drawn(_listed_codes(listed, alphabet))
+        # No row of a list follows opening quotes, which the first line here makes plain.
+        lines = ["", *(row.strip(" /") if "/" in row else row for row in listed)]
+    for number, line in enumerate(filter(has_signs, lines), 1):
+        _check_signs(line, number, alphabet)
+    rows, doubt = rows_of(lines, alphabet, staggered=staggered)
+    codes = np.zeros(128, dtype=Sign)
+    for symbol, code in (alphabet.codes | {BLANK: alphabet.blank}).items():
+        codes[ord(symbol)] = code
+    text = "".join(rows)
+    signs = codes[np.frombuffer(text.encode(), np.uint8)].reshape(len(rows), -1)
+    return Drawn(signs, BLANK in text, doubt)
 
 
-def _parse_layer(layer: Sequence[Any], alphabet: Alphabet) -> Signs:
-    written = _rows_of(layer)
-    rows = [_SEPARATORS.sub("", row) if isinstance(row, str) else row for row in written]
-    if not any(rows):
-        raise DrawingError('the drawing is empty; draw rows of pixels, such as "010"')
-    texts = [row if isinstance(row, str) else "" for row in written]
-    blank = _blank_among(texts) if alphabet.refuses_blanks else None
-    widths = [len(row) for row in rows]
-    usual = max(dict.fromkeys(widths), key=widths.count)
-    codes = []
-    for number, (text, row) in enumerate(zip(texts, rows, strict=True), 1):
-        codes.append(_row_codes(row, number, text, alphabet))
-        if blank and blank.search(text):
-            raise DrawingError(
-                f"row {number} leaves a cell blank; draw with {alphabet.legend}", text
-            )
-        if len(row) != usual:
-            fix = "make the rows the same length (pad them with #)"
-            if len(_SEPARATORS.split(text.strip())) == usual > 1:
-                fix = "to draw a colour above 9, write each row as a list, such as [0, 12, 0]"
-            raise DrawingError(
-                f"row {number} has {len(row)} pixels, but row {widths.index(usual) + 1} has "
-                f"{usual}; {fix}",
-                text,
-            )
-    return np.array(codes, dtype=Sign)
-
-
-def _row_codes(
-    row: str | Sequence[int], number: int, text: str, alphabet: Alphabet
-) -> Sequence[int]:
-    """The codes of row `number`, which the user wrote as `text`."""
-    if not isinstance(row, str):
+def _listed_codes(listed: list[str | Sequence[int]], alphabet: Alphabet) -> Signs:
+    """A layer in which some rows are lists of codes."""
+    written = [row for row in listed if not isinstance(row, str) or row.strip(" /")]
+    rows: list[Sequence[int]] = []
+    for number, row in enumerate(written, 1):
+        if isinstance(row, str):
+            _check_signs(row.strip(" /"), number, alphabet)
+            rows.append([alphabet.codes[sign] for sign in SEPARATORS.sub("", row.strip(" /"))])
+            continue
         for code in row:
             if not 0 <= code <= HIGHEST_VALUE and code not in alphabet.symbols:
                 raise DrawingError(_not_a_pixel(code, f"row {number}", alphabet))
-        return row
-    codes = alphabet.codes
-    try:
-        return [codes[symbol] for symbol in row]
-    except KeyError as error:
+        rows.append(row)
+    _check_widths(rows, [row if isinstance(row, str) else "" for row in written], alphabet)
+    return np.array(rows, dtype=Sign)
+
+
+def _check_signs(text: str, number: int, alphabet: Alphabet) -> None:
+    strange = [sign for sign in set(text) - alphabet.codes.keys() if has_signs(sign)]
+    if strange:
+        sign = min(strange, key=text.index)
         raise DrawingError(
-            f"{error.args[0]!r} in row {number} is not a pixel; draw with {alphabet.legend}", text
-        ) from None
+            f"{sign!r} in row {number} is not a pixel; draw with {alphabet.legend}", text
+        )
 
 
-def _blank_among(texts: list[str]) -> re.Pattern[str]:
-    """An empty entry between two signs or, if any signs touch, a space between two."""
-    sign = r"[^\s,;]"
-    packed = any(re.search(sign * 2, text) for text in texts)
-    gap = r"\s+" if packed else r" *(?:[,;\t] *){2,}"
-    return re.compile(sign + gap + sign)
+def _check_widths(rows: Sequence[Sequence[object]], texts: list[str], alphabet: Alphabet) -> None:
+    """`texts` are the rows as the user wrote them."""
+    if not any(rows):
+        raise DrawingError('the drawing is empty; draw rows of pixels, such as "010"')
+    widths = [len(row) for row in rows]
+    usual = max(dict.fromkeys(widths), key=widths.count)
+    for number, (text, width) in enumerate(zip(texts, widths, strict=False), 1):
+        if width != usual:
+            fix = f"make the rows the same length ({alphabet.padding})"
+            if len(SEPARATORS.split(text.strip())) == usual > 1:
+                fix = "to draw a colour above 9, write each row as a list, such as [0, 12, 0]"
+            raise DrawingError(
+                f"row {number} has {width} pixels, but row {widths.index(usual) + 1} has "
+                f"{usual}; {fix}",
+                text,
+            )
 
 
 def bounds(offsets: Iterable[Offset]) -> tuple[Offset, Offset]:

@@ -120,10 +120,12 @@ class Problem(Displayable):
         limits: LimitChoice | Iterable[LimitChoice] | None = None,
         reward: Reward | Drawing | None = None,
     ) -> None:
-        drawn, drawn_map = _parse_tiles(tiles), None if map is None else parse_map(map)
+        lattice = choose("lattice", lattice, LATTICES)
+        staggered = lattice == "hex"
+        drawn = tuple(tile.staggered() if staggered else tile for tile in _parse_tiles(tiles))
+        drawn_map = None if map is None else parse_map(map, staggered=staggered)
         if drawn_map and mask is not None:
             raise InputError("a map stands in for the mask; give only one of the two")
-        lattice = choose("lattice", lattice, LATTICES)
         own_limits, own_reward = parse_limits(limits), parse_reward(reward)
         drawings = _drawn_shapes(drawn_map, own_limits, own_reward)
         dimensions = _dimensions(drawn, lattice, dimensions, drawings)
@@ -141,7 +143,7 @@ class Problem(Displayable):
             lattice=lattice,
             dimensions=dimensions,
             size=None if size is None else parse_size(size, dimensions),
-            mask=None if mask is None else parse_mask(mask, dimensions),
+            mask=None if mask is None else parse_mask(mask, dimensions, staggered=staggered),
             rules=named,
             default_rule=choose("rule", default_rule or names[0], dict.fromkeys(names)),
             odd_size_rule=odd_size_rule and choose("rule", odd_size_rule, names),

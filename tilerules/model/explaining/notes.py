@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tilerules.model.explaining.readings import READING_NOTES
 from tilerules.model.explaining.statement import Stated
 from tilerules.model.explaining.words import tile_in_words
 from tilerules.model.tiles.tile import Tile
@@ -97,6 +98,7 @@ def _frequency(problem: Stated) -> str | None:
 
 
 NOTES: dict[str, Callable[[Stated], str | None]] = {
+    **READING_NOTES,
     "one-row": _one_row,
     "overlap": _overlap,
     "hull": _hull,

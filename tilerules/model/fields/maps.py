@@ -1,7 +1,6 @@
 """Maps: one drawing that gives the size, the mask, the pins, the optional cells and the walls."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,26 +8,36 @@ from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.base.errors import InputError
-from tilerules.model.fields.grid import format_size
+from tilerules.base.words import counted
+from tilerules.model.fields.grid import format_size, with_axes
+from tilerules.model.fields.map_blanks import blank_floor, blanks_are_cells
 from tilerules.model.lattice import Offset
-from tilerules.model.pixels import Alphabet, Drawing, parse_drawing, to_rows
+from tilerules.model.pixels import Alphabet, Drawing, read_drawing, to_rows
 from tilerules.model.values import Sign, Signs
 
 WALL, OUTSIDE, OPTIONAL, ORDINARY = -1, -3, -4, -5
+_BLANK = -99
 
 SIGNS = Alphabet(
     {"#": WALL, "-": OUTSIDE, "?": OPTIONAL, ".": ORDINARY},
     ". (ordinary), ? (optional), 0-9 (pinned), - (outside) and # (wall)",
-    refuses_blanks=True,
+    keeps_blanks=blanks_are_cells,
+    blank=_BLANK,
+    padding="write . for floor, and - for the outside",
 )
+GIVE_EACH_A_SIGN = "line the rows up, and write . for floor and - for the outside"
 
 
 @dataclass(frozen=True)
 class Map:
-    """The signs of a map, packed so that it can be hashed and compared."""
+    """The signs of a map, packed so that it can be hashed and compared.
+
+    `doubt` says how its drawing or file was read, where that may have been meant otherwise.
+    """
 
     shape: Offset
     packed: bytes = field(repr=False)
+    doubt: str | None = field(default=None, compare=False, repr=False)
 
     @property
     def signs(self) -> Signs:
@@ -56,31 +65,62 @@ class Map:
         return to_rows(self.signs, SIGNS)
 
 
-def parse_map(drawing: Map | Drawing) -> Map:
-    """A drawing, an array of its characters, or a Boolean array that is false on the walls."""
+def parse_map(drawing: Map | Drawing, *, staggered: bool = False) -> Map:
+    """A drawing, an array of its characters, or a Boolean array that is false on the walls.
+
+    With `staggered`, the indents of the rows mean nothing.
+    """
     if isinstance(drawing, Map):
         return drawing
     if isinstance(drawing, np.ndarray) and drawing.dtype == bool:
-        signs = np.where(drawing, Sign(ORDINARY), Sign(WALL))
-    elif isinstance(drawing, np.ndarray) and drawing.dtype.kind == "U":
-        signs = parse_drawing(_joined(drawing), SIGNS)
-    else:
-        signs = parse_drawing(drawing, SIGNS)
-    limits.check_limit(signs.size, limits.MAP_CELLS, "cells in a map", "draw a smaller one")
+        return map_of(np.where(drawing, Sign(ORDINARY), Sign(WALL)))
+    if isinstance(drawing, np.ndarray) and drawing.dtype.kind == "U":
+        drawing = _joined(drawing)
+    signs, has_blank_cells, doubt = read_drawing(drawing, SIGNS, staggered=staggered)
+    if has_blank_cells:
+        signs, doubt = with_blanks_filled(signs, signs == _BLANK)
+    if doubt:
+        size = format_size(signs.shape)
+        doubt = f"the map is read as {size} cells, and {doubt}; {GIVE_EACH_A_SIGN}"
+    return map_of(signs, doubt or all_pinned(signs))
+
+
+def all_pinned(signs: Signs) -> str | None:
+    """The doubt about a map that leaves nothing to choose."""
+    if ((signs == ORDINARY) | (signs == OPTIONAL)).any():
+        return None
+    return (
+        "each digit of the map pins its cell, so no cell is free; draw . for floor and # for "
+        "walls, or say what the digits stand for, as in --walls 1 --floor 0"
+    )
+
+
+def map_of(signs: Signs, doubt: str | None = None) -> Map:
+    check_map_size(signs.size)
     if np.isin(signs, (WALL, OUTSIDE)).all():
         raise InputError("the map holds no cell; mark the cells of the field with .")
-    return Map(signs.shape, signs.tobytes())
+    return Map(signs.shape, signs.tobytes(), doubt)
+
+
+def check_map_size(cells: int, fix: str = "draw a smaller one") -> None:
+    limits.check_limit(cells, limits.MAP_CELLS, "cells in a map", fix)
+
+
+def with_blanks_filled(signs: Signs, blank: NDArray[np.bool]) -> tuple[Signs, str]:
+    """The signs with floor or the outside in each blank cell, and that in words."""
+    floor = blank_floor(blank, ~blank & (signs != WALL) & (signs != OUTSIDE))
+    filled = np.where(floor, Sign(ORDINARY), np.where(blank, Sign(OUTSIDE), signs))
+    counts = {"floor": int(floor.sum()), "the outside": int((blank & ~floor).sum())}
+    parts = [f"{name} for {counted(count, 'blank')}" for name, count in counts.items() if count]
+    return filled, f"it has {' and '.join(parts)}"
 
 
 def fitted(drawn: Map, dimensions: int) -> Map:
     """The map with exactly that many axes."""
-    shape = (1,) * (dimensions - len(drawn.shape)) + drawn.shape
-    if math.prod(shape[:-dimensions]) != 1:
-        raise InputError(f"a {format_size(shape)} map does not fit a {dimensions}D problem")
-    return Map(shape[-dimensions:], drawn.packed)
+    return replace(drawn, shape=with_axes("map", drawn.shape, dimensions))
 
 
 def _joined(characters: NDArray[np.str_]) -> Any:
     if characters.ndim > 1:
         return [_joined(part) for part in characters]
-    return " ".join(characters.tolist())
+    return ",".join(characters.tolist())

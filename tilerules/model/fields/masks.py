@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from tilerules.base.checks import choose
 from tilerules.base.errors import InputError
-from tilerules.model.fields.grid import format_size
+from tilerules.model.fields.grid import format_size, with_axes
 from tilerules.model.lattice import Lattice, Offset
-from tilerules.model.pixels import DONT_CARE, Alphabet, Drawing, parse_drawing
+from tilerules.model.pixels import DONT_CARE, Alphabet, Drawing, read_drawing
 
 Outline = Literal["diamond", "disc"]
 OUTLINES: tuple[Outline, ...] = get_args(Outline)
@@ -19,15 +19,23 @@ OUTLINES: tuple[Outline, ...] = get_args(Outline)
 # Cells that are tested against an outline at once: more saves calls, and fewer saves memory.
 _CELLS_AT_ONCE = 2**20
 
-_SIGNS = Alphabet({"#": DONT_CARE}, "1 for the cells of the field, and 0 for the others")
+_SIGNS = Alphabet(
+    {"#": DONT_CARE},
+    "1 for the cells of the field, and 0 for the others",
+    padding="pad them with 0",
+)
 
 
 @dataclass(frozen=True)
 class DrawnMask:
-    """A mask of one fixed size, packed so that it can be hashed and compared."""
+    """A mask of one fixed size, packed so that it can be hashed and compared.
+
+    `doubt` says how its drawing or file was read, where that may have been meant otherwise.
+    """
 
     shape: Offset
     bits: bytes = field(repr=False)
+    doubt: str | None = field(default=None, compare=False, repr=False)
 
     def to_array(self) -> NDArray[np.bool]:
         flat = np.unpackbits(np.frombuffer(self.bits, dtype=np.uint8), count=math.prod(self.shape))
@@ -37,19 +45,24 @@ class DrawnMask:
 Mask = Outline | DrawnMask
 
 
-def parse_mask(mask: Mask | Drawing, dimensions: int) -> Mask:
+def parse_mask(mask: Mask | Drawing, dimensions: int, *, staggered: bool = False) -> Mask:
     """An outline's name, or a drawing or array whose positive cells belong to the field."""
     if isinstance(mask, DrawnMask):
         return mask
     if isinstance(mask, str) and mask.strip()[:1].isalpha():
         return choose("mask", mask, OUTLINES)
-    array = mask if isinstance(mask, np.ndarray) else parse_drawing(mask, _SIGNS)
-    shape = (1,) * (dimensions - array.ndim) + array.shape
-    if math.prod(shape[:-dimensions]) != 1:
-        raise InputError(f"a {format_size(shape)} mask does not fit a {dimensions}D problem")
-    if not (array > 0).any():
+    if isinstance(mask, np.ndarray):
+        return mask_of(mask > 0, dimensions)
+    drawn = read_drawing(mask, _SIGNS, staggered=staggered)
+    note = drawn.note()
+    return mask_of(drawn.signs > 0, dimensions, note and f"the mask {note}")
+
+
+def mask_of(inside: NDArray[np.bool], dimensions: int, doubt: str | None = None) -> DrawnMask:
+    shape = with_axes("mask", inside.shape, dimensions)
+    if not inside.any():
         raise InputError("the mask holds no cell; mark the cells of the field with 1")
-    return DrawnMask(shape[-dimensions:], np.packbits(array > 0).tobytes())
+    return DrawnMask(shape, np.packbits(inside).tobytes(), doubt)
 
 
 def mask_array(mask: Mask, shape: Offset, lattice: Lattice) -> NDArray[np.bool]:

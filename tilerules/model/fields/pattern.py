@@ -7,13 +7,15 @@ import numpy as np
 
 from tilerules.base.errors import InputError
 from tilerules.model.fields.grid import Field, format_size
-from tilerules.model.pixels import parse_drawing
+from tilerules.model.pixels import read_drawing
 from tilerules.model.values import HIGHEST_VALUE
 
 
 def as_pattern(pattern: Any, dimensions: int | None = None) -> Field:
     """An array, or rows of values, as a uint8 field with `dimensions` axes. It may share memory."""
-    array = parse_drawing(pattern) if isinstance(pattern, list | tuple) else np.asarray(pattern)
+    listed = isinstance(pattern, list | tuple)
+    # A pattern has a value in every cell, so an indent cannot stand for one.
+    array = read_drawing(pattern, staggered=True).signs if listed else np.asarray(pattern)
     if array.dtype.kind not in "biuf" or not array.size or not 1 <= array.ndim <= 3:
         raise InputError(
             f"a pattern must be a 1D, 2D or 3D array of the values 0 to {HIGHEST_VALUE}"

@@ -1,5 +1,6 @@
 """A tile: its pixels, its symmetry, and what its placements are worth."""
 
+import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +15,7 @@ from tilerules.model.lattice import (
     Symmetry,
 )
 from tilerules.model.numbers import Numbers, NumberSet, number_set
-from tilerules.model.pixels import DONT_CARE, Drawing, parse_drawing
+from tilerules.model.pixels import DONT_CARE, Drawing, read_drawing
 from tilerules.model.tiles.variant import Variant, variants_of
 from tilerules.model.values import Sign, Signs
 
@@ -51,7 +52,8 @@ class Tile:
     ) -> None:
         if not isinstance(name, str | None):
             raise InputError(f"a tile's name must be text in quotes, not {quote(name)}")
-        array = parse_drawing(pixels)
+        read = read_drawing(pixels)
+        array = read.signs
         fix = "draw a smaller tile"
         limits.check_limit(max(array.shape), limits.TILE_SIDE, "pixels along a tile's side", fix)
         flat = tuple(array.ravel().tolist())
@@ -69,6 +71,23 @@ class Tile:
             frequency=number("frequency", frequency, 0, limits.FREQUENCY),
             name=name,
         )
+        if note := read.note():
+            # What the blanks mean depends on the lattice, which only the problem knows.
+            vars(self).update(_drawing=pixels, _doubt=note)
+
+    @property
+    def doubt(self) -> str | None:
+        """How the blanks in its drawing were read, where they may have been meant otherwise."""
+        return vars(self).get("_doubt")
+
+    def staggered(self) -> "Tile":
+        """The tile on a hexagonal lattice, where the indents of its rows mean nothing."""
+        if self.doubt is None:
+            return self
+        read, tile = read_drawing(vars(self)["_drawing"], staggered=True), copy.copy(self)
+        flat = tuple(read.signs.ravel().tolist())
+        vars(tile).update(shape=read.signs.shape, flat=flat, _doubt=read.note())
+        return tile
 
     @property
     def forbidden(self) -> bool:
