@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import subprocess
 import sys
 from asyncio.subprocess import PIPE
 
@@ -78,3 +79,22 @@ def test_one_search_runs_at_a_time_and_one_that_ignores_cancel_is_stopped(replie
     stopped, second, _ = replies_to(job, job, {"ask": "cancel"})
     assert stopped == worker.CANCELLED
     assert "cancel it first" in second["error"]["message"]
+
+
+# The real working process. Its jobs answer with what a library would find on standard input.
+PROBE = """
+import os, stat
+import tilerules.studio.work.__main__ as work
+work.do_job = lambda job, report: {"is_pipe": stat.S_ISFIFO(os.fstat(0).st_mode)}
+work.Desk().work()
+"""
+
+
+def test_standard_input_is_not_the_pipe_that_a_thread_waits_on():
+    """On Windows, importing SciPy would hang if it were."""
+    request = json.dumps({"ask": "solve", "text": "", "name": "p"})
+    with subprocess.Popen([sys.executable, "-c", PROBE], stdin=PIPE, stdout=PIPE) as process:
+        process.stdin.write(f"{request}\n".encode())
+        process.stdin.flush()
+        assert json.loads(process.stdout.readline()) == {"answer": {"is_pipe": False}}
+    assert process.returncode == 0

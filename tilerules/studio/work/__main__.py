@@ -5,11 +5,10 @@ import json
 import os
 import queue
 import signal
-import sys
 import threading
 import time
 import traceback
-from typing import NoReturn
+from typing import BinaryIO, NoReturn
 
 from tilerules.base.errors import InputError, MissingExtraError
 from tilerules.studio import requests
@@ -21,11 +20,26 @@ from tilerules.studio.work.worker import CANCELLED
 _REPORT_SECONDS = 0.1
 
 
+def _take_standard_input() -> BinaryIO:
+    """The pipe of requests, moved to a descriptor of its own. Standard input is left empty.
+
+    A thread waits on this pipe all the time. On Windows, any other use of the pipe must then wait
+    too, and loading SciPy's libraries, as numba does, looks at standard input. So the process would
+    hang until the next request. See https://github.com/numpy/numpy/issues/24290.
+    """
+    pipe = os.fdopen(os.dup(0), "rb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    return pipe
+
+
 class Desk:
     def __init__(self) -> None:
         # Whatever a library prints goes to standard error, and so cannot spoil a reply.
         self._replies = os.fdopen(os.dup(1), "w", encoding="ascii")
         os.dup2(2, 1)
+        self._requests = _take_standard_input()
         self._inbox: queue.SimpleQueue[Request] = queue.SimpleQueue()
         self._run: LiveRun | None = None
         self._reported = 0.0
@@ -41,7 +55,7 @@ class Desk:
         os._exit(0)
 
     def _listen(self) -> NoReturn:
-        for line in sys.stdin.buffer:
+        for line in self._requests:
             request = parse_request(json.loads(line))
             if isinstance(request, requests.Cancel):
                 _thread.interrupt_main()
