@@ -75,7 +75,7 @@ class Session:
                 suffix, content = await asyncio.to_thread(example_file, request.example)
                 return {"answer": {"suffix": suffix, "content": base64.b64encode(content).decode()}}
             case requests.Read():
-                return {"answer": await asyncio.to_thread(_read, request)}
+                return {"answer": await asyncio.to_thread(_read, request, self._opened)}
             case requests.StartRun():
                 return await self._start(request, send)
             case requests.Job():
@@ -126,9 +126,12 @@ def _numbered(message: str) -> tuple[int, object]:
     return data.pop("id"), data
 
 
-def _read(request: requests.Read) -> Answer:
+def _read(request: requests.Read, opened: GalleryEntry) -> Answer:
     change, text = request.change, request.text
     if isinstance(change, requests.Learn):
         learnt = learn_again(text, request.name, change)
         return read(learnt.text, request.name) | {"example": learnt.example.model_dump()}
-    return read(edited(text, change) if change else text, request.name)
+    answer = read(edited(text, change) if change else text, request.name)
+    if (error := answer.get("error")) and error["message"] in opened.true_errors:
+        error |= {"message": opened.true_errors[error["message"]], "tile": None}
+    return answer

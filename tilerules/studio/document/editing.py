@@ -15,18 +15,22 @@ from tilerules.model.values import Sign, Signs
 from tilerules.studio import requests
 from tilerules.studio.document.form import parsed, tile_forms
 from tilerules.studio.document.loading import check_size, load_text
-from tilerules.studio.document.toml_text import with_key, with_new_tile, without_tile
+from tilerules.studio.document.sized_keys import resized, with_sized_keys
+from tilerules.studio.document.tile_names import with_tile_removed, with_tile_renamed
+from tilerules.studio.document.toml_text import with_key, with_new_tile
 from tilerules.studio.signs import CODES, from_sign_rows
 
 
 def edited(text: str, change: requests.Change) -> str:
     match change:
+        case requests.SetKey(key="name", tile=int(tile), value=str() | None as name):
+            return with_tile_renamed(text, tile, name)
         case requests.SetKey():
             return with_key(text, change.key, change.value, change.tile)
         case requests.DrawTile():
             return _drawn(text, change)
         case requests.RemoveTile():
-            return _kept_in_the_plane(text, without_tile(text, change.tile))
+            return _kept_in_the_plane(text, with_tile_removed(text, change.tile))
         case requests.PaintField():
             return _painted(text, change)
         case requests.Unpin():
@@ -36,9 +40,7 @@ def edited(text: str, change: requests.Change) -> str:
 
 def with_field(text: str, signs: Signs) -> str:
     """`text` with its field given by one map or, if every cell is ordinary, by its size."""
-    if _stated_axes(text) < signs.ndim:
-        # The map that gave the other axes may be about to go.
-        text = with_key(text, "dimensions", signs.ndim)
+    text = _with_axes(text, signs.ndim)
     plain = bool((signs == ORDINARY).all())
     for key in ("mask", "pins", "map" if plain else "size"):
         text = with_key(text, key, None)
@@ -46,6 +48,14 @@ def with_field(text: str, signs: Signs) -> str:
         return with_key(text, "size", _size_value(signs.shape))
     rows = to_rows(signs, SIGNS)
     return with_key(text, "map", list(map(_drawing, rows)) if signs.ndim == 3 else _drawing(rows))
+
+
+def with_files_drawn(text: str, problem: tr.Problem) -> str:
+    """`text`, with drawings in place of the files that its `problem` was read from."""
+    grid = problem.grid()
+    text = with_sized_keys(_with_axes(text, problem.dimensions), problem, grid.shape)
+    drawn = problem.map or isinstance(problem.mask, DrawnMask)
+    return with_field(text, signs_of(grid)) if drawn else text
 
 
 def signs_of(grid: Grid) -> Signs:
@@ -80,6 +90,11 @@ def _drawn(text: str, change: requests.DrawTile) -> str:
     if change.tile is None:
         return with_new_tile(text, {"pixels": pixels})
     return _kept_in_the_plane(text, with_key(text, "pixels", pixels, change.tile))
+
+
+def _with_axes(text: str, axes: int) -> str:
+    """The drawing that gave the field more axes than the tiles have may be about to change."""
+    return with_key(text, "dimensions", axes) if _stated_axes(text) < axes else text
 
 
 def _kept_in_the_plane(before: str, after: str) -> str:
@@ -122,9 +137,9 @@ def _resized(text: str, size: str) -> str:
         problem = load_text(text, "")
     shape = parse_size(size, problem.dimensions if problem else size.lower().count("x") + 1)
     check_size(shape)
-    if problem is None or not (problem.map or problem.pins or isinstance(problem.mask, DrawnMask)):
+    if problem is None:
         return with_key(text, "size", _size_value(shape))
-    old, new = signs_of(problem.grid()), np.full(shape, ORDINARY, dtype=Sign)
-    shared = tuple(map(slice, map(min, old.shape, shape)))
-    new[shared] = old[shared]
-    return with_field(text, new)
+    text = with_sized_keys(text, problem, shape)
+    if problem.map or problem.pins or isinstance(problem.mask, DrawnMask):
+        return with_field(text, resized(signs_of(problem.grid()), shape, ORDINARY))
+    return with_key(_with_axes(text, len(shape)), "size", _size_value(shape))

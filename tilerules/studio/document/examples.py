@@ -64,7 +64,10 @@ def learn_again(text: str, name: str, change: Learn) -> Learnt:
 
 
 def learnt_text(shown: PageExample, name: str, before: str = "", *, keep_pins: bool = True) -> str:
-    """The learnt problem's text. It keeps the size, boundary and map of the problem `before`."""
+    """The learnt problem's text. It keeps what the problem `before` says of its field.
+
+    Without `keep_pins` the values have a new meaning, so all that names a value is dropped.
+    """
     example = _example_of(shown)
     if not example.field.any():
         raise tr.InputError("the example would be all background; leave a cell of another colour")
@@ -79,8 +82,11 @@ def learnt_text(shown: PageExample, name: str, before: str = "", *, keep_pins: b
     signs = signs_of(old.grid())
     kept = list(example.palette.by_value) if keep_pins else []
     signs[(signs >= 0) & ~np.isin(signs, kept)] = ORDINARY
-    if old.boundary != problem.boundary:
-        problem = problem.replace(boundary=old.boundary)
+    own = {"boundary": old.boundary, "reward": old.reward}
+    if keep_pins:
+        own |= {"connected": old.connected, "limits": tuple(x for x in old.limits if x.values)}
+    if changes := {key: value for key, value in own.items() if value != getattr(problem, key)}:
+        problem = problem.replace(**changes)
     return with_field(tr.dumps(problem), signs)
 
 

@@ -23,14 +23,17 @@ from tilerules.studio.document.notices import notices
 from tilerules.studio.requests import Answer, error_data
 from tilerules.studio.signs import SIGN_OF, to_sign_rows
 
-_PROBLEM_KEYS = ("goal", "cover", "boundary", "lattice", "gaps", "solid", "sight", "size")
+_PROBLEM_KEYS = (
+    *("goal", "cover", "boundary", "lattice", "gaps", "solid", "sight", "size"),
+    "connected",
+)
 _TILE_KEYS = ("symmetry", "weight", "count", "inside")
 _MOST_TILES = 64
 _SAMPLE_WINDOWS = 16
 # What can change while the pattern on screen still makes a good start.
 _PAINTED_KEYS = ("map", "pins", "mask", "size", "palette")
 _DEEPEST = 4
-_MOST_KEYS = 24  # More than a problem has; finding each takes a pass over the text.
+_MOST_KEYS = 32  # More than a problem has; finding each takes a pass over the text.
 
 
 def read(text: str, name: str) -> Answer:
@@ -59,11 +62,20 @@ def form_of(data: dict[str, Any]) -> Answer:
     """Windows are learnt and not painted one by one, so they are not listed."""
     keys = _plain_keys(data, _PROBLEM_KEYS)
     shown = [] if keys.get("cover") == "windows" else tile_forms(data)
-    return {"tiles": shown, "unshown": len(_tiles(data)) - len(shown), **keys}
+    if "reward" in data:
+        # A grid of rewards is not sent, since no control can show it.
+        keys["reward"] = data["reward"] if isinstance(data["reward"], int) else "?"
+    return {"tiles": shown, "unshown": len(tables_in(data, "tiles")) - len(shown), **keys}
 
 
 def tile_forms(data: dict[str, Any]) -> list[Answer]:
-    return [_tile_form(tile) for tile in _tiles(data)[:_MOST_TILES]]
+    return [_tile_form(tile) for tile in tables_in(data, "tiles")[:_MOST_TILES]]
+
+
+def tables_in(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    """The tables that a key lists. Whatever else it lists counts as an empty one."""
+    listed = data[key] if isinstance(data.get(key), list) else []
+    return [_folded(table) if isinstance(table, dict) else {} for table in listed]
 
 
 def palette_data(palette: Palette) -> Answer:
@@ -86,12 +98,6 @@ def _tile_form(tile: dict[str, Any]) -> Answer:
 
 def _folded(table: dict[str, Any]) -> dict[str, Any]:
     return {fold(key): value for key, value in table.items()}
-
-
-def _tiles(data: dict[str, Any]) -> list[dict[str, Any]]:
-    tiles = data.get("tiles")
-    listed = tiles if isinstance(tiles, list) else []
-    return [_folded(tile) if isinstance(tile, dict) else {} for tile in listed]
 
 
 def _plain_keys(table: dict[str, Any], keys: tuple[str, ...]) -> Answer:
@@ -127,7 +133,8 @@ def _tile_at(text: str, data: dict[str, Any], line: int) -> int | None:
     def start_of(*path: str | int) -> int:
         return line_of(plain, path) or 0
 
-    tile = bisect.bisect(range(len(_tiles(data))), line, key=partial(start_of, "tiles")) - 1
+    tiles = range(len(tables_in(data, "tiles")))
+    tile = bisect.bisect(tiles, line, key=partial(start_of, "tiles")) - 1
     if tile < 0:
         return None
     start = start_of("tiles", tile)

@@ -1,7 +1,6 @@
 """The problems and examples that the page can start from."""
 
 import base64
-import contextlib
 import tempfile
 from dataclasses import dataclass, field
 from functools import cache
@@ -22,9 +21,11 @@ from tilerules.files.images import IMAGE_SUFFIXES
 from tilerules.files.library import find_problem, is_example, shipped_problems
 from tilerules.files.shipped import ExampleFile, shipped_examples
 from tilerules.files.text import decode, read_text
-from tilerules.studio.document.editing import signs_of, with_field
+from tilerules.studio.document.editing import with_files_drawn
 from tilerules.studio.document.examples import learn_file, learnt_text
 from tilerules.studio.document.form import form_of, parsed
+from tilerules.studio.document.loading import check_size
+from tilerules.studio.document.notices import notices
 from tilerules.studio.requests import Answer, Decode, PageExample
 from tilerules.studio.signs import CODES
 
@@ -66,9 +67,12 @@ class GalleryEntry:
     text: str
     example: PageExample | None = None
     notes: list[str] = field(default_factory=list)
+    true_errors: dict[str, str] = field(default_factory=dict)
+    """The page reads no file, so its error may hide one in a file. This has the latter for it."""
 
     def to_data(self) -> Answer:
-        return vars(self) | {"example": self.example and self.example.model_dump()}
+        example = self.example and self.example.model_dump()
+        return {"name": self.name, "text": self.text, "example": example, "notes": self.notes}
 
 
 def entry_of(source: str | None) -> GalleryEntry:
@@ -83,11 +87,23 @@ def entry_of(source: str | None) -> GalleryEntry:
     text = read_text(path, limits.STUDIO_FILE_BYTES)
     try:
         tr.loads(text)
-    except tr.InputError:
-        # The page's text can name no file, so a map or mask beside this one is drawn into it.
-        with contextlib.suppress(tr.InputError):
-            text = with_field(text, signs_of(tr.load(path).grid()))
+    except tr.InputError as refusal:
+        return _with_its_files(path, text, refusal)
     return GalleryEntry(path.stem, text)
+
+
+def _with_its_files(path: Path, text: str, refusal: tr.InputError) -> GalleryEntry:
+    """The page's text can name no file, so those beside this one are drawn into it."""
+    try:
+        with notices() as notes:
+            problem = tr.load(path)
+        check_size(problem.grid().shape)
+        return GalleryEntry(path.stem, with_files_drawn(text, problem), notes=notes)
+    except tr.InputError as error:
+        if error.message == refusal.message:
+            return GalleryEntry(path.stem, text)
+        true_error = f"{error.message}. Then start the studio again, so that it reads the files"
+        return GalleryEntry(path.stem, text, true_errors={refusal.message: true_error})
 
 
 def gallery(opened: GalleryEntry) -> Answer:

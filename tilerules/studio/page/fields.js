@@ -16,13 +16,15 @@ function fill(input, value) {
   if (input.dataset.typing === undefined) input.value = value;
 }
 
-function typedInput(properties, onchange) {
+// An input that is left empty changes nothing, unless it `mayBeEmpty`.
+function typedInput(properties, onchange, { mayBeEmpty = false } = {}) {
   const input = element("input", properties);
   input.oninput = () => (input.dataset.typing = "");
   input.onchange = input.onblur = () => {
     if (input.dataset.typing === undefined) return;
     delete input.dataset.typing;
-    if (input.value.trim() && input.reportValidity()) onchange(input.value.trim());
+    const typed = input.value.trim();
+    if ((typed || mayBeEmpty) && input.reportValidity()) onchange(typed);
   };
   return input;
 }
@@ -49,17 +51,43 @@ export function flag(label, title, set) {
   return { root, show: (value) => (box.checked = value === true) };
 }
 
-export function wholeNumber(label, usual, set, range = {}) {
-  const properties = { type: "number", ariaLabel: label, step: 1, ...range };
+export function wholeNumber(label, usual, set, more = {}) {
+  const properties = { type: "number", ariaLabel: label, step: 1, ...more };
   const root = typedInput(properties, (typed) =>
     set(Number(typed) === usual ? null : Number(typed)),
   );
-  return { root, show: (value = usual) => fill(root, value) };
+  function show(value = usual) {
+    root.placeholder = Number.isInteger(value) ? "" : "TOML";
+    fill(root, Number.isInteger(value) ? value : "");
+  }
+  return { root, show };
 }
 
 export function words(label, set) {
   const root = typedInput({ type: "text", ariaLabel: label }, set);
   return { root, show: (value = "") => fill(root, value) };
+}
+
+export function optionalWords(label, title, set) {
+  const properties = { type: "text", ariaLabel: label, title, placeholder: "none" };
+  const root = typedInput(properties, (typed) => set(typed || null), { mayBeEmpty: true });
+  return { root, show: (value) => fill(root, value ?? "") };
+}
+
+// One value of a cell, or several with commas or spaces between them.
+export function values(label, title, set) {
+  const { root } = optionalWords(label, title, (typed) => {
+    const listed = typed?.match(/\d+/g).map(Number) ?? null;
+    set(listed?.length === 1 ? listed[0] : listed);
+  });
+  root.pattern = String.raw`\s*\d[\d,\s]*`;
+  function show(value = []) {
+    const listed = [value].flat();
+    const plain = listed.every(Number.isInteger);
+    root.placeholder = plain ? "none" : AS_WRITTEN;
+    fill(root, plain ? listed.join(", ") : "");
+  }
+  return { root, show };
 }
 
 // A count of the problem language: a number, { min } or { max }. `named` gives some a name.

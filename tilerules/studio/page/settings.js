@@ -1,6 +1,6 @@
 // The problem's own keys, and the notes on what it probably means.
 import { byId, element, quietButton, sentence } from "./dom.js";
-import { choice, count, flag, labelled, words } from "./fields.js";
+import { choice, count, flag, labelled, values, wholeNumber, words } from "./fields.js";
 
 export function setUpSettings(work) {
   const setter = (key) => (value) => work.change({ change: "set", key, value });
@@ -13,15 +13,21 @@ export function setUpSettings(work) {
     gaps: flag("gaps", "Empty cells need no cover", setter("gaps")),
     solid: flag("solid", "Tiles are pieces, which share no kernel cell", setter("solid")),
     sight: flag("sight", "Walls hide what lies behind them", setter("sight")),
+    connected: values("Connected", "Values whose cells must hang together", setter("connected")),
+    reward: wholeNumber("Reward", 0, setter("reward"), { title: "The score for a covered cell" }),
   };
   const flags = [keys.gaps, keys.solid, keys.sight].map((each) => each.root);
   const first = [...labelled("Goal", keys.goal), ...labelled("Cover", keys.cover)];
-  const last = labelled("", element("span", { className: "flags" }, ...flags));
+  const last = [
+    ...labelled("Reward", keys.reward),
+    ...labelled("", element("span", { className: "flags" }, ...flags)),
+  ];
   for (const part of [...first, ...last, keys.lattice.root]) part.classList.add("unless-learnt");
   byId("settings").append(
     ...first,
     ...labelled("Size", size, keys.lattice),
     ...labelled("Boundary", keys.boundary),
+    ...labelled("Connected", keys.connected),
     ...last,
   );
 

@@ -1,6 +1,6 @@
 // The brushes, and a card for each tile.
 import { byId, element, press, quietButton, sentence, showText, swatch } from "./dom.js";
-import { choice, count, flag, labelled, SYMMETRIES, wholeNumber } from "./fields.js";
+import { choice, count, flag, labelled, optionalWords, SYMMETRIES, wholeNumber } from "./fields.js";
 import { isLayered, looks, preview, resized, trimmed, VALUE_SIGNS, withHull } from "./pixels.js";
 import { TilePainter } from "./tile-painter.js";
 
@@ -76,6 +76,7 @@ function tileCard(work, tile) {
   const height = wholeNumber("Rows", null, (n) => draw(resized(rows, n, rows[0].length)), SIDES);
   const width = wholeNumber("Columns", null, (n) => draw(resized(rows, rows.length, n)), SIDES);
   const keys = {
+    name: optionalWords("Name", "What cover-by and limits call this tile", setter("name")),
     symmetry: choice("Symmetry", SYMMETRIES, setter("symmetry")),
     weight: wholeNumber("Weight", 1, setter("weight")),
     count: count("Count", { "any number": null, forbidden: 0 }, setter("count")),
@@ -98,6 +99,7 @@ function tileCard(work, tile) {
     element(
       "div",
       { className: "fields" },
+      ...labelled("Name", keys.name),
       ...size,
       ...labelled("Symmetry", keys.symmetry),
       ...labelled("Count", keys.count),
