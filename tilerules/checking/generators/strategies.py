@@ -12,15 +12,16 @@ from hypothesis.extra.numpy import arrays
 
 from tilerules.base.checks import choose
 from tilerules.base.errors import InputError
-from tilerules.checking.field_sizes import fitting_grid
+from tilerules.checking.field_sizes import fitting_grid, with_fixed_sides
 from tilerules.checking.generators import support
+from tilerules.checking.generators.draws import counts, rarely
+from tilerules.checking.generators.layout_keys import LAYOUT_FEATURES, with_layout_keys
 from tilerules.checking.generators.valid_patterns import builder
 from tilerules.files.library import ProblemSource, load
 from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Field, Grid, Size
 from tilerules.model.fields.masks import OUTLINES
-from tilerules.model.lattice import NEIGHBOURHOODS, SYMMETRIES
-from tilerules.model.numbers import Range
+from tilerules.model.lattice import NEIGHBOURHOODS, SYMMETRIES, box
 from tilerules.model.pixels import DONT_CARE, REACH
 from tilerules.model.problem import Problem
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
@@ -35,11 +36,21 @@ from tilerules.model.values import Sign, Signs
 Features = str | Iterable[str]
 CELLWISE_FEATURES = ("reach", "cover", "weight", "count", "inside", "map")
 FEATURES = (*CELLWISE_FEATURES, "solid", "sight")
+# "all" leaves out these and the layout keys, so that a test which names it stays the same test.
+LEARNING_FEATURES = ("windows", "frequency", "any")
+_GROUPS = {
+    "all": FEATURES,
+    "cellwise": CELLWISE_FEATURES,
+    "learning": LEARNING_FEATURES,
+    "layout": LAYOUT_FEATURES,
+}
 
 # By dimensions. Larger fields hold more tiles, but make each example slower.
 _LONGEST_SIDE = {1: 16, 2: 7, 3: 4}
 # Many sizes have no valid pattern. Trying more of them discards fewer examples.
 _SIZES_TRIED = 8
+# The side of the example that windows are cut from. A larger one gives more tiles.
+_EXAMPLE_SIDE = {1: 6, 2: 3, 3: 2}
 
 
 @st.composite
@@ -53,7 +64,8 @@ def tiles(
 ) -> Tile:
     """Tiles with a kernel, in the colours 1 to `colours`, with don't cares and any symmetry.
 
-    Of the `features` that `problems` takes, "reach", "weight", "count" and "inside" apply.
+    Of the `features` that `problems` takes, "reach", "weight", "count", "inside" and "frequency"
+    apply.
     """
     wanted = _parse_features(features)
     shape = draw(st.tuples(*[st.integers(1, max_side)] * dimensions))
@@ -62,8 +74,7 @@ def tiles(
         signs += [REACH] * 3
     pixels = draw(arrays(Sign, shape, elements=st.sampled_from(signs), fill=st.nothing()))
     pixels.flat[draw(st.integers(0, pixels.size - 1))] = draw(st.integers(1, colours))
-    choices = {"weight": st.integers(-3, 5), "count": _counts(1), "inside": st.just(True)}
-    terms = {key: draw(each) for key, each in choices.items() if key in wanted and _rarely(draw)}
+    terms = _terms(draw, wanted)
     return Tile(pixels, draw(st.sampled_from(SYMMETRIES)), **terms)
 
 
@@ -78,8 +89,9 @@ def problems(
 ) -> Problem:
     """Problems, each with a small size of its own that suits its mask and pins.
 
-    They may also use the `features` named, from FEATURES. "all" names them all, and "cellwise"
-    those that stages which change single cells apply to.
+    They may also use the `features` named, singly or by group: "all" names FEATURES, "cellwise"
+    those of them that stages which change single cells apply to, "learning" LEARNING_FEATURES,
+    and "layout" LAYOUT_FEATURES.
     """
     wanted = _parse_features(features)
     axes = dimensions or draw(st.sampled_from([2, 2, 1, 3]))
@@ -87,37 +99,32 @@ def problems(
     side = min(max_side, 2) if axes == 3 and not dimensions else max_side
     shapes = tiles(axes, max_side=side, colours=draw(st.integers(1, colours)), features=wanted)
     drawn = draw(st.lists(shapes, min_size=1, max_size=2))
-    if _rarely(draw):
+    if rarely(draw):
         blank = np.zeros(draw(st.tuples(*[st.integers(1, 2)] * axes)), dtype=Sign)
-        count = draw(_counts(0)) if "count" in wanted and _rarely(draw) else None
-        drawn.append(Tile(blank, count=count, inside="inside" in wanted and _rarely(draw)))
-    if "count" in wanted and _rarely(draw):
+        count = draw(counts(0)) if "count" in wanted and rarely(draw) else None
+        drawn.append(Tile(blank, count=count, inside="inside" in wanted and rarely(draw)))
+    if "count" in wanted and rarely(draw):
         banned = draw(shapes)
         drawn.append(Tile(banned.pixels, banned.symmetry, count=0, inside=banned.inside))
     settings = {
         "dimensions": axes,
-        "lattice": "hex" if axes == 2 and _rarely(draw) else "square",
+        "lattice": "hex" if axes == 2 and rarely(draw) else "square",
         "boundary": draw(st.tuples(*[st.sampled_from(["cyclic", "fixed"])] * axes)),
         "goal": draw(st.sampled_from(["max", "min"])),
         "gaps": draw(st.booleans()),
         "size": draw(_shapes(axes, _LONGEST_SIDE[axes])),
-        "solid": "solid" in wanted and _rarely(draw),
+        "solid": "solid" in wanted and rarely(draw),
     }
+    if "any" in wanted and rarely(draw):
+        settings["goal"] = "any"
+    if "windows" in wanted and rarely(draw):
+        drawn = _windows(draw, axes, side, colours, wanted)
+        settings |= {"cover": "windows", "gaps": False, "solid": False}
     problem = _without_clashes(drawn, settings)
-    if "cover" in wanted and _rarely(draw):
-        table = st.dictionaries(st.sampled_from(problem.values), _counts(0), min_size=1)
-        problem = problem.replace(cover=draw(_counts(0) | table))
-    if "map" in wanted and _rarely(draw):
-        flat = (problem.lattice, axes) == ("square", 2)
-        sight = "sight" in wanted and flat and draw(st.booleans())
-        return problem.replace(map=_map(draw, problem), sight=sight)
-    if _rarely(draw):
-        problem = _masked(draw, problem)
-    if _rarely(draw):
-        cells = st.sampled_from(list(problem.grid().cells()))
-        pins = st.dictionaries(cells, st.sampled_from(problem.values), min_size=1, max_size=2)
-        problem = problem.replace(pins=draw(pins))
-    return problem
+    if "cover" in wanted and not problem.windows and rarely(draw):
+        table = st.dictionaries(st.sampled_from(problem.values), counts(0), min_size=1)
+        problem = problem.replace(cover=draw(counts(0) | table))
+    return with_layout_keys(draw, _with_field(draw, problem, wanted), wanted)
 
 
 @st.composite
@@ -161,14 +168,14 @@ def conditions(problem: ProblemSource) -> st.SearchStrategy[Condition]:
         st.tuples(*[st.integers(-2, 2)] * problem.dimensions), min_size=1, max_size=4
     )
     leaves: st.SearchStrategy[Condition] = st.one_of(
-        st.builds(Hits, _counts(0), value=st.none() | value),
+        st.builds(Hits, counts(0), value=st.none() | value),
         st.builds(State, states),
         st.builds(
             Neighbours,
             st.sampled_from(NEIGHBOURHOODS) | offsets,
             state=st.none() | states,
-            hits=st.none() | _counts(0),
-            count=_counts(0),
+            hits=st.none() | counts(0),
+            count=counts(0),
         ),
     )
     return st.recursive(
@@ -196,18 +203,56 @@ def rules(draw: st.DrawFn, problem: ProblemSource, *, place: bool = False) -> Ru
         st.builds(GapNoise, p=_probabilities()),
     )
     stages = draw(st.lists(stage, max_size=3))
-    if not stages or not _rarely(draw):
-        stages.insert(draw(st.integers(0, len(stages))) if _rarely(draw) else 0, Adjust())
+    if not stages or not rarely(draw):
+        stages.insert(draw(st.integers(0, len(stages))) if rarely(draw) else 0, Adjust())
     if place:
         stages.insert(draw(st.integers(0, len(stages))), draw(_places()))
     return Rule(stages, draw(st.sampled_from(["minimal", "full", 3, 1])))
 
 
 def _parse_features(features: Features) -> set[str]:
-    groups = {name: (name,) for name in FEATURES} | {"all": FEATURES, "cellwise": CELLWISE_FEATURES}
+    groups = {name: (name,) for group in _GROUPS.values() for name in group} | _GROUPS
     groups["sight"] += ("map",)
     listed = [features] if isinstance(features, str) else features
     return {each for name in listed for each in groups[choose("feature", name, groups)]}
+
+
+def _terms(draw: st.DrawFn, wanted: set[str]) -> dict[str, Any]:
+    """Keywords for a `Tile`."""
+    choices = {
+        "weight": st.integers(-3, 5),
+        "count": counts(1),
+        "inside": st.just(True),
+        "frequency": st.sampled_from([2, 0.5, 10]),
+    }
+    return {key: draw(each) for key, each in choices.items() if key in wanted and rarely(draw)}
+
+
+def _windows(draw: st.DrawFn, axes: int, side: int, colours: int, wanted: set[str]) -> list[Tile]:
+    """The windows of a tiny example that wraps round, so that they can fill a field of any size."""
+    shape = draw(_shapes(axes, _EXAMPLE_SIDE[axes]))
+    example = draw(arrays(Sign, shape, elements=st.integers(0, colours), fill=st.nothing()))
+    example.flat[0] = draw(st.integers(1, colours))
+    window = draw(_shapes(axes, side))
+    wrapped = np.pad(example, [(0, length - 1) for length in window], mode="wrap")
+    found = (wrapped[box(corner, window)] for corner in np.ndindex(shape))
+    distinct = {pixels.tobytes(): pixels for pixels in found}
+    return [Tile(pixels, **_terms(draw, wanted)) for pixels in distinct.values()]
+
+
+def _with_field(draw: st.DrawFn, problem: Problem, wanted: set[str]) -> Problem:
+    """Sometimes with a map, or else with a mask or pins."""
+    if "map" in wanted and rarely(draw):
+        can_see = (problem.lattice, problem.dimensions) == ("square", 2) and not problem.windows
+        sight = "sight" in wanted and can_see and draw(st.booleans())
+        return problem.replace(map=_map(draw, problem), sight=sight)
+    if rarely(draw):
+        problem = _masked(draw, problem)
+    if rarely(draw):
+        cells = st.sampled_from(list(problem.grid().cells()))
+        pins = st.dictionaries(cells, st.sampled_from(problem.values), min_size=1, max_size=2)
+        problem = problem.replace(pins=draw(pins))
+    return problem
 
 
 def _without_clashes(drawn: list[Tile], settings: dict[str, Any]) -> Problem:
@@ -226,10 +271,6 @@ def _map(draw: st.DrawFn, problem: Problem) -> Signs:
     one_cell = draw(st.sampled_from([maps.ORDINARY, maps.OPTIONAL]))
     signs.flat[draw(st.integers(0, signs.size - 1))] = one_cell
     return signs
-
-
-def _rarely(draw: st.DrawFn) -> bool:
-    return draw(st.integers(0, 3)) == 3
 
 
 def _shapes(dimensions: int, longest: int) -> st.SearchStrategy[tuple[int, ...]]:
@@ -252,13 +293,7 @@ def _grid(draw: st.DrawFn, problem: Problem, size: Size | None) -> Grid:
         return problem.grid(size)
     span = max(max(tile.shape) for tile in problem.tiles)
     shape = draw(_shapes(problem.dimensions, max(_LONGEST_SIDE[problem.dimensions], span + 2)))
-    return fitting_grid(problem, shape) or problem.grid()
-
-
-def _counts(least: int) -> st.SearchStrategy[Any]:
-    small = st.integers(least, 4)
-    spans = st.builds(lambda low, more: Range(low, low + more), small, small)
-    return small | st.lists(small, min_size=2, max_size=3) | st.builds(Range, small) | spans
+    return fitting_grid(problem, with_fixed_sides(problem, shape)) or problem.grid()
 
 
 def _places() -> st.SearchStrategy[Place]:

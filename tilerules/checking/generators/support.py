@@ -12,6 +12,7 @@ _FOR_FIELDS = frozenset(
         *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
         *(features.WEIGHTS, features.COUNTS, features.FORBIDDEN_TILES, features.INSIDE),
         *(features.COVER_LEVELS, features.SOLID, features.SIGHT, features.WINDOWS),
+        *(features.CONNECTED, features.COVER_BY, features.LIMITS, features.REWARD),
         features.ANY_GOAL,
     }
 )

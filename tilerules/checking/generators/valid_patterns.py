@@ -3,7 +3,8 @@
 A *requirement* is a cell's demand, a count, or the ban on a forbidden placement. A *draft* has
 decided some cells and placements. It stands for the pattern in which all other cells are 0 and no
 other piece is laid. Of the requirements that this pattern misses, the search takes the one with the
-fewest choices that could meet it, and tries each choice in turn.
+fewest choices that could meet it, and tries each choice in turn. Once none is missed, it decides
+further cells until each group of `connected` is in one piece; see `joining.py`.
 
 A set of placements is an integer, with one bit for each.
 """
@@ -12,12 +13,14 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from tilerules.analysis.cover import analyse
-from tilerules.constraints.features import ANY_GOAL, TABULATED, require_support
+from tilerules.checking.generators.joining import Decision, Joining
+from tilerules.constraints.features import ANY_GOAL, CONNECTED, REWARD, TABULATED, require_support
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, orbit_labels, paint, pixel_count
 from tilerules.constraints.lowering import Constraints, lower
@@ -25,8 +28,8 @@ from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.numbers import NumberSet, number_set
 from tilerules.model.problem import Problem
 
-# The search reads nothing but an `Instance` of the whole field, and ignores the goal.
-SUPPORTED = TABULATED | {ANY_GOAL}
+# The search reads an `Instance` of the whole field and the groups. It ignores goal and score.
+SUPPORTED = TABULATED | {ANY_GOAL, CONNECTED, REWARD}
 
 # Beyond these, the search's tables take too long to make: pixels of placements, and bits in sets.
 _MOST_PIXELS, _MOST_BITS = 2**20, 2**26
@@ -47,23 +50,33 @@ class Built(NamedTuple):
 
 @dataclass(frozen=True)
 class _Requirement:
-    """`by_amount[k]` are the placements that add more than k to its level.
+    """`by_amount` has the placements that add each amount to its level, which may be negative.
 
     `subject` is the label of the cell that it is about, and `allowed` the levels for each value.
     """
 
-    by_amount: list[int]
+    by_amount: Mapping[int, int]
     subject: int
     allowed: Mapping[int, NumberSet]
 
     def level(self, placements: int) -> int:
-        return sum((placements & layer).bit_count() for layer in self.by_amount)
+        return sum(
+            amount * (placements & own).bit_count() for amount, own in self.by_amount.items()
+        )
+
+    @cached_property
+    def raising(self) -> int:
+        return sum(own for amount, own in self.by_amount.items() if amount > 0)
+
+    @cached_property
+    def lowering(self) -> int:
+        return sum(own for amount, own in self.by_amount.items() if amount < 0)
 
 
 class _Remedies(NamedTuple):
     """What could meet a requirement: a set of placements, and a number of other choices."""
 
-    raising: int
+    placements: int
     others: int
 
 
@@ -105,20 +118,17 @@ class _Backtracker:
         self._kernels = [{cell for cell, value in row.items() if value} for row in self._needs]
         # For each cell: the placements that need any value there, and those that need each one.
         self._using = [_bits(row) for row in users]
-        self._needing = [_by_value(row) for row in users]
+        self._needing = [_grouped(row) for row in users]
         # For each cell, the placements that its colour may complete unasked.
         self._forming = [
             _bits(p for p in row if row[p] and not instance.chosen[p]) for row in users
         ]
+        self._groups = [Joining(constraints, grid, group) for group in constraints.groups]
         self._requirements: list[_Requirement] = []
         self._met_by: dict[int, list[int]] = defaultdict(list)
         self._about: dict[int, list[int]] = defaultdict(list)
         for index, (amounts, subject, allowed) in enumerate(_requirements(instance)):
-            by_amount = [
-                _bits(p for p, amount in amounts.items() if amount > k)
-                for k in range(max(amounts.values(), default=1))
-            ]
-            self._requirements.append(_Requirement(by_amount, subject, allowed))
+            self._requirements.append(_Requirement(_grouped(amounts), subject, allowed))
             self._about[subject].append(index)
             for placement in amounts:
                 self._met_by[placement].append(index)
@@ -150,11 +160,16 @@ class _Backtracker:
         while stack and work > 0:
             if (found := next(stack[-1], None)) is None:
                 stack.pop()
-            elif not found.missed:
-                return found, False
-            else:
-                work -= min(len(found.missed), 100) + 20
+                continue
+            work -= min(len(found.missed), 100) + 20
+            if not all(group.is_possible(found.values) for group in self._groups):
+                continue
+            if found.missed:
                 stack.append(self._branches(found, rng))
+            elif decision := self._decision_to_join(found):
+                stack.append(self._each_value(found, decision, rng))
+            else:
+                return found, False
         return None, not stack
 
     def _with_extras(self, draft: _Draft, rng: random.Random) -> _Draft:
@@ -170,10 +185,10 @@ class _Backtracker:
     def _branches(self, draft: _Draft, rng: random.Random) -> Iterator[_Draft]:
         missed, absent = draft.missed, draft.open & ~draft.present
         index = min(
-            missed, key=lambda n: (missed[n].raising & absent).bit_count() + missed[n].others
+            missed, key=lambda n: (missed[n].placements & absent).bit_count() + missed[n].others
         )
-        raising, others = self._choices(draft, self._requirements[index])
-        placements = list(_members(raising & absent))
+        helping, others = self._choices(draft, self._requirements[index])
+        placements = list(_members(helping & absent))
         rng.shuffle(placements)
         rng.shuffle(others)
         for placement in placements:
@@ -183,19 +198,34 @@ class _Backtracker:
         for choice in others:
             yield self._after(draft, choice)
 
+    def _decision_to_join(self, draft: _Draft) -> Decision | None:
+        return next(filter(None, (each.next_decision(draft.values) for each in self._groups)), None)
+
+    def _each_value(
+        self, draft: _Draft, decision: Decision, rng: random.Random
+    ) -> Iterator[_Draft]:
+        """The helpful values first."""
+        values = self._instance.constraints.values
+        for value in sorted(values, key=lambda v: (v not in decision.helpful, rng.random())):
+            yield self._after(draft, _Choice({decision.variable: value}))
+
     def _choices(self, draft: _Draft, requirement: _Requirement) -> tuple[int, list[_Choice]]:
         """To make one more placement, to spoil one, or to give the cell a value that suits."""
         allowed, level = self._candidates(draft, requirement), requirement.level(draft.present)
         choices = [
             _Choice({requirement.subject: v}) for v, levels in allowed.items() if level in levels
         ]
+        to_make = to_spoil = 0
         if any(levels.least < level for levels in allowed.values()):
-            covering = _members(requirement.by_amount[0] & draft.present)
-            cells = {cell for p in covering for cell in self._needs[p] if cell not in draft.values}
+            to_make, to_spoil = requirement.lowering, requirement.raising
+        if any(levels.most > level for levels in allowed.values()):
+            to_make, to_spoil = to_make | requirement.raising, to_spoil | requirement.lowering
+        if to_spoil:
+            present = _members(to_spoil & draft.present)
+            cells = {cell for p in present for cell in self._needs[p] if cell not in draft.values}
             colours = self._instance.constraints.values[1:]
             choices += [_Choice({cell: colour}) for cell in sorted(cells) for colour in colours]
-        higher = any(levels.most > level for levels in allowed.values())
-        return requirement.by_amount[0] if higher else 0, choices
+        return to_make, choices
 
     def _candidates(self, draft: _Draft, requirement: _Requirement) -> Mapping[int, NumberSet]:
         value = draft.values.get(requirement.subject)
@@ -228,8 +258,8 @@ class _Backtracker:
     def _close_full(self, draft: _Draft, indices: Iterable[int]) -> None:
         for requirement in (self._requirements[index] for index in indices):
             most = max(levels.most for levels in self._candidates(draft, requirement).values())
-            if requirement.level(draft.made) >= most:
-                draft.open &= ~requirement.by_amount[0]
+            if not requirement.lowering and requirement.level(draft.made) >= most:
+                draft.open &= ~requirement.raising
 
     def _review(self, draft: _Draft, indices: Iterable[int]) -> None:
         present = draft.present
@@ -240,8 +270,8 @@ class _Backtracker:
             if requirement.level(present) in requirement.allowed[value]:
                 draft.missed.pop(index, None)
             else:
-                raising, others = self._choices(draft, requirement)
-                draft.missed[index] = _Remedies(raising, len(others))
+                helping, others = self._choices(draft, requirement)
+                draft.missed[index] = _Remedies(helping, len(others))
 
     def _field(self, draft: _Draft) -> Field:
         values = np.zeros(self._instance.variables, dtype=np.uint8)
@@ -273,11 +303,11 @@ def _requirements(instance: Instance) -> Iterator[tuple[dict[int, int], int, dic
         yield {placement: 1}, _NO_SUBJECT, never
 
 
-def _by_value(needs: Mapping[int, int]) -> dict[int, int]:
-    """From the value that each placement needs to the set of placements that need each value."""
+def _grouped(numbers: Mapping[int, int]) -> dict[int, int]:
+    """From a number for each placement to the set of placements that have each number."""
     found: dict[int, int] = defaultdict(int)
-    for placement, value in needs.items():
-        found[value] |= 1 << placement
+    for placement, number in numbers.items():
+        found[number] |= 1 << placement
     return found
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from tilerules.base import limits
 from tilerules.checking.batches.field_batch import BatchTables, Chances, chances_from
-from tilerules.checking.field_sizes import fitting_grid
+from tilerules.checking.field_sizes import fitting_grid, has_one_size
 from tilerules.checking.subject.size_choice import (
     MOST_CELLS,
     choose_sizes,
@@ -17,7 +17,6 @@ from tilerules.constraints.lowering import lower
 from tilerules.engine.machine import non_cell_stage
 from tilerules.engine.scalar.support import MOST_VALUES
 from tilerules.model.fields.grid import Size, parse_size
-from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
 from tilerules.model.program import Program, program_of
@@ -33,7 +32,7 @@ _USUAL_CELLS = 256
 
 
 class RuleUnderTest:
-    """A rule and its problem. With a `size`, a map or a drawn mask, no other size is looked at."""
+    """A rule and its problem. If a `size` is given or a drawing fixes it, no other is looked at."""
 
     def __init__(
         self, problem: Problem, rule: Rule, size: Size | None, seed: int, effort: float
@@ -107,7 +106,7 @@ class RuleUnderTest:
 
 
 def _only_size(problem: Problem, size: Size | None) -> Offset | None:
-    if size is None and not problem.map and not isinstance(problem.mask, DrawnMask):
+    if size is None and not has_one_size(problem):
         return None
     shape = problem.grid().shape if size is None else parse_size(size, problem.dimensions)
     fix = "a rule is local, so a smaller size or mask shows the same faults"

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from tilerules.checking.batches.field_batch import BatchTables
-from tilerules.checking.field_sizes import fitting_grid, in_order, shapes_with
+from tilerules.checking.field_sizes import fitting_grid, in_order, shapes_with, with_fixed_sides
 from tilerules.model.lattice import Offset
 from tilerules.model.problem import Problem
 
@@ -39,7 +39,8 @@ def choose_sizes(
 def sampled_sizes(problem: Problem, only: Offset | None) -> list[Offset]:
     """The sizes for a rule that cannot be exhausted; on the tiny ones, tiles wrap or stick out."""
     tiny = ((side,) * problem.dimensions for side in (2, 3))
-    return [only] if only else _fitting(problem, [*tiny, *_larger(problem)])
+    shapes = (with_fixed_sides(problem, shape) for shape in [*tiny, *_larger(problem)])
+    return [only] if only else _fitting(problem, shapes)
 
 
 def extra_sizes(problem: Problem) -> list[Offset]:
@@ -96,7 +97,7 @@ def _larger(problem: Problem) -> Iterator[Offset]:
         yield (side,) * (problem.dimensions - 1) + (side + 1,)
     # Windows come by the hundred, and on a whole picture each run would take many seconds.
     if not problem.windows:
-        yield problem.size or problem.replace(pins=()).grid().shape
+        yield problem.size or problem.replace(pins=(), limits=()).grid().shape
 
 
 def _fitting(problem: Problem, shapes: Iterable[Offset]) -> list[Offset]:
