@@ -14,8 +14,8 @@ Numbers = NDArray[np.int64]
 class Outcomes(NamedTuple):
     """-1 stands for none: no valid pattern met, or a figure that the back end does not follow.
 
-    A score may be -1 too, so the tile count beside it says whether there is one. Without weights,
-    each array of scores is the array of tile counts itself.
+    A score may be -1 too, so the tile count beside it says whether there is one. Without weights
+    or a reward, each array of scores is the array of tile counts itself.
 
     `fields` and `best_fields` hold the flat patterns of the runs from `first_kept` on, as many as
     were asked for. `trace[run, k]` is the tile count after `k * trace_every` steps.
@@ -45,7 +45,7 @@ def blank_outcomes(runs: int, setup: Setup, steps: int, kept: range, trace_every
     cells = math.prod(setup.grid.shape)
     tiles, best_tiles = numbers(), numbers()
     trace = np.full((runs, trace_every and steps // trace_every + 1), -1, dtype=np.int32)
-    weighted = setup.program.tiles.weighted
+    weighted = setup.program.tiles.weighted or bool(setup.constraints.reward)
     return Outcomes(
         steps=numbers(),
         stable=np.zeros(runs, dtype=np.bool),

@@ -137,7 +137,7 @@ class Experiment(Displayable):
     def table(self) -> tuple[list[str], list[list[str]]]:
         """The summary as headers and rows of text."""
         setup, groups = self._design.arms[0].plan.setup, [each.to_data() for each in self.groups]
-        return summary_table(groups, weighted=setup.program.tiles.weighted, any_goal=setup.any_goal)
+        return summary_table(groups, weighted=self.problem.weighted, any_goal=setup.any_goal)
 
     def to_data(self) -> dict[str, Any]:
         """What `experiment --json` prints."""

@@ -21,8 +21,8 @@ class Rows:
 
     def __init__(self, design: Design) -> None:
         self.design, self.done = design, 0
-        setup = design.arms[0].plan.setup
-        blank = blank_outcomes(0, setup, design.steps, range(0), design.trace)._asdict()
+        plan = design.arms[0].plan
+        blank = blank_outcomes(0, plan.setup, design.steps, range(0), design.trace)._asdict()
         # Untouched, these take no memory.
         self.arrays: dict[str, NDArray[Any]] = {
             name: np.empty((design.total, *blank[name].shape[1:]), blank[name].dtype)
@@ -30,7 +30,7 @@ class Rows:
         }
         for name, tiles in SCORES.items():
             own = np.empty_like(self.arrays[tiles], blank[name].dtype)
-            self.arrays[name] = own if setup.program.tiles.weighted else self.arrays[tiles]
+            self.arrays[name] = own if plan.problem.weighted else self.arrays[tiles]
         self._keys = list(dict.fromkeys(key for arm in design.arms for key in arm.parameters))
 
     @property

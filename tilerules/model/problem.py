@@ -194,6 +194,16 @@ class Problem(Displayable):
         return any(tile.frequency != 1 for tile in self.tiles)
 
     @property
+    def has_layout_keys(self) -> bool:
+        """Whether it uses `connected`, `cover_by`, `limits` or `reward`."""
+        return bool(self.connected or self.cover_by or self.limits or self.reward)
+
+    @property
+    def weighted(self) -> bool:
+        """Whether weights or a reward can make the score differ from the number of tiles."""
+        return self.tileset.weighted or bool(self.reward)
+
+    @property
     def statement(self) -> str:
         """The problem as it was understood, in one line."""
         return restate(self)
