@@ -92,7 +92,7 @@ def _rule_names(problem: Problem) -> list[str]:
 
 def _summary(value: Any, keys: Sequence[str]) -> str:
     facts = {key: getattr(value, key) for key in keys}
-    if not value.problem.tileset.weighted:
+    if not value.problem.weighted:
         facts.pop("score", None)
     return _facts({key: fact for key, fact in facts.items() if fact is not None})
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tilerules.analysis.cover import Analysis
+from tilerules.analysis.totals import BrokenLimit
 from tilerules.base.words import counted
 from tilerules.model.explaining.words import numbers_in_words, tile_in_words
 from tilerules.model.fields.grid import format_size
@@ -11,6 +12,9 @@ from tilerules.model.tiles.templates import Templates
 from tilerules.model.tiles.tile import Tile
 from tilerules.running.result import Result
 from tilerules.running.unfinished import UnfinishedAnalysis
+
+# Every panel of a sheet is as wide as the longest caption.
+_LONGEST_NAME = 24
 
 
 def one_line(text: str) -> str:
@@ -39,20 +43,36 @@ def verdict(analysis: Analysis, heading: str = "") -> str:
 
 
 def worth(analysis: Analysis) -> str:
-    """The number of tiles or pieces and, if the problem has weights, the score."""
+    """The number of tiles or pieces and, with weights or a reward, the score."""
     tiles = counted(analysis.tiles, "piece" if analysis.problem.solid else "tile")
-    return f"{tiles}, score {analysis.score:,}" if analysis.problem.tileset.weighted else tiles
+    return f"{tiles}, score {analysis.score:,}" if analysis.problem.weighted else tiles
 
 
 def faults(analysis: Analysis) -> str:
     """What makes a pattern invalid; nothing if it is valid."""
     if isinstance(analysis, UnfinishedAnalysis):
         return f"{counted(_unfilled_count(analysis), 'cell')} not filled"
+    limits = sum(isinstance(each, BrokenLimit) for each in analysis.broken_counts)
     numbers = {
         "invalid cell": analysis.offending_count,
-        "broken count": len(analysis.broken_counts),
+        "broken count": len(analysis.broken_counts) - limits,
+        "broken limit": limits,
     }
     return joined(*(counted(number, what) for what, number in numbers.items() if number))
+
+
+def first_reasons(analysis: Analysis) -> list[str]:
+    """Why the first offending cell offends, and which count or limit is the first to be broken.
+
+    They are given only with layout keys. Otherwise the colours show what is wrong.
+    """
+    if not analysis.problem.has_layout_keys or isinstance(analysis, UnfinishedAnalysis):
+        return []
+    reasons = [broken.text for broken in analysis.broken_counts[:1]]
+    if analysis.offending_count:
+        cell = next(part[0] for part in analysis.offending_in_parts() if len(part)).tolist()
+        reasons.insert(0, f"cell {cell} {analysis.why(cell)}")
+    return reasons
 
 
 def _unfilled_count(analysis: UnfinishedAnalysis) -> int:
@@ -67,11 +87,15 @@ def measure_of(analysis: Analysis) -> tuple[str, int]:
         if isinstance(analysis, UnfinishedAnalysis):
             missing = _unfilled_count(analysis)
         return "Valid cells", analysis.grid.cell_count - missing
-    return "Score" if problem.tileset.weighted else "Tiles", analysis.score
+    return "Score" if problem.weighted else "Tiles", analysis.score
 
 
 def tile_name(index: int, problem: Problem) -> str:
-    return tile_in_words(index, len(problem.tiles)).removeprefix("the ")
+    """Its own name, on one short line; or else its place in the file."""
+    name = one_line(problem.tiles[index].name or "")
+    if len(name) > _LONGEST_NAME:
+        return f"{name[: _LONGEST_NAME - 3]}..."
+    return name or tile_in_words(index, len(problem.tiles)).removeprefix("the ")
 
 
 def terms_of(tile: Tile) -> list[str]:

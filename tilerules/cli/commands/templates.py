@@ -57,6 +57,8 @@ def command(
         warn(
             f"note: templates serve the stages that change one cell, which do not apply {obstacle}"
         )
+    elif opened.has_layout_keys:
+        warn("note: templates show the tiles alone, not connected, cover-by, limits or reward")
     templates = opened.templates(reduction or opened.reduction(rule))
     for path in out or []:
         save(templates, path, problem=opened, **style)

@@ -1,12 +1,21 @@
 """The geometry of one cell, in pixels."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from tilerules.drawing.cells.panel import Look, Panel, Point, Rim
 from tilerules.drawing.palette import WHITE, Colour
 
 _SMALLEST_DETAILED_CELL = 7
+
+
+class Stroke(NamedTuple):
+    """The `lines` are in cell widths, and the `thickness` is in pixels."""
+
+    lines: tuple[tuple[Point, ...], ...]
+    colour: Colour
+    thickness: float
 
 
 class CellShape(NamedTuple):
@@ -37,13 +46,13 @@ class CellShape(NamedTuple):
         y = self.pitch / 3
         return [(0, -2 * y), (x, -y), (x, y), (0, 2 * y), (-x, y), (-x, -y)]
 
-    def strokes(self, look: Look) -> list[tuple[Colour, float]]:
-        """The colours and thicknesses of the mark's lines; one of fixed colour needs a halo."""
-        if look.mark is None:
-            return []
-        thickness = max(1.2, self.width * look.mark.weight)
-        halo = [(WHITE, thickness + max(1, self.width * 0.07))] if look.mark.colour else []
-        return [*halo, (look.mark_colour, thickness)]
+    def strokes(self, look: Look) -> Iterator[Stroke]:
+        """What draws the marks, in order. One of fixed colour needs a halo."""
+        for mark in look.marks:
+            thickness = max(1.2, self.width * mark.weight)
+            if mark.colour:
+                yield Stroke(mark.lines, WHITE, thickness + max(1, self.width * 0.07))
+            yield Stroke(mark.lines, look.colour_of(mark), thickness)
 
     def strips(self, rim: Rim) -> list[list[Point]]:
         """The polygons, just inside the cell's edge, that make up its share of an outline."""

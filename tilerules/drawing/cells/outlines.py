@@ -1,4 +1,4 @@
-"""Which sides of each cell lie on the outline of its group: a piece, a period or a tile."""
+"""Which sides of each cell lie on the outline of its group: a piece, a region or a period."""
 
 import math
 from collections.abc import Sequence
@@ -18,15 +18,18 @@ _SQUARE_CORNERS = ((-1, -1), (-1, 1), (1, 1), (1, -1))
 _HEX_SIDES = ((-1, 1), (0, 1), (1, 0), (1, -1), (0, -1), (-1, 0))
 
 
-def rim_sides(group: NDArray[np.bool], hexagonal: bool) -> NDArray[np.uint8]:
-    """The `sides` of each cell's rim, for an outline of `group` within each layer."""
+def rim_sides(group: NDArray[np.bool | np.int32], hexagonal: bool) -> NDArray[np.uint8]:
+    """The `sides` of each cell's rim, for an outline of `group` within each layer.
+
+    If it holds numbers, the cells of each number but 0 are outlined by themselves.
+    """
     layers = np.atleast_2d(group)
     rows, columns = layers.shape[-2:]
     framed = np.pad(layers, [(0, 0)] * (layers.ndim - 2) + [(1, 1)] * 2)
 
     def ends(down: int, right: int) -> NDArray[np.bool]:
         beyond = framed[..., 1 + down : 1 + down + rows, 1 + right : 1 + right + columns]
-        return layers & ~beyond
+        return np.asarray((layers != 0) & (layers != beyond))
 
     bits = [ends(*offset) for offset in (_HEX_SIDES if hexagonal else _SQUARE_SIDES)]
     if not hexagonal:

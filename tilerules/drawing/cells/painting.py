@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from tilerules.analysis.cover import Analysis
 from tilerules.analysis.regions import Region
 from tilerules.drawing.cells.excerpt import Excerpt
+from tilerules.drawing.cells.layout_marks import with_regions, with_rewards
 from tilerules.drawing.cells.outlines import one_period, piece_cells, rim_sides
 from tilerules.drawing.cells.panel import (
     CHANGED,
@@ -72,11 +73,15 @@ def layer_panels(
 def pattern_looks(
     analysis: Analysis, region: Region, style: Style, before: Field | None = None
 ) -> Painted:
-    """The cells of a region, with a solid problem's pieces outlined."""
+    """A part of the field, with its rewards, and with pieces and the regions of limits outlined."""
     painted = cell_looks(analysis, region, style, before)
+    if analysis.problem.solid:
+        painted = _with_pieces(painted, analysis, region, style)
+    return with_regions(with_rewards(painted, analysis, region, style), analysis, region, style)
+
+
+def _with_pieces(painted: Painted, analysis: Analysis, region: Region, style: Style) -> Painted:
     problem = analysis.problem
-    if not problem.solid:
-        return painted
     _, tiles, sides = (each[region] for each in piece_cells(analysis))
     if coloured_by_tile(problem):
         painted = refined(painted, tiles, lambda look, tile: piece_look(look, tile, problem, style))
@@ -147,7 +152,8 @@ def price_looks(
             shades[shade], meaning, shade, look.mark or (KERNEL if is_kernel(look) else None)
         )
 
-    return refined(cell_looks(analysis, region, style), np.digitize(surcharges, limits), priced)
+    painted = refined(cell_looks(analysis, region, style), np.digitize(surcharges, limits), priced)
+    return with_regions(painted, analysis, region, style)
 
 
 def kernel_look(value: int, style: Style, coloured: bool) -> Look:

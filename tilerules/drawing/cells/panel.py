@@ -34,9 +34,15 @@ class Mark(NamedTuple):
     tint: float = 0.8
 
 
-def _loop(corners: int, radius: float) -> tuple[tuple[Point, ...], ...]:
-    """A regular polygon. The line goes on past its start, so that every corner is joined."""
-    angles = (math.tau * (index + 0.5) / corners for index in range(corners + 2))
+def polygon(
+    corners: int, radius: float, first: float | None = None
+) -> tuple[tuple[Point, ...], ...]:
+    """A regular polygon. The line goes on past its start, so that every corner is joined.
+
+    `first` is where a corner lies, in turns clockwise from the right. Without it a side lies there.
+    """
+    start = 0.5 if first is None else first * corners
+    angles = (math.tau * (index + start) / corners for index in range(corners + 2))
     return (tuple((radius * math.cos(angle), radius * math.sin(angle)) for angle in angles),)
 
 
@@ -44,12 +50,12 @@ _CROSS = (((-0.24, -0.24), (0.24, 0.24)), ((-0.24, 0.24), (0.24, -0.24)))
 
 INVALID = Mark("invalid", "><", _CROSS, weight=0.13)
 # A smaller mark, for cells that show their value: until a run ends, most of them may be invalid.
-INVALID_DOT = Mark("invalid", "><", _loop(8, 0.03), weight=0.1, tint=0.15)
-PINNED = Mark("pinned", "[]", _loop(4, 0.44))
-INVALID_PIN = Mark("pinned and invalid", "><", _loop(4, 0.44), weight=0.12, tint=0.4)
-OPTIONAL = Mark("optional", " ?", _loop(12, 0.12), weight=0.05, tint=0.15)
-KERNEL = Mark("kernel", "##", _loop(12, 0.07), weight=0.15, tint=0.25)
-REFERENCE = Mark("reference pixel", "()", _loop(24, 0.35))
+INVALID_DOT = Mark("invalid", "><", polygon(8, 0.03), weight=0.1, tint=0.15)
+PINNED = Mark("pinned", "[]", polygon(4, 0.44))
+INVALID_PIN = Mark("pinned and invalid", "><", polygon(4, 0.44), weight=0.12, tint=0.4)
+OPTIONAL = Mark("optional", " ?", polygon(12, 0.12), weight=0.05, tint=0.15)
+KERNEL = Mark("kernel", "##", polygon(12, 0.07), weight=0.15, tint=0.25)
+REFERENCE = Mark("reference pixel", "()", polygon(24, 0.35))
 CHANGED = REFERENCE._replace(meaning="just changed")
 
 
@@ -71,13 +77,15 @@ class Rim(NamedTuple):
 PIECE = Rim("", WHITE, 0.05)
 PERIOD = Rim("one period", INK, 0.11)
 FORBIDDEN = Rim("forbidden", INK, 0.09)
+REGION = Rim("region", INK, 0.04)
+BROKEN_REGION = Rim("limit broken", INK, 0.08)
 
 
 class Look(NamedTuple):
     """How a cell is drawn. A legend lists each colour's `meaning`, in the order of `rank`.
 
     A `plain` cell has no edge. `pixels` is a square picture that fills the cell, as the red, green
-    and blue of each pixel, row by row.
+    and blue of each pixel, row by row. `reward` is a second mark, which lies under the first.
     """
 
     colour: Colour
@@ -88,6 +96,12 @@ class Look(NamedTuple):
     rims: tuple[Rim, ...] = ()
     plain: bool = False
     pixels: bytes = b""
+    reward: Mark | None = None
+
+    @property
+    def marks(self) -> list[Mark]:
+        """In the order in which they are drawn."""
+        return [mark for mark in (self.reward, self.mark) if mark]
 
     @property
     def block(self) -> NDArray[np.uint8]:
@@ -99,9 +113,8 @@ class Look(NamedTuple):
     def edge_colour(self) -> Colour:
         return self.colour if self.plain else edge_of(self.colour)
 
-    @property
-    def mark_colour(self) -> Colour:
-        return (self.mark and self.mark.colour) or ink_on(self.colour)
+    def colour_of(self, mark: Mark) -> Colour:
+        return mark.colour or ink_on(self.colour)
 
     @property
     def flat_colour(self) -> Colour:
@@ -109,7 +122,9 @@ class Look(NamedTuple):
         colour = self.colour
         for rim in self.rims:
             colour = mix(colour, rim.colour, 0.18 * rim.on(1) + 0.36 * rim.on(2))
-        return mix(colour, self.mark_colour, self.mark.tint) if self.mark else colour
+        for mark in self.marks:
+            colour = mix(colour, self.colour_of(mark), mark.tint)
+        return colour
 
 
 Painted = tuple[Indices, list[Look]]
@@ -182,6 +197,9 @@ def legend(looks: Collection[Look]) -> list[Look]:
     """One look for each colour, mark and rim among `looks`, with its meaning."""
     colours = {Look(look.colour, look.meaning, look.rank) for look in looks if look.meaning}
     marks = sorted({look.mark for look in looks if look.mark})
+    # Of the sizes that a reward's mark comes in, the largest stands for all.
+    rewards = sorted({look.reward for look in looks if look.reward}, key=lambda mark: mark.tint)
+    marks += sorted({mark.meaning: mark for mark in rewards}.values())
     rims = {Rim(*rim[:-1]) for look in looks for rim in look.rims if rim.meaning}
     ranked = sorted(colours, key=lambda look: look.rank)
     if (more := len(ranked) - _MOST_LEGEND_COLOURS) > 1:

@@ -16,7 +16,7 @@ from tilerules.drawing.content.evolution import MOST_REPLAYED_CELLS, micro_momen
 from tilerules.drawing.content.exhibit import Exhibit
 from tilerules.drawing.content.kinds import Listing
 from tilerules.drawing.style import Style
-from tilerules.drawing.words import joined, settings_of, title_of, verdict, worth
+from tilerules.drawing.words import first_reasons, joined, settings_of, title_of, verdict, worth
 from tilerules.model.fields.grid import Field
 
 _MOST_PANELS = 400
@@ -38,7 +38,8 @@ def pattern_sheet(analysis: Analysis, remark: str, style: Style, side: int) -> S
     if style.periods:
         # The torus that holds the pattern, and its tiles, are of no interest.
         return Sheet(f"{analysis.problem.name}, on the plane", [remark, note], panels)
-    return Sheet(title_of(analysis), [verdict(analysis, remark), note], panels)
+    notes = [verdict(analysis, remark), *first_reasons(analysis), note]
+    return Sheet(title_of(analysis), notes, panels)
 
 
 def whole_pattern_sheet(exhibit: Exhibit, style: Style) -> Sheet:

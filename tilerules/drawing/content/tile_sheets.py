@@ -21,13 +21,13 @@ from tilerules.model.tiles.tileset import Orientation
 def problem_sheet(problem: Problem, style: Style) -> Sheet:
     """The templates or, if they would not tell the whole of it, the tiles."""
     has_terms = any(map(terms_of, problem.tiles)) or problem.has_frequencies
-    if problem.cell_stage_obstacle or problem.palette or has_terms:
+    if problem.cell_stage_obstacle or problem.palette or problem.has_layout_keys or has_terms:
         return tile_sheet(problem, style)
     return template_sheet(problem.templates(), problem.name, style)
 
 
 def tile_sheet(problem: Problem, style: Style) -> Sheet:
-    """Every orientation of every tile, with its weight and count. Windows are shown unturned."""
+    """Every orientation of every tile, with its name and terms. Windows are shown unturned."""
     orientations = listed = problem.tileset.orientations
     if problem.windows:
         firsts = {each.tiles[0]: each for each in reversed(orientations)}
@@ -57,17 +57,20 @@ def tile_sheet(problem: Problem, style: Style) -> Sheet:
         first_note(shown, len(listed)),
         "each under its frequency" if problem.windows else "",
     )
-    return Sheet(problem.name, [problem.description, counts], panels)
+    # No drawing of a tile shows the layout keys.
+    statement = problem.statement if problem.has_layout_keys else ""
+    return Sheet(problem.name, [problem.description, statement, counts], panels)
 
 
 def _caption(orientation: Orientation, problem: Problem) -> str:
     index = orientation.tiles[0]
+    tile = problem.tiles[index]
+    is_named = tile.name or (len(problem.tiles) > 1 and not problem.windows)
+    name = [tile_name(index, problem)] if is_named else []
     if problem.windows:
-        tile = problem.tiles[index]
-        return "\n".join([f"{tile.frequency:g}", *terms_of(tile)])
-    name = [tile_name(index, problem)] if len(problem.tiles) > 1 else []
-    share = [f"frequency {problem.tiles[index].frequency:g}"] if problem.has_frequencies else []
-    return "\n".join([*name, *terms_of(problem.tiles[index]), *share])
+        return "\n".join([*name, f"{tile.frequency:g}", *terms_of(tile)])
+    share = [f"frequency {tile.frequency:g}"] if problem.has_frequencies else []
+    return "\n".join([*name, *terms_of(tile), *share])
 
 
 def template_sheet(templates: Templates, name: str, style: Style) -> Sheet:

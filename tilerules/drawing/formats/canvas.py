@@ -119,7 +119,6 @@ def _look_data(look: Look, shape: CellShape) -> dict[str, Any]:
         "edge": None if look.plain else css(look.edge_colour),
         "pixels": [] if shape.hexagonal else look.block.tolist(),
         "rims": [(css(rim.colour), shape.strips(rim)) for rim in look.rims],
-        "lines": look.mark.lines if look.mark else [],
-        "pens": [(css(colour), width) for colour, width in shape.strokes(look)],
+        "strokes": [(lines, css(colour), width) for lines, colour, width in shape.strokes(look)],
         "label": [look.label, css(ink_on(look.colour)), shape.font_size(look.label)],
     }

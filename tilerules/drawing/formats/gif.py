@@ -73,7 +73,7 @@ def _colour_table(looks: Collection[Look]) -> list[Colour]:
     )
     cells = sorted({colour for look in looks for colour in (look.colour, look.flat_colour)})
     rims = {rim.colour for look in looks for rim in look.rims}
-    marks = sorted({look.mark_colour for look in looks if look.mark} | rims | {INK})
+    marks = sorted({look.colour_of(mark) for look in looks for mark in look.marks} | rims | {INK})
     fades = [mix(WHITE, colour, step / 8) for colour in marks for step in range(9)]
     blends = [mix(colour, other, 0.5) for colour in cells for other in (WHITE, *marks)]
     wanted = [*cells, *fades, *map(edge_of, cells), *blends]

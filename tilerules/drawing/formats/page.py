@@ -145,9 +145,10 @@ class _Recording:
     def _shape_data(self, index: int, seen: bytes) -> dict[str, Any]:
         orientations = self._problem.tileset.orientations
         own = orientations[index]
+        name = self._problem.tiles[own.tiles[0]].name
         pairs = zip(own.variant.pixels, seen, strict=True)
         return {
-            "name": "Piece" if own.piece else "Tile" if own.counted else "Filler",
+            "name": name or ("Piece" if own.piece else "Tile" if own.counted else "Filler"),
             "which": f", orientation {index + 1}" if len(orientations) > 1 else "",
             "offsets": [offset for (offset, _), covers in pairs if covers],
         }

@@ -76,10 +76,9 @@ def _sprite(look: Look, shape: CellShape) -> NDArray[np.uint8]:
     for rim in look.rims:
         for strip in shape.strips(rim):
             draw.polygon(scaled(strip, 1), rim.colour)
-    if mark := look.mark:
-        for colour, thickness in shape.strokes(look):
-            for line in mark.lines:
-                draw.line(scaled(line, shape.width), colour, round(thickness * _OVERSIZE), "curve")
+    for lines, colour, thickness in shape.strokes(look):
+        for line in lines:
+            draw.line(scaled(line, shape.width), colour, round(thickness * _OVERSIZE), "curve")
     if look.label:
         font = _font(round(shape.font_size(look.label) * _OVERSIZE), look.label.isascii())
         middle = (large.width / 2, large.height / 2)

@@ -71,11 +71,10 @@ def _cell(look: Look, shape: CellShape) -> Iterator[str]:
         # The stroke hides the cell's own edge, which would otherwise run through the outline.
         ink = css(rim.colour)
         yield f'<path d="{path}" fill="{ink}" stroke="{ink}" stroke-width="2"/>'
-    if mark := look.mark:
-        path = "".join(f"M{_points(line, shape.width)}" for line in mark.lines)
-        for colour, thickness in shape.strokes(look):
-            pen = f'stroke="{css(colour)}" stroke-width="{thickness:.3g}"'
-            yield f'<path d="{path}" fill="none" {pen}/>'
+    for lines, colour, thickness in shape.strokes(look):
+        path = "".join(f"M{_points(line, shape.width)}" for line in lines)
+        pen = f'stroke="{css(colour)}" stroke-width="{thickness:.3g}"'
+        yield f'<path d="{path}" fill="none" {pen}/>'
     if look.label:
         font = f'font-size="{shape.font_size(look.label):.3g}" fill="{css(ink_on(look.colour))}"'
         yield f'<text dy="0.35em" text-anchor="middle" {font}>{escape(look.label)}</text>'

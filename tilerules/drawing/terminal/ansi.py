@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from rich.color import Color, ColorSystem
 
-from tilerules.drawing.cells.panel import INVALID, Look, Panel, Rim, legend, looks_in
+from tilerules.drawing.cells.panel import INVALID, PIECE, REGION, Look, Panel, legend, looks_in
 from tilerules.drawing.palette import Colour, ink_on
 
 _RESET = "\x1b[0m"
 
 _UNDERLINE = "4"
 _LEFT_EDGE = "\u258f"
-_DOTS = "\u00b7\u00b7"
+_DOT = "\u00b7"
 # The bits of a rim for the left side, and for what lies below each half of a cell.
 _SIDES = {"square": (3, 2, 2), "hex": (4, 3, 2)}
 
@@ -61,16 +61,17 @@ def legend_lines(panels: list[Panel], columns: int, flat: bool) -> list[str]:
 
 
 def _wide(look: Look, hexagonal: bool) -> list[Block]:
-    """A piece is edged on its left and below, since its neighbours edge the rest."""
+    """A piece or a region is edged on its left and below, since its neighbours edge the rest."""
     if look.mark and look.mark.meaning == INVALID.meaning:
-        return [Block(look.mark.glyph, look.colour, look.mark_colour)]
-    text = look.mark.glyph if look.mark else look.label.rjust(2)
+        return [Block(look.mark.glyph, look.colour, look.colour_of(look.mark))]
+    text = look.marks[-1].glyph if look.marks else look.label.rjust(2)
+    edges = [rim for rim in look.rims if rim.meaning in (PIECE.meaning, REGION.meaning)]
     if len(text) > 2:
         text = "++"
-    elif text.isspace() and any(rim.meaning for rim in look.rims):
-        text = _DOTS
-    piece = next((rim for rim in look.rims if not rim.meaning), Rim("", look.colour, 0, 0))
-    left, *below = map(piece.on, _SIDES["hex" if hexagonal else "square"])
+    elif len(edges) < len(look.rims):
+        text = text.replace(" ", _DOT)
+    sides = _SIDES["hex" if hexagonal else "square"]
+    left, *below = (any(rim.on(side) for rim in edges) for side in sides)
     if left and text[0] == " ":
         text = _LEFT_EDGE + text[1]
     ink = ink_on(look.colour)

@@ -66,9 +66,11 @@ export function sprite(look, { width, height, corners, detailed }) {
     pen.drawImage(block(look.pixels), -width / 2, -height / 2, width, height);
   }
   for (const [colour, strips] of look.rims) fill(pen, colour, strips);
-  pen.beginPath();
-  for (const line of look.lines) trace(pen, line, 0, 0, width);
-  for (const [colour, thickness] of look.pens) stroke(pen, colour, thickness);
+  for (const [lines, colour, thickness] of look.strokes) {
+    pen.beginPath();
+    for (const line of lines) trace(pen, line, 0, 0, width);
+    stroke(pen, colour, thickness);
+  }
   const [label, ink, size] = look.label;
   Object.assign(pen, { fillStyle: ink, font: `${size}px sans-serif`, textAlign: "center" });
   pen.fillText(label, 0, 0.35 * size);
