@@ -10,8 +10,9 @@ from tilerules.studio.document.editing import edited
 from tilerules.studio.document.examples import learnt_text
 from tilerules.studio.document.form import read
 from tilerules.studio.document.gallery import entry_of
-from tilerules.studio.requests import PageExample, Read, parse_request
+from tilerules.studio.requests import PageExample, Read, StartRun, StepRun, parse_request
 from tilerules.studio.session import _read
+from tilerules.studio.work.run import LiveRun
 
 INLINE = """\
 connected = 1
@@ -178,3 +179,29 @@ def test_the_error_in_a_file_that_a_problem_names_is_shown(tmp_path, line, conte
     error = _read(Read(ask="read", text=f"# Typed.\n{opened.text}", name="p"), opened)["error"]
     assert (cause in error["message"], error["line"]) == (True, 2)
     assert "none is read here" not in error["message"]
+
+
+def test_a_run_at_rest_explains_cut_off_cells_broken_limits_and_rewards():
+    text = """
+    size = "2x3"
+    dimensions = 2
+    boundary = "fixed"
+    gaps = true
+    connected = 1
+    reward = 5
+    limits = [{ values = 1, each = "row", count = { max = 1 } }]
+    tiles = [{ pixels = "1" }]
+    """
+    assert "cellwise" not in read(text, "p")["problem"]["rules"]
+    run = LiveRun(StartRun(ask="start", text=text, name="p", origin={"signs": "101000"}))
+    run.opening((400, 300), "live")
+    frame = run.step(StepRun(ask="step", count=0))
+    assert frame["shown"] == {
+        "worth": "2 tiles, score 12",
+        "faults": "1 invalid cell, 1 broken limit",
+    }
+    cut_off, limit = frame["reasons"]
+    assert (cut_off.startswith("cell [0, 2] is cut off"), "2 in row 0" in limit) == (True, True)
+    between, below = run.inspect((0, 1)), run.inspect((1, 1))
+    assert between["why"] == "lies in row 0, where the total of 1s is 2, but must be 0 or 1"
+    assert (below["why"], below["reward"]) == ("", 5)

@@ -10,6 +10,8 @@ from typing import Any
 import tilerules as tr
 from tilerules.base import limits
 from tilerules.base.checks import fold
+from tilerules.constraints.features import features_of
+from tilerules.engine.scalar import support as scalar
 from tilerules.files import fast_toml
 from tilerules.files.locate import line_of
 from tilerules.files.problem_reader import with_plain_spaces
@@ -143,7 +145,8 @@ def _tile_at(text: str, data: dict[str, Any], line: int) -> int | None:
 
 
 def _problem_data(problem: tr.Problem, data: dict[str, Any]) -> Answer:
-    derived = ["place", "refill", *([] if problem.cell_stage_obstacle else ["cellwise"])]
+    takes_cell_stages = features_of(problem) <= scalar.SUPPORTED
+    derived = ["place", "refill", *(["cellwise"] if takes_cell_stages else [])]
     rules = list(dict.fromkeys([*problem.rules, *derived]))
     usual = _usual_rule(problem)
     own = problem.default_rule if problem.names_rule else usual
@@ -165,7 +168,7 @@ def _problem_data(problem: tr.Problem, data: dict[str, Any]) -> Answer:
         "windows": _windows_data(problem) if problem.windows else None,
         "rules": rules,
         "derived": [name for name in derived if name not in problem.rules],
-        "rule": own if own in rules else "cellwise",
+        "rule": own if own in rules else "cellwise" if takes_cell_stages else usual,
         "usualRule": usual,
         # It changes with all that matters to a run, and not with a comment.
         "fingerprint": _fingerprint(data, ignoring=("quiet",)),
@@ -183,8 +186,8 @@ def _usual_rule(problem: tr.Problem) -> str:
     """Of the two rules that need no compiling for new tiles, the one that suits the goal."""
     if problem.goal != "any":
         return "place"
-    fills = problem.windows or decide_rule(problem, None).rule == "refill"
-    return "refill" if fills else "place"
+    only_windows = problem.windows and not problem.has_layout_keys
+    return "refill" if only_windows or decide_rule(problem, None).rule == "refill" else "place"
 
 
 def _pinnable(problem: tr.Problem) -> list[int]:

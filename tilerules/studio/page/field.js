@@ -1,6 +1,6 @@
 // The field: its picture, the facts about the cell that is pointed at, and painting on it.
 import { FieldCanvas, legendItems, nearest, position } from "./canvas.js";
-import { ARROWS, byId, element } from "./dom.js";
+import { ARROWS, byId, element, sentence } from "./dom.js";
 import { ERASER, FieldTools } from "./field-tools.js";
 import { colourOf } from "./palette.js";
 import { Reveal } from "./reveal.js";
@@ -123,7 +123,7 @@ export class Field {
   // One question at a time, and another if its answer is out of date when it comes.
   async #inspect() {
     const [slot, frame] = [this.#pointed, this.#run.frame];
-    if (!slot) byId("cell").textContent = this.#work.problem?.windows ? PAINTING_HINT : HINT;
+    if (!slot) byId("cell").replaceChildren(this.#remark(frame));
     if (!slot || this.#asking || !this.#run.ready) return;
     this.#asking = true;
     const cell = this.#canvas.cellAt(slot[0]);
@@ -136,6 +136,13 @@ export class Field {
       if (!this.#run.playing) this.#draw();
     }
     if (slot !== this.#pointed || frame !== this.#run.frame) this.#inspect();
+  }
+
+  // What is said while no cell is pointed at.
+  #remark(frame) {
+    const reasons = frame?.reasons.map((reason) => `${sentence(reason)}.`).join(" ");
+    if (reasons) return element("em", { title: reasons }, reasons);
+    return this.#work.problem?.windows ? PAINTING_HINT : HINT;
   }
 
   #begin(event) {
@@ -197,9 +204,10 @@ export class Field {
   }
 }
 
-function described(cell, { value, cover, outside, why }) {
+function described(cell, { value, cover, reward, outside, why }) {
   const level = cover === null ? "" : `, at cover level ${cover}`;
-  const facts = outside ? " is outside the field." : ` holds ${value}${level}.`;
+  const worth = reward === null ? "" : `, with a reward of ${reward}`;
+  const facts = outside ? " is outside the field." : ` holds ${value}${level}${worth}.`;
   const name = element("b", {}, `Cell [${cell.join(", ")}]`);
   return [name, facts, why ? element("em", {}, ` It ${why}.`) : ""];
 }

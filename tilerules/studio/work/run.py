@@ -6,12 +6,17 @@ import time
 import numpy as np
 
 import tilerules as tr
+from tilerules.analysis.totals import BrokenLimit
 from tilerules.drawing.cells.excerpt import Excerpt
+from tilerules.drawing.cells.layout_marks import wrong_by_number
 from tilerules.drawing.cells.painting import pattern_looks, price_looks
 from tilerules.drawing.formats.bare import bare_cell_size
 from tilerules.drawing.formats.canvas import Canvas
 from tilerules.drawing.style import Style
-from tilerules.drawing.words import faults, worth
+from tilerules.drawing.words import faults, first_reasons, worth
+from tilerules.model.explaining.words import numbers_in_words, region_in_words, summed_in_words
+from tilerules.model.fields.regions import region_numbers
+from tilerules.model.fields.reward import reward_array
 from tilerules.model.lattice import Offset, add, box
 from tilerules.running.result import Best
 from tilerules.running.unfinished import UnfinishedAnalysis
@@ -93,14 +98,16 @@ class LiveRun:
 
     def inspect(self, cell: Offset) -> Answer:
         analysis = self._shown
-        why = analysis.why(cell)  # It refuses a cell that is not in the field.
+        # `why` refuses a cell that is not in the field.
+        why = analysis.why(cell) or _wrong_total_at(analysis, cell)
         if isinstance(analysis, UnfinishedAnalysis):
             why = "is not filled" if analysis.unfilled[cell] else ""
         # Windows lie everywhere, so their cover says nothing.
-        windows = self._problem.windows
+        windows, reward = self._problem.windows, self._problem.reward
         return {
             "value": int(analysis.field[cell]),
             "cover": None if windows else int(analysis.levels[cell]),
+            "reward": int(reward_array(reward, analysis.grid.shape)[cell]) if reward else None,
             "outside": analysis.grid.resolve(cell) is None,
             "why": why,
             "covered": [] if windows else list(_covered_with(analysis, cell)),
@@ -145,6 +152,8 @@ class LiveRun:
             "best": self._best and self._best.score,
             "bestPattern": pattern_data(self._best) if self._best and improved else None,
             "shown": {"worth": worth(shown), "faults": faults(shown)},
+            # While the run goes on, they would change too fast to be read.
+            "reasons": first_reasons(shown) if at_rest or simulation.stable else [],
             "growth": report,
             "letters": self._canvas.letters(painted),
             "looks": self._canvas.new_looks(),
@@ -171,6 +180,24 @@ class LiveRun:
         name = f"{stem}-grown" if self._problem.windows else stem
         options += ["--out", name + terms_suffix(self._problem.palette)] if saving_best else []
         return command("run", self._start, *options)
+
+
+def _wrong_total_at(analysis: tr.Analysis, cell: Offset) -> str:
+    """Words that follow the cell's name, if a limit is broken in its row, column or region."""
+    shape = analysis.grid.shape
+    for broken in analysis.broken_counts:
+        if (
+            isinstance(broken, BrokenLimit)
+            and (limit := analysis.problem.limits[broken.limit]).each
+        ):
+            number = int(region_numbers(limit.each, shape)[cell])
+            if wrong := wrong_by_number(limit, broken).get(number):
+                return (
+                    f"lies in {region_in_words(limit.each, number, shape)}, where the total of "
+                    f"{summed_in_words(limit)} is {wrong.total}, "
+                    f"but must be {numbers_in_words(wrong.allowed)}"
+                )
+    return ""
 
 
 def _covered_with(analysis: tr.Analysis, cell: Offset) -> set[Offset | None]:
