@@ -42,6 +42,11 @@ def test_it_says_when_the_bound_is_not_met(cli):
     assert "none has fewer than 3" in outcome.out
 
 
+def test_a_reward_is_reported_as_a_score(cli):
+    Path("mast.toml").write_text('reward = 2\ngaps = true\ntiles = [{ pixels = "+1+", count = 1 }]')
+    assert "Optimal: score 7 with 1 tile," in cli("solve", "mast.toml", "--size", 9).out
+
+
 def test_ctrl_c_reports_and_writes_the_best(cli, monkeypatch):
     entry = portfolio.METHODS["place"]
 

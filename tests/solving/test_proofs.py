@@ -11,6 +11,7 @@ from hypothesis import given, settings
 import tilerules as tr
 from tests.language import cases
 from tests.solving.published import CROSSES, PENTOMINOES, SHOTS, WEALTH, fixed
+from tilerules.base.work import finish
 from tilerules.constraints.features import DeclinedError
 from tilerules.solving.bounds.counting import Counting
 from tilerules.solving.exact import sat
@@ -29,6 +30,7 @@ PROOFS = {
 SEEDED = settings(derandomize=True, deadline=None, database=None)
 POINTS = tr.load("point", goal="min").replace(size=5)
 DOMINOES = tr.load("domino").replace(size=9)
+SQUARES = fixed([tr.Tile(np.ones((n, n), int)) for n in range(1, 14)], "13x15", solid=True)
 # With their optima, none of which counting proves.
 HARD = [(CROSSES.replace(size=7), 12), (WEALTH.replace(size=4), 28)]
 
@@ -192,8 +194,26 @@ def test_a_sweep_too_large_for_all_scores_works_down_from_the_bound(monkeypatch)
 
 @pytest.mark.parametrize("name", ["sweep", "cp-sat", "lp"])
 def test_a_proof_declines_a_field_too_large(name):
-    with pytest.raises(DeclinedError, match="pixels of placements, and this problem has 20,"):
+    with pytest.raises(DeclinedError, match=r"it takes up to .*, and this problem has \d\d,\d{3},"):
         next(pieces_of(name, start(CROSSES.replace(size=2000))))
+
+
+def test_only_the_placements_that_fit_count_towards_a_limit():
+    race = start(SQUARES)
+    assert race.pixels > 10 * race.possible_pixels
+    for name in ("sweep", "cp-sat"):
+        next(pieces_of(name, race))
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+def test_plain_pieces_get_a_boolean_each_and_one_sum_for_each_cell(gaps):
+    if not sat.or_tools():
+        pytest.skip("needs OR-Tools")
+    tiles = [tr.Tile("11", "rotate"), tr.Tile("22/22")]
+    race = start(fixed(tiles, 5, solid=True, gaps=gaps))
+    labels, instance = race.tabulated()
+    model = finish(sat.formulate(race, instance, lambda: labels)).formulation.model.proto
+    assert (len(model.variables), len(model.constraints)) == (2 * 20 + 16, 25)
 
 
 def test_the_relaxation_is_not_begun_without_the_time_to_build_it():
@@ -225,7 +245,7 @@ def test_a_pattern_that_beats_a_bound_is_an_internal_error():
 
 
 def test_solve_gives_no_answer_after_a_false_bound(monkeypatch):
-    monkeypatch.setattr(Counting, "possible", lambda *_: range(6, 9))
+    monkeypatch.setattr(Counting, "possible", lambda *_, **__: range(6, 9))
     with pytest.raises(UnsoundProofError):
         tr.solve(POINTS, init=tr.enumerate_patterns(POINTS, tiles=5, listing="classes").fields[0])
 

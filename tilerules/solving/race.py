@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.analysis.cover import Analysis, analyse
+from tilerules.base import limits
 from tilerules.base.work import Work
 from tilerules.constraints.features import DeclinedError, reason_to_decline
 from tilerules.constraints.instance import Instance, tabulate
@@ -53,6 +54,7 @@ class Race:
     - `unfinished` names the methods that more time would take further, and `declined` gives the
       reason of each that cannot take the problem.
     - `cliques` and `packing` are those of `Counting`; there may be none.
+    - `placements[shape]` is the most placements that the shape can have.
     - `start` is the user's own pattern, which need not be valid.
     - `over` is set when all methods should stop.
     """
@@ -71,6 +73,7 @@ class Race:
         self.declined: dict[str, str] = {}
         self.cliques: list[Clique] = []
         self.packing: list[Clique] = []
+        self.placements = [grid.cell_count] * len(self.constraints.shapes)
         self.start: Analysis | None = None
         self.over = threading.Event()
         self._lock = threading.RLock()
@@ -84,9 +87,10 @@ class Race:
             return
         deadline = time.monotonic() + _COUNTING_SHARE * self.seconds_left
         counted = counting.Counting(self.constraints, self.grid, deadline)
-        scores = counted.possible([shape.weight for shape in self.constraints.shapes])
+        scores = counted.possible([shape.weight for shape in self.constraints.shapes], rewards=1)
         self.least, self.most, self.proof = scores.start, scores.stop - 1, "counting"
         self.cliques, self.packing = counted.cliques, counted.packing
+        self.placements = counted.placements
 
     @property
     def maximising(self) -> bool:
@@ -120,6 +124,12 @@ class Race:
     @property
     def pixels(self) -> int:
         return pixel_count(self.constraints, self.grid.shape)
+
+    @property
+    def possible_pixels(self) -> int:
+        """Those of the placements that fit. Large pieces on a small field have far fewer."""
+        shapes = zip(self.constraints.shapes, self.placements, strict=True)
+        return sum(len(shape.offsets) * number for shape, number in shapes)
 
     def offer(self, field: Field, method: str, laid: Laid | None = None) -> Analysis:
         """Judge a pattern independently, and keep a copy if it is valid and the best so far."""
@@ -160,6 +170,7 @@ class Race:
     def tabulated(self) -> tuple[NDArray[np.int32], Instance]:
         """The label of each cell, and the instance of the whole field, with nothing assumed."""
         if self._tabulated is None:
+            decline_past(self.pixels, limits.TABULATED_PIXELS)
             labels = orbit_labels(self.grid)
             layout = Layout.of(self.constraints, self.grid, labels)
             self._tabulated = labels, tabulate(self.constraints, layout)

@@ -125,7 +125,7 @@ def _grid(
 
 def _offer_empty_field(race: Race) -> None:
     """Offer the field with nothing but its pins, if the bounds allow that it is a record."""
-    if race.grid.pins or 0 in race.wanted:
+    if race.grid.pins or race.problem.reward or 0 in race.wanted:
         field = race.grid.constrain(np.zeros(race.grid.shape, dtype=np.uint8))
         race.offer(field, "inspection", np.zeros((0, 2), dtype=np.intp))
 
@@ -147,6 +147,6 @@ def _unfinished(race: Race, seconds: float) -> bool:
 def _progress_note(race: Race) -> str:
     best = "no valid pattern yet"
     if race.best:
-        weighted = race.problem.tileset.weighted
+        weighted = race.problem.weighted
         best = f"score {race.best.score:,}" if weighted else f"{race.best.tiles:,} tiles"
     return f"{best}, bound {race.bound:,}" if race.proof and not race.any_will_do else best

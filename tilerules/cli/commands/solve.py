@@ -115,7 +115,7 @@ def _found(solution: "Solution") -> str:
     problem = solution.problem
     if solution.tiles is None:
         return "no valid pattern found"
-    score = f"score {solution.score:,} with " if problem.tileset.weighted else ""
+    score = f"score {solution.score:,} with " if problem.weighted else ""
     tiles = counted(solution.tiles, "piece" if problem.solid else "tile")
     return f"{score}{tiles}, found by {solution.method}"
 
@@ -126,7 +126,7 @@ def _bound(solution: "Solution") -> str:
         return "one may still exist"
     if solution.bound is None:
         return "no bound is known"
-    if problem.tileset.weighted:
+    if problem.weighted:
         beyond = "scores more" if problem.goal == "max" else "scores less"
     else:
         beyond = "has more" if problem.goal == "max" else "has fewer"

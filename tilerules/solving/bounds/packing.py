@@ -13,7 +13,7 @@ import itertools
 import math
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -33,6 +33,7 @@ SUPPORTED = frozenset(
         *(features.FIXED_EDGES, features.MASK, features.PINS, features.OPTIONAL_CELLS),
         *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
         *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID, features.ANY_GOAL),
+        *(features.CONNECTED, features.COVER_BY, features.LIMITS, features.REWARD),
     }
 )
 """Under these, two placements that need different values of a cell cannot both be present."""
@@ -117,6 +118,16 @@ def rounded_totals(
 def _sections(footprint: Sequence[Offset], axes: Sequence[int]) -> Iterable[int]:
     """How many cells the footprint has in each line or plane on which those `axes` are constant."""
     return Counter(tuple(offset[axis] for axis in axes) for offset in footprint).values()
+
+
+def pieces_on_a_cell(constraints: Constraints, pieces: Collection[int]) -> Clique:
+    """The placements of those shapes that have a kernel pixel on one cell."""
+    return Clique(
+        tuple(
+            tuple(subtract(shape.kernel[0][0], at) for at, _ in shape.kernel if index in pieces)
+            for index, shape in enumerate(constraints.shapes)
+        )
+    )
 
 
 def clique_families(

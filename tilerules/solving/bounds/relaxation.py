@@ -16,8 +16,9 @@ from tilerules.constraints.ragged import Ragged, as_sets
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.solving.bounds.packing import Clique
 
-SUPPORTED = features.TABULATED | {features.ANY_GOAL}
-"""It reads an `Instance`, and cliques, which are found only for the features that they support."""
+SUPPORTED = features.TABULATED | {features.ANY_GOAL, features.REWARD, features.CONNECTED}
+"""It reads an `Instance`, and cliques, which are found only for the features that they support.
+It ignores `connected`, which only takes patterns away."""
 
 _SUM_BITS = 61
 """The sums of `upper_bound` stay below 2 to this power, so that they fit in 64 bits."""
@@ -71,6 +72,7 @@ def relax(instance: Instance, cliques: Sequence[Clique], cyclic: Sequence[bool])
         builder.add_clique(clique, cyclic)
     builder.add_counts()
     builder.add_demands()
+    builder.add_rewards()
     if builder.has_colour_columns:
         builder.add_needs()
     return builder.finish()
@@ -89,6 +91,7 @@ class _Builder:
 
     If it `has_colour_columns`, there follows one for each colour of each variable, which says
     whether the variable holds it. The value 0 has no column: it is 1 less the sum of the colours.
+    Last comes one for each demand that has a reward, which says whether it is earned.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -96,12 +99,17 @@ class _Builder:
         self.gains = instance.constraints.sign * instance.scores
         self.colours = instance.constraints.values[1:]
         self.has_colour_columns = self._colours_can_tighten()
+        colour_columns = instance.variables * len(self.colours) * self.has_colour_columns
+        self._first_reward_column = instance.placements + colour_columns
         self._limits: list[NDArray[np.int64]] = []
         self._entries: list[list[NDArray[np.int32]]] = []
 
     def _colours_can_tighten(self) -> bool:
         """Whether their columns are worth their size. The bound is sound either way."""
-        levels = self.instance.constraints.ordinary_cover.levels.values()
+        constraints = self.instance.constraints
+        if constraints.features & {features.COVER_BY, features.LIMITS}:
+            return True
+        levels = constraints.ordinary_cover.levels.values()
         # Asking no more than that a colour be covered says nothing unless something forces colours.
         demands_differ = len(set(levels)) > 1 and any(
             each.least > 1 or each.most < UNBOUNDED for each in levels
@@ -119,9 +127,10 @@ class _Builder:
     def add_counts(self) -> None:
         """Two rows for each region of each count: its total has a most, and a least."""
         counts, allowed = self.instance.counts, self.instance.allowed_totals
-        most = np.minimum([each.most for each in allowed], counts.sums(counts.amounts))
+        most = np.minimum([each.most for each in allowed], counts.sums(counts.amounts.clip(0)))
+        lowest = counts.sums(counts.amounts.clip(max=0))
         self._add_rows(
-            np.column_stack([most, [-each.least for each in allowed]]).ravel(),
+            np.column_stack([most, -np.maximum([each.least for each in allowed], lowest)]).ravel(),
             _Entries(2 * counts.owners, counts.items, counts.amounts),
             _Entries(2 * counts.owners + 1, counts.items, -counts.amounts),
         )
@@ -162,6 +171,26 @@ class _Builder:
             rows = np.flatnonzero(change)
             entries.append(_Entries(rows, self._column(subjects[rows], colour), -change[rows]))
         self._add_rows(limits[:, 0], *entries)
+
+    def add_rewards(self) -> None:
+        """A reward that gains needs some cover, and one that loses comes with any cover."""
+        instance = self.instance
+        gains = instance.constraints.sign * instance.rewards
+        columns = self._first_reward_column + np.cumsum(gains != 0) - 1
+        rows, placements, _ = _chosen_rows(instance.covers, gains > 0)
+        earned = columns[gains > 0]
+        self._add_rows(
+            np.zeros(len(earned)),
+            _Entries(np.arange(len(earned)), earned, 1),
+            _Entries(rows, placements, -1),
+        )
+        owners, placements, _ = _chosen_rows(instance.covers, gains < 0)
+        rows = np.arange(len(placements))
+        self._add_rows(
+            np.zeros(len(rows)),
+            _Entries(rows, placements, 1),
+            _Entries(rows, columns[gains < 0][owners], -1),
+        )
 
     def add_needs(self) -> None:
         """Tie the placements to the colours."""
@@ -219,9 +248,10 @@ class _Builder:
             self._entries.append([each.astype(np.int32) for each in arrays])
 
     def finish(self) -> Relaxation:
-        colour_columns = self.instance.variables * len(self.colours) * self.has_colour_columns
+        rewards = self.instance.constraints.sign * self.instance.rewards
         rows, columns, entries = map(np.concatenate, zip(*self._entries, strict=True))
-        gains = np.pad(self.gains, (0, colour_columns))
+        colours = np.zeros(self._first_reward_column - len(self.gains), dtype=np.int64)
+        gains = np.concatenate([self.gains, colours, rewards[rewards != 0]])
         return Relaxation(gains, np.concatenate(self._limits), rows, columns, entries)
 
 

@@ -4,27 +4,66 @@ There is one for each placement that matters. Often it is enough to choose place
 and to leave 0 in all other cells: a placement that they happen to form does no harm. A variable
 then needs no Booleans, which makes the search several times faster. It gets them if
 - a placement that would do harm depends on it, since that one counts whenever it is formed;
-- a demand depends on its value, other than by asking that a colour come from a placement; or
-- the cliques leave open a disagreement about it.
+- a demand depends on its value, other than by asking that a colour come from a placement;
+- the cliques and the demands leave open a disagreement about it; or
+- the problem has a connected group.
+
+So a tiling or a packing of plain pieces has a Boolean for each piece, and one sum for each cell.
 """
 
+import dataclasses
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.base import costs
 from tilerules.base.work import Work
 from tilerules.constraints import features
 from tilerules.constraints.instance import Instance
+from tilerules.constraints.joins import neighbour_table
+from tilerules.constraints.lowering import Constraints
+from tilerules.model.connected import Group
+from tilerules.model.fields.grid import Grid
+from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
-from tilerules.solving.exact.tallies import Tally, tallies_of
+from tilerules.solving.exact.spanning_tree import state_connected
+from tilerules.solving.exact.sums import Sum, sums_of
 
-SUPPORTED = features.TABULATED | {features.ANY_GOAL}
+SUPPORTED = features.TABULATED | {features.ANY_GOAL, features.REWARD, features.CONNECTED}
 """It reads an `Instance`, and cliques, which are found only for the features that they support."""
+
+_ENTRIES_PER_BOOLEAN = 5
+"""A placement's Boolean takes about as long to state and to presolve as so many entries of sums."""
+_ENTRIES_PER_JOIN = 20
+"""And so does all that is stated for one neighbour of a cell, in a connected group."""
+
+
+def model_entries(
+    constraints: Constraints, grid: Grid, placements: Sequence[int], cliques: Sequence[Clique]
+) -> int:
+    """About how many entries the model's sums hold, given how many `placements` each shape has."""
+    plain, entries = _has_plain_pieces(constraints), 0
+    for index, (shape, number) in enumerate(zip(constraints.shapes, placements, strict=True)):
+        # A cell's layers mostly leave one sum: the others merge with it, or cannot fail.
+        own = _ENTRIES_PER_BOOLEAN + len(shape.counts) + max(map(len, shape.covers))
+        if not plain:
+            own += len(shape.needs) + sum(len(clique.members[index]) for clique in cliques)
+        entries += number * own
+    for group in constraints.groups:
+        steps = group.steps(constraints.lattice, constraints.dimensions)
+        entries += _ENTRIES_PER_JOIN * len(steps) * grid.cell_count
+    return entries
+
+
+def _has_plain_pieces(constraints: Constraints) -> bool:
+    """Whether the tiles are pieces with no hull. The sums of the cells then keep them apart."""
+    counted = (shape for shape in constraints.shapes if shape.counted)
+    return all(shape.chosen and shape.needs == shape.kernel for shape in counted)
 
 
 class Formulation:
@@ -35,125 +74,211 @@ class Formulation:
 
     def __init__(self, cp_model: ModuleType, instance: Instance) -> None:
         self.cp_model, self.instance, self.model = cp_model, instance, cp_model.CpModel()
-        self.needs, self.tallies = instance.needs.rows(), tallies_of(instance)
-        matters = instance.chosen | (instance.scores != 0)
-        harmful = instance.constraints.sign * instance.scores < 0
-        for tally in self.tallies:
-            matters[list(tally.members)] = True
-            harmful[list(tally.members)] |= not tally.is_only_a_minimum
-        self.harmful = instance.forbidden | (harmful & ~instance.chosen)
-        self.present = {p: self.model.new_bool_var("") for p in np.flatnonzero(matters).tolist()}
+        self.harmful = np.zeros(instance.placements, dtype=np.bool)
+        self.present: dict[int, Any] = {}
         self.holds: dict[int, dict[int, Any]] = {}
-        self.score = self._sum({p: int(instance.scores[p]) for p in self.present})
+        self.score: Any = 0
         # By placement, those that a clique already keeps from being present with it.
         self._rivals: dict[int, set[int]] = defaultdict(set)
 
-    def state(self, cliques: Sequence[Clique], cyclic: Sequence[bool]) -> Work[None]:
-        """Add the constraints and the objective. The box wraps along the `cyclic` axes."""
-        instance, model = self.instance, self.model
-        for clique in cliques:
-            for row in clique.sets(instance.placed, cyclic).tolist():
-                members = [placement for placement in row if placement in self.present]
-                model.add_at_most_one(self.present[placement] for placement in members)
-                for placement in members:
-                    self._rivals[placement].update(members)
-                yield costs.CALL
+    def state(
+        self, cliques: Sequence[Clique], grid: Grid, labels: Callable[[], NDArray[np.int32]]
+    ) -> Work[None]:
+        """Add the constraints and the objective.
 
-        about = defaultdict(list)
-        for tally in self.tallies:
-            about[tally.variable].append(tally)
-            if tally.values is None:
-                self._require(tally.members, tally.allowed)
-                yield costs.CALL
+        `labels()` gives the label of each cell of the `grid`. Only connected groups need them.
+        """
+        instance, constraints = self.instance, self.instance.constraints
+        sums, about = [], defaultdict(list)
+        for each in sums_of(instance):
+            if each.can_fail:
+                sums.append(each)
+                about[each.variable if each.variable >= 0 else None].append(each)
+            yield _cost_of(each.members)
+        self._choose_placements(sums)
+        yield len(self.present) * _ENTRIES_PER_BOOLEAN * costs.PYTHON_ITEM
+        for clique in () if _has_plain_pieces(constraints) else cliques:
+            yield from self._state_clique(clique, grid.cyclic)
+        for each in about[None]:
+            self._require(each)
+            yield _cost_of(each.members)
         for variable, users in enumerate(instance.users.rows()):
             self._state_variable(variable, users, about[variable])
-            yield costs.CALL
-        for placement in sorted({*self.present, *np.flatnonzero(instance.forbidden).tolist()}):
+            yield _cost_of(users) + sum(_cost_of(each.members) for each in about[variable])
+        forbidden = np.flatnonzero(instance.forbidden).tolist()
+        for placement in sorted({*self.present, *forbidden}):
             self._state_placement(placement)
-            yield costs.CALL
-        if features.ANY_GOAL not in instance.constraints.features:
-            (model.maximize if instance.constraints.maximise else model.minimize)(self.score)
+            yield costs.CALL / 2
+        for group in constraints.groups:
+            yield from self._state_group(group, grid, labels())
+        yield from self._state_score()
 
-    def _state_variable(self, variable: int, users: dict[int, int], tallies: list[Tally]) -> None:
-        """State the `tallies` that depend on a variable's value; give it Booleans if need be."""
+    def colouring(self) -> list[Any]:
+        """Booleans of which one is true if a variable holds a colour."""
+        needs = self.instance.needs
+        has_colour = needs.sums(needs.amounts) > 0
+        by_placements = [each for placement, each in self.present.items() if has_colour[placement]]
+        return by_placements + [~holds[0] for holds in self.holds.values()]
+
+    def _choose_placements(self, sums: Iterable[Sum]) -> None:
+        """Give a Boolean to each placement that matters, and note those that are harmful."""
+        instance, sign = self.instance, self.instance.constraints.sign
+        matters = instance.chosen | (instance.scores != 0)
+        harmful = sign * instance.scores < 0
+        gains = sign * instance.rewards[instance.covers.owners]
+        matters[instance.covers.items[gains != 0]] = True
+        harmful[instance.covers.items[gains < 0]] = True
+        for each in sums:
+            matters[list(each.members)] = True
+            harmful[each.breakers()] = True
+        self.harmful = instance.forbidden | (harmful & ~instance.chosen)
+        self.present = {p: self.model.new_bool_var("") for p in np.flatnonzero(matters).tolist()}
+
+    def _state_clique(self, clique: Clique, cyclic: Sequence[bool]) -> Work[None]:
+        for row in clique.sets(self.instance.placed, cyclic).tolist():
+            members = [placement for placement in row if placement in self.present]
+            self.model.add_at_most_one(self._booleans(members))
+            for placement in members:
+                self._rivals[placement].update(members)
+            yield costs.CALL
+
+    def _state_variable(self, variable: int, users: dict[int, int], sums: list[Sum]) -> None:
+        """State the `sums` of a variable's cell, and give the variable Booleans if need be."""
         # By value, the placements that need it here.
         needing: dict[int, set[int]] = {value: set() for value in self.instance.constraints.values}
         for placement in self.present.keys() & users:
             needing[users[placement]].add(placement)
-        conditional = [(tally, tally.values) for tally in tallies if tally.values is not None]
-        stated = [
-            self._state_without_value(tally, values, needing) for tally, values in conditional
-        ]
-        pairs = itertools.combinations(filter(None, needing.values()), 2)
+        restated = [_without_value(each, needing) for each in sums]
+        unconditional = _merged([each for each in restated if each and each.can_fail])
+        for each in unconditional:
+            self._require(each)
         if (
-            all(stated)
+            None not in restated
+            and not self.instance.constraints.groups
             and not self.harmful[list(users)].any()
-            and all(ours <= self._rivals[p] for ours, theirs in pairs for p in theirs)
+            and self._agree(needing, unconditional)
         ):
             return
         holds = self.holds[variable] = {value: self.model.new_bool_var("") for value in needing}
         self.model.add_exactly_one(holds.values())
-        for tally, values in conditional:
-            for value in sorted(values):
-                self._require(tally.members, tally.allowed, holds[value])
+        for each in sums:
+            for value in sorted(each.values or ()):
+                self._require(each, holds[value])
         # Implied, but it shows at once that a colour needs a placement that agrees with it.
-        for tally, colour in itertools.product(tallies, list(needing)[1:]):
-            if tally.values is None and not tally.allowed[0]:
-                agreeing = [p for p in tally.members if users.get(p, colour) == colour]
+        for each, colour in itertools.product(sums, list(needing)[1:]):
+            if each.values is None and 0 not in each.totals:
+                agreeing = [p for p in each.members if users.get(p, colour) == colour]
                 self.model.add_bool_or([~holds[colour], *self._booleans(agreeing)])
 
-    def _state_without_value(
-        self, tally: Tally, values: frozenset[int], needing: dict[int, set[int]]
-    ) -> bool:
-        """Try to state, by placements alone, a tally that applies if its cell has such `values`.
-
-        Without Booleans, the cell holds a colour only if a present placement needs that colour.
-        Returns whether the tally is then sure to hold.
-        """
-        if 0 in values:
-            return False
-        colouring = set().union(*(needing[value] for value in values))
-        if colouring == tally.members.keys():
-            # A total of 0 means that the cell has none of these colours, so it is allowed too.
-            self._require(tally.members, (True, *(tally.allowed[1:] or tally.allowed)))
-            return True
-        # A placement that gives the colour also gives all the cover that is needed.
-        return colouring <= tally.members.keys() and tally.allowed == (False, True)
+    def _agree(self, needing: Mapping[int, set[int]], sums: Iterable[Sum]) -> bool:
+        """Whether the cliques and these `sums` keep apart those that need different values."""
+        exclusive = [each.members.keys() for each in sums if each.allows_one_at_most]
+        return all(
+            any(ours | theirs <= members for members in exclusive)
+            or all(ours <= self._rivals[placement] for placement in theirs)
+            for ours, theirs in itertools.combinations(filter(None, needing.values()), 2)
+        )
 
     def _state_placement(self, placement: int) -> None:
         """Tie a placement to those of its variables that have Booleans."""
-        needs = self.needs[placement].items()
-        holding = [
-            self.holds[variable][value] for variable, value in needs if variable in self.holds
-        ]
+        instance = self.instance
+        variables, values = instance.needs.row(placement)
+        needs = zip(variables.tolist(), values.tolist(), strict=True) if self.holds else ()
+        holding = [self.holds[each][value] for each, value in needs if each in self.holds]
         failing = [~each for each in holding]
-        if self.instance.forbidden[placement]:
+        if instance.forbidden[placement]:
             self.model.add_bool_or(failing)
             return
-        self.model.add_bool_and(holding).only_enforce_if(self.present[placement])
-        if self.harmful[placement]:
+        if holding:
+            self.model.add_bool_and(holding).only_enforce_if(self.present[placement])
+        # A tile of one cell and the cell's value are then one Boolean, after the presolve.
+        is_its_value = len(holding) == len(variables) <= 1 and not instance.chosen[placement]
+        if self.harmful[placement] or is_its_value:
             self.model.add_bool_or([self.present[placement], *failing])
 
-    def _require(
-        self, members: Mapping[int, int], allowed: tuple[bool, ...], *conditions: Any
-    ) -> None:
-        """The sum of `members`' amounts is allowed, if the conditions hold."""
-        if all(allowed):
-            return
-        if allowed == (False, True):
-            self.model.add_bool_or([*self._booleans(members), *(~each for each in conditions)])
-            return
-        most = max(sum(members.values()), len(allowed))
-        totals = [total for total in range(most + 1) if allowed[min(total, len(allowed) - 1)]]
-        if totals:
-            domain = self.cp_model.Domain.from_values(totals)
-            stated = self.model.add_linear_expression_in_domain(self._sum(members), domain)
-            stated.only_enforce_if(list(conditions))
+    def _state_group(self, group: Group, grid: Grid, labels: NDArray[np.int32]) -> Work[None]:
+        model, by_label = self.model, {~value: self.model.new_constant(1) for value in group.values}
+        for variable, holds in self.holds.items():
+            by_label[variable] = model.new_bool_var("")
+            model.add(by_label[variable] == sum(holds.get(value, 0) for value in group.values))
+        cells = np.arange(labels.size) if grid.mask is None else np.flatnonzero(grid.mask)
+        # Pinned cells come first, so that the tree has a known root if there is one.
+        cells = cells[np.argsort(labels.flat[cells] >= 0, kind="stable")]
+        labelled = zip(cells.tolist(), labels.flat[cells].tolist(), strict=True)
+        inside = {cell: by_label[label] for cell, label in labelled if label in by_label}
+        neighbours = neighbour_table(self.instance.constraints, grid, group)
+        yield from state_connected(model, inside, neighbours)
+
+    def _state_score(self) -> Work[None]:
+        """A reward that gains needs some cover, and one that loses comes with any cover."""
+        instance, model = self.instance, self.model
+        booleans = list(self.present.values())
+        amounts = instance.scores[list(self.present)].tolist()
+        for demand in np.flatnonzero(instance.rewards).tolist():
+            earned, reward = model.new_bool_var(""), int(instance.rewards[demand])
+            covering = self._booleans(instance.covers.row(demand)[0].tolist())
+            if instance.constraints.sign * reward > 0:
+                model.add_bool_or([~earned, *covering])
+            else:
+                model.add_bool_and([~each for each in covering]).only_enforce_if(~earned)
+            booleans.append(earned)
+            amounts.append(reward)
+            yield _cost_of(covering)
+        self.score = self.cp_model.LinearExpr.weighted_sum(booleans, amounts)
+        if features.ANY_GOAL not in instance.constraints.features:
+            (model.maximize if instance.constraints.maximise else model.minimize)(self.score)
+
+    def _require(self, total: Sum, *conditions: Any) -> None:
+        """The sum is allowed, if the conditions hold."""
+        booleans, amounts = self._booleans(total.members), list(total.members.values())
+        if total.wants_any_member or not total.spans:
+            self.model.add_bool_or([*(booleans if total.spans else ()), *(~c for c in conditions)])
+        elif not conditions and total.spans in ([(0, 1)], [(1, 1)]) and set(amounts) == {1}:
+            optional = total.spans == [(0, 1)]
+            (self.model.add_at_most_one if optional else self.model.add_exactly_one)(booleans)
         else:
-            self.model.add_bool_or([~each for each in conditions])
+            stated = self.model.add_linear_expression_in_domain(
+                self.cp_model.LinearExpr.weighted_sum(booleans, amounts),
+                self.cp_model.Domain.from_intervals([list(span) for span in total.spans]),
+            )
+            stated.only_enforce_if(list(conditions))
 
     def _booleans(self, placements: Iterable[int]) -> list[Any]:
         return [self.present[placement] for placement in placements]
 
-    def _sum(self, amounts: Mapping[int, int]) -> Any:
-        return self.cp_model.LinearExpr.weighted_sum(self._booleans(amounts), [*amounts.values()])
+
+def _without_value(total: Sum, needing: Mapping[int, set[int]]) -> Sum | None:
+    """A sum that applies whatever its cell holds, and makes sure of this one; None if none does.
+
+    Without Booleans, the cell holds a colour only if a present placement needs that colour.
+    """
+    if total.values is None:
+        return total
+    if 0 in total.values:
+        return None
+    colouring = set().union(*(needing[value] for value in total.values))
+    if colouring == total.members.keys():
+        # A total of 0 means that the cell has none of these colours, so it is allowed too.
+        return dataclasses.replace(total, totals=total.totals.with_zero(), values=None)
+    # No placement gives the colour, or any that does also gives all the cover that is needed.
+    if not colouring or (colouring <= total.members.keys() and total.wants_any_member):
+        return Sum({}, total.totals.with_zero())
+    return None
+
+
+def _merged(sums: Iterable[Sum]) -> list[Sum]:
+    """One for those with the same members, as "at least one" and "at most one" in a tiling."""
+    merged: list[Sum] = []
+    for total in sums:
+        if not merged or merged[-1].members != total.members:
+            merged.append(total)
+            continue
+        pairs = itertools.product(merged[-1].spans, total.spans)
+        common = ((max(ours[0], theirs[0]), min(ours[1], theirs[1])) for ours, theirs in pairs)
+        spans = tuple((low, high) for low, high in common if low <= high)
+        merged[-1] = dataclasses.replace(total, totals=NumberSet(spans))
+    return merged
+
+
+def _cost_of(entries: Sized) -> float:
+    return costs.CALL + len(entries) * costs.PYTHON_ITEM / 2

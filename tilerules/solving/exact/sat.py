@@ -1,11 +1,13 @@
 """Solving an instance with OR-Tools CP-SAT, which the extra `exact` installs."""
 
+import dataclasses
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.base import costs
 from tilerules.base.errors import MissingExtraError, import_extra
@@ -78,12 +80,32 @@ class SatModel:
 
         `effort` is in CP-SAT's own counted seconds. A later call may only narrow `wanted`.
         `by_cores` raises the bound from unsatisfiable cores rather than by linear programming.
-        With the goal "any", the first pattern completes the search, and there are no bounds.
+        With the goal "any", the first pattern completes the search, and there are no bounds. That
+        is the empty field only if no other pattern is valid.
         """
         if not wanted:
             return SatResult(None, complete=True, cost=0)
-        sat, race, model = or_tools(), self.race, self.formulation.model
+        model = self.formulation.model
         model.add_linear_constraint(self.formulation.score, wanted.start, wanted.stop - 1)
+        if not self.race.any_will_do:
+            return self._run(model, random, effort, by_cores, on_bound)
+        not_empty = model.clone()
+        not_empty.add_bool_or(self.formulation.colouring())
+        first = self._run(not_empty, random, effort, by_cores, None)
+        if first.best or not first.complete:
+            return first
+        second = self._run(model, random, effort, by_cores, None)
+        return dataclasses.replace(second, cost=first.cost + second.cost)
+
+    def _run(
+        self,
+        model: Any,
+        random: np.random.Generator,
+        effort: float,
+        by_cores: bool,
+        on_bound: Callable[[int], None] | None,
+    ) -> SatResult:
+        sat, race = or_tools(), self.race
         solver = sat.CpSolver()
         settings = solver.parameters
         settings.num_workers, settings.random_seed = 1, int(random.integers(2**31))
@@ -91,7 +113,7 @@ class SatModel:
         settings.optimize_with_core = by_cores
         settings.linearization_level = 0 if by_cores else 2
         settings.catch_sigint_signal = False
-        if on_bound and not race.any_will_do:
+        if on_bound:
             # Half a point allows for floating-point error, and costs nothing: scores are whole.
             solver.best_bound_callback = lambda bound: on_bound(math.floor(bound + 0.5))
         with race.stopping(solver.stop_search):
@@ -115,11 +137,13 @@ class SatModel:
         values[needs.items[needed]] = needs.amounts[needed]
         for variable, holds in formulation.holds.items():
             values[variable] = next(value for value, each in holds.items() if solver.value(each))
-        return Assignment(values, instance.laid(present), int(instance.scores[present].sum()))
+        return Assignment(values, instance.laid(present), solver.value(formulation.score))
 
 
-def formulate(race: Race, instance: Instance, cyclic: Sequence[bool]) -> Work[SatModel]:
-    """State `instance`, whose box wraps along the `cyclic` axes."""
+def formulate(
+    race: Race, instance: Instance, labels: Callable[[], NDArray[np.int32]]
+) -> Work[SatModel]:
+    """State `instance`. `labels()` gives the label behind each cell of the whole field."""
     formulation = Formulation(or_tools(), instance)
-    yield from formulation.state(race.cliques, cyclic)
+    yield from formulation.state(race.cliques, race.grid, labels)
     return SatModel(race, formulation)

@@ -16,7 +16,7 @@ SUPPORTED = formulation.SUPPORTED
 _FIRST_EFFORT, _EFFORT_GROWTH = 0.3, 4
 """In CP-SAT's counted seconds. Each run starts afresh, so short runs repeat more work; long ones
 hold the worker, and hear later of a new record."""
-_PROVABLE_PIXELS = 15_000
+_PROVABLE_ENTRIES = 60_000
 """Below this size a proof is likely, so a run is charged less and the searches get less time."""
 _HEAD_START = 4 * sat.HEAD_START
 """For the searches. A good record shortens the proof, but an easy proof has to wait."""
@@ -24,13 +24,14 @@ _HEAD_START = 4 * sat.HEAD_START
 
 def cp_sat(race: Race, random: np.random.Generator) -> Work[None]:
     """Runs of growing length, each with the latest record to beat."""
-    decline_past(race.pixels, limits.CP_SAT_PIXELS)
-    discount = min(1, race.pixels / _PROVABLE_PIXELS)
+    entries = formulation.model_entries(race.constraints, race.grid, race.placements, race.cliques)
+    decline_past(entries, limits.CP_SAT_ENTRIES, "entries in its model")
+    discount = min(1, entries / _PROVABLE_ENTRIES)
     with race.proving("cp-sat"):
         yield _HEAD_START * discount
         sat.require_or_tools()
         labels, instance = race.tabulated()
-        model = yield from sat.formulate(race, instance, race.grid.cyclic)
+        model = yield from sat.formulate(race, instance, lambda: labels)
         # Unsatisfiable cores prove most minima far sooner than linear programming, but not all.
         styles = [False] if race.maximising else [True, False]
         for lap, by_cores in ((lap, style) for lap in itertools.count() for style in styles):

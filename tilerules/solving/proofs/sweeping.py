@@ -37,7 +37,8 @@ _DEPTH_FIRST_STEPS = 3000
 
 
 def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
-    decline_past(race.pixels, limits.SWEEP_PIXELS)
+    decline_past(race.possible_pixels, limits.SWEEP_PIXELS)
+    decline_past(race.pixels, limits.TABULATED_PIXELS)
     with race.proving("sweep"):
         yield _HEAD_START
         sweep = Sweep(

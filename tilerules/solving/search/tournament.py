@@ -170,7 +170,7 @@ class Tournament:
             effort * _NEEDS_PER_EFFORT, limits.CP_SAT_PIXELS
         ):
             return
-        model = yield from sat.formulate(race, candidate.instance, race.grid.cyclic)
+        model = yield from sat.formulate(race, candidate.instance, candidate.version.labels)
         result = model.solve(race.wanted, self._random, effort)
         if result.complete and candidate in self._shortlist:
             self._shortlist.remove(candidate)
