@@ -17,7 +17,7 @@ Nothing here calls the package, except `Case.problem`, which hands the same word
 import itertools
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
@@ -367,13 +367,21 @@ class Case:
     def in_field(self):
         return [index for index, sign in enumerate(self.plan) if sign not in "-#"]
 
+    @cached_property
+    def _named(self):
+        """By name, the (tile, orientation) pairs that bear it.
+
+        An orientation that tiles share has the names of them all, unless the case is solid.
+        """
+        found = defaultdict(set)
+        for number, tile in enumerate(self.tiles):
+            numbers = [number] if self.solid else range(len(self.tiles))
+            if not tile.forbidden:
+                found[tile.name].update(itertools.product(numbers, tile.orientations(self.lattice)))
+        return found
+
     def _places_named(self, name, places):
-        """An orientation that tiles share has the names of them all, unless the case is solid."""
-        own = [tile for tile in self.tiles if tile.name == name and not tile.forbidden]
-        if self.solid:
-            return [place for place in places if self.tiles[place.tile] in own]
-        orientations = {each for tile in own for each in tile.orientations(self.lattice)}
-        return [place for place in places if place.orientation in orientations]
+        return [place for place in places if (place.tile, place.orientation) in self._named[name]]
 
     def levels_by(self, name, places):
         return Counter(cell for place in self._places_named(name, places) for cell in place.covers)

@@ -55,7 +55,7 @@ def agrees_on(case, field):
 
 
 WINDOWS = {"windows": True, "frequency": True}
-LAYOUTS = [{"layouts": True, "solid": False} | kind for kind in ({}, {"sight": True}, WINDOWS)]
+LAYOUTS = [{"layouts": True} | kind for kind in ({"solid": False}, *KINDS[1:])]
 KINDS = [{}, {"solid": True}, {"sight": True}, WINDOWS]
 
 

@@ -2,7 +2,7 @@
 
 import random
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ class Puzzle:
 
     Item i starts at `start[i]` and must end in `allowed[i]`. An option adds to items as its entry
     in `options` says. `losses` are what each option costs against the best conceivable score.
+    `rewards` are what some items add to the score, with either sign, if they end above 0. Those
+    start at 0, and allow any total.
     """
 
     cells: int
@@ -25,6 +27,7 @@ class Puzzle:
     allowed: list[NumberSet]
     options: list[dict[int, int]]
     losses: list[float]
+    rewards: dict[int, int] = field(default_factory=dict)
 
     @cached_property
     def through(self) -> list[list[int]]:
@@ -55,7 +58,7 @@ class Backtracking:
         self.puzzle, self.finished = puzzle, False
         self.best: list[int] | None = None
         self._best_loss, self._loss = float("inf"), 0.0
-        self._totals = list(puzzle.start)
+        self._totals = array("q", puzzle.start)
         self._least = [allowed.least for allowed in puzzle.allowed]
         self._most = [allowed.most for allowed in puzzle.allowed]
         self._open = [True] * len(puzzle.options)
@@ -71,6 +74,8 @@ class Backtracking:
             max((puzzle.options[option][item] for option in options), default=0)
             for item, options in enumerate(puzzle.through)
         ]
+        self._rewarded = np.array(list(puzzle.rewards), dtype=np.intp)
+        self._rewards = np.array(list(puzzle.rewards.values()), dtype=np.int64)
         for item in range(len(self._totals)):
             self._close_excess(item)
 
@@ -80,16 +85,23 @@ class Backtracking:
             if self.finished:
                 return
             item = int(spare.argmin())
+            loss = self._loss + self._rewards_lost() if self.puzzle.rewards else self._loss
             # Scores are whole numbers, so the losses of two solutions differ by 1 or more.
-            if self._spare[item] < 0 or self._loss > self._best_loss - 0.5:
+            if self._spare[item] < 0 or loss > self._best_loss - 0.5:
                 self._back()
             elif self._spare[item] < _MET // 2:
                 self._take(next(o for o in self.puzzle.through[item] if self._open[o]))
             else:
                 if all(map(NumberSet.__contains__, self.puzzle.allowed, self._totals)):
-                    self.best, self._best_loss = [o for o, _ in self._taken], self._loss
+                    self.best, self._best_loss = [o for o, _ in self._taken], loss
                 self._back()
                 self.finished |= self._best_loss < 0.5
+
+    def _rewards_lost(self) -> int:
+        """The positive rewards that no open option can earn, and the negative ones earned."""
+        reached = np.frombuffer(self._totals, dtype=np.int64)[self._rewarded] > 0
+        out_of_reach = np.frombuffer(self._spare, dtype=np.int64)[self._rewarded] == _MET
+        return int(np.abs(self._rewards) @ np.where(self._rewards > 0, out_of_reach, reached))
 
     def _take(self, option: int) -> None:
         self._taken.append((option, len(self._closed)))

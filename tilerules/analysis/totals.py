@@ -51,6 +51,11 @@ class BrokenLimit:
         return vars(self) | {"wrong": wrong}
 
 
+def regions_of(limit: Limit, shape: Offset) -> NDArray[np.int32]:
+    """The region of each cell, or NO_REGION. Without `each`, the field is the only region."""
+    return region_numbers(limit.each, shape) if limit.each else np.broadcast_to(np.int32(0), shape)
+
+
 def limit_totals(survey: Survey, limit: Limit, placed: NDArray[np.int64]) -> NDArray[np.int64]:
     """The total in each region. `placed` has the number of placements of each orientation."""
     problem, shape = survey.problem, survey.grid.shape
@@ -60,7 +65,7 @@ def limit_totals(survey: Survey, limit: Limit, placed: NDArray[np.int64]) -> NDA
     ]
     if limit.tiles and not limit.each:
         return np.array([placed @ amounts])
-    regions = region_numbers(limit.each, shape) if limit.each else np.broadcast_to(0, shape)
+    regions = regions_of(limit, shape)
     totals = np.zeros(region_count(limit.each, shape) if limit.each else 1, dtype=np.int64)
     for slab in slabs(shape):
         for amount, cells in _additions(survey, limit, amounts, slab):
