@@ -55,8 +55,8 @@ def agrees_on(case, field):
 
 
 WINDOWS = {"windows": True, "frequency": True}
-LAYOUTS = [{"layouts": True} | kind for kind in ({"solid": False}, *KINDS[1:])]
 KINDS = [{}, {"solid": True}, {"sight": True}, WINDOWS]
+LAYOUTS = [{"layouts": True} | kind for kind in ({"solid": False}, *KINDS[1:])]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tilerules.analysis.footprints import NOWHERE, Footprints, flat_cells, footprints, positions_of
+from tilerules.analysis.footprints import flat_cells, positions_of
+from tilerules.analysis.near_misses import Spoiler, fits_over, nearest_miss
 from tilerules.analysis.survey import Slab, Survey
 from tilerules.analysis.window_survey import WindowSurvey
 from tilerules.base.checks import quote
@@ -14,26 +15,10 @@ from tilerules.base.words import counted
 from tilerules.model.explaining.words import numbers_in_words, tile_in_words, values_in_words
 from tilerules.model.lattice import Offset, box
 from tilerules.model.numbers import NumberSet
-from tilerules.model.pixels import REACH
-from tilerules.model.tiles.tileset import Orientation
 
 Cause = Literal[
     "outside", "pin", "value", "forbidden", "piece", "cover", "window", "cover-by", "connected"
 ]
-
-
-@dataclass(frozen=True)
-class Spoiler:
-    """The pixel that spoils the placement nearest to fitting, and how many others do.
-
-    `holds` is None if the pixel lies outside the field, and `wants` if it is reach.
-    """
-
-    tile: int
-    cell: Offset
-    holds: int | None
-    wants: int | None
-    others: int
 
 
 @dataclass(frozen=True)
@@ -108,7 +93,7 @@ def offence_at(survey: Survey, cell: Offset) -> Offence | None:
 def _placement_offence(survey: Survey, cell: Offset, slab: Slab) -> Offence | None:
     problem, held = survey.problem, int(survey.field[cell])
     for orientation in problem.tileset.orientations:
-        if orientation.forbidden and any(b.fit.any() for b in _over(survey, orientation, cell)):
+        if orientation.forbidden and fits_over(survey, orientation, cell):
             name = tile_in_words(orientation.tiles[0], len(problem.tiles))
             return Offence(cell, "forbidden", f"lies in a match of {name}, which is forbidden")
     if problem.solid and (offence := _piece_offence(survey, cell)):
@@ -188,26 +173,14 @@ def _piece_offence(survey: Survey, cell: Offset) -> Offence | None:
     if owners or not survey.field[cell]:
         return None
     pieces = [each for each in survey.problem.tileset.orientations if each.piece]
-    if any(batch.fit.any() for each in pieces for batch in _over(survey, each, cell)):
+    if any(fits_over(survey, each, cell) for each in pieces):
         return Offence(cell, "piece", "lies in no piece; it is left over by the others")
     return _with_nearest(survey, cell, "piece", "lies in no piece")
 
 
-def _over(survey: Survey, orientation: Orientation, cell: Offset) -> Iterator[Footprints]:
-    """The footprints that cover the cell; those of a piece, with their kernel."""
-    variant, flat = orientation.variant, np.ravel_multi_index(cell, survey.grid.shape)
-    offsets = [offset for offset, _ in (variant.kernel if orientation.piece else variant.pixels)]
-    scene = survey.problem, survey.grid, survey.field, orientation
-    for batch in footprints(*scene, np.subtract(cell, offsets)):
-        seen = (batch.cells == flat).any(axis=1)
-        yield batch if seen.all() else Footprints(*scene, batch.anchors[seen])
-
-
 def _with_nearest(survey: Survey, cell: Offset, cause: Cause, text: str) -> Offence:
-    found = min(_near_misses(survey, cell), key=lambda each: each[0], default=None)
-    if found is None:
+    if (spoiler := nearest_miss(survey, cell)) is None:
         return Offence(cell, cause, text)
-    spoiler = found[1]
     return Offence(cell, cause, f"{text}; {_spoiler_in_words(survey, cell, spoiler)}", spoiler)
 
 
@@ -221,28 +194,3 @@ def _spoiler_in_words(survey: Survey, cell: Offset, spoiler: Spoiler) -> str:
     if others := spoiler.others:
         text += f" (and {counted(others, 'more pixel')} spoil{'s' * (others == 1)} it)"
     return text
-
-
-def _near_misses(survey: Survey, cell: Offset) -> Iterator[tuple[tuple[int, ...], Spoiler]]:
-    """The nearest failed placement over the cell in each batch, after a rank to compare by."""
-    grid, flat = survey.grid, np.ravel_multi_index(cell, survey.grid.shape)
-    for orientation in survey.problem.tileset.orientations:
-        if orientation.forbidden or (survey.problem.solid and not orientation.piece):
-            continue
-        for batch in _over(survey, orientation, cell):
-            spoilt, outside = batch.spoilt[~batch.fit], batch.drawn[~batch.fit] == NOWHERE
-            if not len(spoilt):
-                continue
-            # Best is a tile that could be completed, and one that keeps a kernel cell as it is.
-            erases = (spoilt & (batch.drawn[~batch.fit] == flat)).any(axis=1) & (
-                survey.field[cell] > 0
-            )
-            ranks = np.stack([erases, (spoilt & outside).any(axis=1), spoilt.sum(axis=1)], axis=1)
-            row = int(np.lexsort(ranks.T[::-1])[0])
-            pixel = int((spoilt[row] * (1 + outside[row])).argmax())
-            position = batch.positions[~batch.fit][row, pixel]
-            at = tuple(np.where(grid.cyclic, position % grid.shape, position).tolist())
-            holds = None if outside[row, pixel] else int(survey.field[at])
-            wants = None if batch.pixels[pixel] == REACH else int(batch.pixels[pixel])
-            spoiler = Spoiler(orientation.tiles[0], at, holds, wants, int(ranks[row, -1]) - 1)
-            yield tuple(ranks[row].tolist()), spoiler

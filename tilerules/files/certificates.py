@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
@@ -24,6 +25,11 @@ from tilerules.model.values import HIGHEST_DIGIT
 FORMAT = "tilerules-certificate"
 VERSION = 2
 """Version 2 adds colours above 9. It is written only for a problem that has one."""
+
+_OWN_KEYS = re.compile(rf'"format"\s*:\s*"{FORMAT}"|"checksum"\s*:'.encode())
+# So much of each end of a file is searched for those keys. We write one first and the other last,
+# and a tool that sorts the keys puts "checksum" second.
+_END_BYTES = 2**20
 
 _Whole = Annotated[int, Field(gt=-(10**limits.PROOF_DIGITS), lt=10**limits.PROOF_DIGITS)]
 _Scale = Annotated[_Whole, Field(ge=1)]
@@ -131,17 +137,18 @@ def write_certificate(document: dict[str, Any], path: PathLike) -> None:
 
 
 def is_certificate(path: PathLike) -> bool:
-    """Whether a file is meant as one, even if it is damaged. A pipe is left unread."""
+    """Whether a file is meant as one, even if it is damaged or too large. A pipe is left unread."""
     try:
         if not is_file(path):
             return False
         with user_path(path).open("rb") as stream:
-            if b"{" not in stream.read(256):
-                return False
-        text = read_text(path, limits.CERTIFICATE_BYTES)
+            start = stream.read(_END_BYTES)
+            stream.seek(max(len(start), stream.seek(0, os.SEEK_END) - _END_BYTES))
+            # Without its zero bytes, ASCII in UTF-16 or UTF-32 is plain ASCII.
+            ends = (start + stream.read()).replace(b"\0", b"")
     except (OSError, InputError):
         return False
-    return bool(re.search(rf'"format"\s*:\s*"{FORMAT}"|"checksum"\s*:', text))
+    return b"{" in start[:256] and bool(_OWN_KEYS.search(ends))
 
 
 def read_certificate(path: PathLike) -> dict[str, Any]:
