@@ -11,8 +11,9 @@ from tilerules.analysis.regions import Region, slabs
 from tilerules.analysis.survey import Survey, among
 from tilerules.base.words import counted
 from tilerules.model.explaining.words import (
+    limit_in_words,
+    listed,
     numbers_in_words,
-    ordinal,
     region_in_words,
     region_kind,
     summed_in_words,
@@ -102,7 +103,7 @@ def broken_limits(survey: Survey, placed: NDArray[np.int64]) -> Iterator[BrokenL
         else:
             fine = np.array(list(map(NumberSet.__contains__, limit.counts, totals.tolist())))
         if not fine.all():
-            name = "the limit" if len(limits) == 1 else f"the {ordinal(index + 1)} limit"
+            name = limit_in_words(index, len(limits))
             yield _broken(limit, index, name, shape, totals, np.flatnonzero(~fine))
 
 
@@ -127,8 +128,8 @@ def _broken(
     parts = []
     for number, each in zip(kept[:_MOST_IN_WORDS], wrong, strict=False):
         where = f" in {region_in_words(limit.each, number, shape)}" if limit.each else ""
-        parts.append(f"{each.total}{where}, but needs {numbers_in_words(each.allowed)}")
+        parts.append(f"{each.total}{where} (needs {numbers_in_words(each.allowed)})")
     if more := len(regions) - len(parts):
-        parts.append(f"and is broken in {counted(more, 'more ' + region_kind(limit.each))}")
-    text = f"{name}, on {summed_in_words(limit)}, has a total of {'; '.join(parts)}"
+        parts.append(f"a wrong one in {counted(more, f'more {region_kind(limit.each)}')}")
+    text = f"{name}, on {summed_in_words(limit)}, has a total of {listed(parts)}"
     return BrokenLimit(index, wrong, len(regions), text)

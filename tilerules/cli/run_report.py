@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from tilerules.analysis.best_score import cannot_be_beaten
 from tilerules.analysis.cover import Analysis
 from tilerules.base.checks import fold
 from tilerules.base.words import counted
@@ -147,6 +148,9 @@ def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> I
         return
     if result.rule_kind == "refill":
         yield from [] if result.best else [_refill_advice(result)]
+        return
+    if result.best and cannot_be_beaten(result.best.analysis):
+        yield "No valid pattern has a better score, so more steps would not help."
         return
     size, suggested = format_size(result.size), result.problem.odd_size_rule
     solve = shlex.join(["tilerules", "solve", *problem_words, "--size", size])

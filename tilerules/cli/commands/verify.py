@@ -124,8 +124,13 @@ def _describe(analysis: "Analysis") -> None:
         say(f"{verdict}: {worth(analysis)}, cover {analysis.distribution}.")
     if analysis.distance is not None:
         say(f"Distance from the wanted frequencies: {analysis.distance:.3f} (0 is best, 1 worst).")
+    if analysis.problem.reward:
+        say(f"The covered cells earn a reward of {analysis.reward:,}, which is part of the score.")
     for count in analysis.broken_counts[:_MOST_IN_WORDS]:
-        say(f"{count.text.capitalize()}.")
+        # `capitalize` would change the letters of names and regions.
+        say(f"{count.text[0].upper()}{count.text[1:]}.")
+    if unnamed := analysis.broken_counts[_MOST_IN_WORDS:]:
+        say(f"And {counted(len(unnamed), 'more broken count')}.")
     if analysis.offending_count:
         shown = _first_offenders(analysis, _MOST_IN_WORDS)
         where = " in that attempt" if analysis.undecided else ""

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tilerules.model.cover import ANY_LEVEL, COVERED
+from tilerules.model.explaining.layout_notes import LAYOUT_NOTES
 from tilerules.model.explaining.readings import READING_NOTES
-from tilerules.model.explaining.statement import Stated
+from tilerules.model.explaining.stated import Stated
 from tilerules.model.explaining.words import tile_in_words
+from tilerules.model.fields.maps import OPTIONAL
+from tilerules.model.pixels import DONT_CARE, REACH
 from tilerules.model.tiles.tile import Tile
 
 
@@ -97,6 +101,85 @@ def _frequency(problem: Stated) -> str | None:
     return None
 
 
+def _weight(problem: Stated) -> str | None:
+    weights = {each.weight for each in problem.tileset.orientations if each.counted}
+    if problem.has_frequencies or len(weights) == 1:
+        return None
+    fix = "to say how often each tile should occur, write frequency in place of weight"
+    if problem.goal == "any":
+        return f'the goal "any" ranks all valid patterns alike, so weight has no say; {fix}'
+    if problem.goal == "max" and min(weights) > 0 and (heaviest := _sole_winner(problem)):
+        return (
+            f"weight is a score, so the best pattern is {heaviest} wherever it fits; "
+            f'{fix}, and set goal = "any"'
+        )
+    return None
+
+
+def _sole_winner(problem: Stated) -> str | None:
+    """The tile that earns most for each cell, if nothing keeps it from filling the field."""
+    tiles = [tile for tile in problem.tiles if not tile.forbidden and max(tile.flat) > 0]
+    levels = {problem.allowed_levels(value) for value in problem.tileset.values[1:]}
+    rationed = problem.limits or problem.cover_by or any(tile.count for tile in tiles)
+    if rationed or problem.reward or not levels <= {COVERED, ANY_LEVEL}:
+        return None
+    # A hull, a reach or an outline makes a packing, in which weights are well meant.
+    if any(min(tile.flat) <= 0 for tile in tiles) and not problem.tileset.window:
+        return None
+    best = max(tiles, key=lambda tile: tile.weight / len(tile.flat))
+    colours, one_size = set(best.flat), len({len(tile.flat) for tile in tiles}) == 1
+    if any(tile.forbidden and set(tile.flat) - {DONT_CARE} <= colours for tile in problem.tiles):
+        return None
+    fills = one_size or len(best.flat) == 1 if problem.solid else one_size and len(colours) == 1
+    return _first(problem, lambda tile: tile is best) if fills else None
+
+
+def _none_in_stock(problem: Stated) -> str | None:
+    """A forbidden tile that is drawn like a piece, and that other pieces may form between them."""
+    if not problem.solid:
+        return None
+    pieces = [t for t in problem.tiles if not t.forbidden and max(t.flat) > 0 and 0 not in t.flat]
+    has_stock = any(tile.count for tile in pieces)
+
+    def is_like_a_piece(tile: Tile) -> bool:
+        colours = _colours(tile)
+        if not tile.forbidden or 0 in tile.flat or not colours:
+            return False
+        if has_stock:
+            return colours <= set().union(*map(_colours, pieces))
+        # Where each cell is a piece, a forbidden tile is the usual way to rule out neighbours.
+        return any(_colours(each) == colours and (each.pixels > 0).sum() > 1 for each in pieces)
+
+    doubtful = _first(problem, is_like_a_piece)
+    return doubtful and (
+        f"count = 0 forbids {doubtful} even where other pieces form its drawing; for none of this "
+        'piece, write name = "none" in place of its count, and '
+        'limits = [{ tiles = "none", count = 0 }]'
+    )
+
+
+def _colours(tile: Tile) -> set[int]:
+    return {value for value in tile.flat if value > 0}
+
+
+def _pinned_zero(problem: Stated) -> str | None:
+    drawn_map, tiles = problem.map, problem.tileset
+    pinned = [list(cell) for cell, value in problem.pins if value == 0]
+    if drawn_map:
+        if pinned:
+            optional = set(map(tuple, np.argwhere(drawn_map.signs == OPTIONAL).tolist()))
+            pinned = [cell for cell in pinned if tuple(cell) not in optional]
+        pinned += np.argwhere(drawn_map.signs == 0)[:1].tolist()
+    if not pinned or (0 in problem.allowed_levels(0) and not tiles.window):
+        return None
+    if any(value in (0, REACH) for variant in tiles.variants for _, value in variant.pixels):
+        return None
+    return (
+        f"{pinned[0]} is pinned to 0 and needs cover, but no tile can lie on a 0, so no pattern is "
+        "valid; to leave the cell out of the field, draw - for it in a map"
+    )
+
+
 NOTES: dict[str, Callable[[Stated], str | None]] = {
     **READING_NOTES,
     "one-row": _one_row,
@@ -106,11 +189,15 @@ NOTES: dict[str, Callable[[Stated], str | None]] = {
     "cyclic-map": _cyclic_map,
     "filler-weight": _filler_weight,
     "frequency": _frequency,
+    "weight": _weight,
+    "none-in-stock": _none_in_stock,
+    "pinned-zero": _pinned_zero,
+    **LAYOUT_NOTES,
 }
 
 
 # A window overlaps the others, lies wholly in the field, and can be turned only in its own box.
-_NOT_FOR_WINDOWS = ("one-row", "overlap", "hull", "stick-out")
+_NOT_FOR_WINDOWS = ("one-row", "overlap", "hull", "stick-out", "kept-apart")
 
 
 def notes_on(problem: Stated, quiet: tuple[str, ...]) -> list[Note]:

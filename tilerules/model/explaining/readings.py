@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tilerules.model.explaining.statement import Stated
+from tilerules.model.explaining.stated import Stated
 from tilerules.model.explaining.words import tile_in_words
 from tilerules.model.fields.masks import DrawnMask
 

@@ -2,49 +2,36 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Protocol
 
-from tilerules.model.cover import ANY_LEVEL, COVERED
-from tilerules.model.explaining.words import numbers_in_words, tile_in_words
+from tilerules.base.checks import quote
+from tilerules.model.connected import Group
+from tilerules.model.cover import ANY_LEVEL, COVERED, Cover
+from tilerules.model.explaining.stated import Stated, has_optional_cells
+from tilerules.model.explaining.words import (
+    numbers_in_words,
+    region_kind,
+    summed_in_words,
+    tile_in_words,
+    values_in_words,
+)
 from tilerules.model.fields.grid import format_size
-from tilerules.model.fields.maps import OPTIONAL, WALL, Map
+from tilerules.model.fields.maps import WALL
 from tilerules.model.lattice import Offset
+from tilerules.model.limit import Limit
 from tilerules.model.numbers import NumberSet
 from tilerules.model.tiles.tile import Tile
-from tilerules.model.tiles.tileset import TileSet
 
-# So many counts or frequencies are spelt out. More would not fit in one line.
+# So many counts, or demands of another kind, are spelt out. More would not fit in one line.
 _MOST_NAMED = 3
-
-
-class Stated(Protocol):
-    """What the statement and the notes read of a problem."""
-
-    @property
-    def tiles(self) -> tuple[Tile, ...]: ...
-    @property
-    def tileset(self) -> TileSet: ...
-    @property
-    def goal(self) -> str: ...
-    @property
-    def solid(self) -> bool: ...
-    @property
-    def sight(self) -> bool: ...
-    @property
-    def boundary(self) -> tuple[str, ...]: ...
-    @property
-    def mask(self) -> object: ...
-    @property
-    def map(self) -> Map | None: ...
-    @property
-    def has_frequencies(self) -> bool: ...
-    def allowed_levels(self, value: int) -> NumberSet: ...
 
 
 def restate(problem: Stated) -> str:
     window = problem.tileset.window
     demands = [_windows(problem, window)] if window else [_cover(problem), _spacing(problem)]
     parts = [_goal(problem), *demands, *_counts(problem.tiles)]
+    parts += _first_few([_cover_by(*each) for each in problem.cover_by], "cover by further names")
+    parts += _first_few(list(map(_group, problem.connected)), "further connected groups")
+    parts += _first_few(list(map(_limit, problem.limits)), "further limits")
     if problem.has_frequencies:
         parts.append(_frequencies(problem.tiles))
     if not window and problem.map and problem.map.marked(WALL) is not None:
@@ -55,8 +42,13 @@ def restate(problem: Stated) -> str:
 def _goal(problem: Stated) -> str:
     if problem.goal == "any":
         return "any valid pattern"
+    best_score = "highest score" if problem.goal == "max" else "lowest score"
+    if problem.reward:
+        amount = problem.reward if isinstance(problem.reward, int) else "a reward"
+        weights = "the tiles' weights and " * bool(problem.tileset.columns.weight.any())
+        return f"{best_score}, from {weights}{amount} for each covered cell"
     if problem.tileset.weighted:
-        return "highest score" if problem.goal == "max" else "lowest score"
+        return best_score
     return (
         f"{'most' if problem.goal == 'max' else 'fewest'} {'pieces' if problem.solid else 'tiles'}"
     )
@@ -74,8 +66,7 @@ def _cover(problem: Stated) -> str:
     values: dict[NumberSet, list[int]] = {}
     for value in problem.tileset.values:
         values.setdefault(problem.allowed_levels(value), []).append(value)
-    optional = problem.map is not None and problem.map.marked(OPTIONAL) is not None
-    every = "every cell but the optional ones" if optional else "every cell"
+    every = "every cell but the optional ones" if has_optional_cells(problem) else "every cell"
     if list(values) == [COVERED]:
         return f"{every} covered"
     if list(values) == [ANY_LEVEL]:
@@ -98,6 +89,32 @@ def _spacing(problem: Stated) -> str:
     if problem.tileset.kernels_can_overlap:
         return "kernels may overlap"
     return "kernels kept apart by their hulls" if problem.tileset.has_hull else "kernels may touch"
+
+
+def _first_few(parts: list[str], rest: str) -> list[str]:
+    return parts if len(parts) <= _MOST_NAMED else [*parts[:_MOST_NAMED], rest]
+
+
+def _cover_by(name: str, cover: Cover) -> str:
+    values: dict[NumberSet, list[int]] = {}
+    for value, levels in cover.named:
+        values.setdefault(levels, []).append(value)
+    parts = [f"{numbers_in_words(n)} on {values_in_words(held)}" for n, held in values.items()]
+    demand = ", ".join(parts) or f"{numbers_in_words(cover.usual)} on every cell"
+    return f"{quote(name)} gives cover {demand}"
+
+
+def _group(group: Group) -> str:
+    which = values_in_words(group.values) + " together" * (len(group.values) > 1)
+    return f"the {which} connected" + ", also by corners" * group.diagonal
+
+
+def _limit(limit: Limit) -> str:
+    summed, kind = summed_in_words(limit), region_kind(limit.each)
+    if limit.count is None:
+        return f"a given total of {summed} in each {kind}"
+    where = f"in each {kind}" if limit.each else "in all"
+    return f"{summed}: {numbers_in_words(limit.count)} {where}"
 
 
 def _frequencies(tiles: tuple[Tile, ...]) -> str:

@@ -36,6 +36,10 @@ def tile_in_words(index: int, tiles: int) -> str:
     return "the tile" if tiles == 1 else f"the {ordinal(index + 1)} tile"
 
 
+def limit_in_words(index: int, limits: int) -> str:
+    return "the limit" if limits == 1 else f"the {ordinal(index + 1)} limit"
+
+
 def listed(items: Iterable[str]) -> str:
     """Such as "a, b and c". Only the first few are spelt out."""
     words = list(items)
