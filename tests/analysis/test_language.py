@@ -74,7 +74,9 @@ def test_the_judge_equals_the_brute_force_however_it_slices_the_field(fixed, dat
 
 @pytest.mark.parametrize("seed", range(45))
 def test_reasons_and_placements_agree_with_the_verdict(seed):
-    case = tiny_case(seed, 130, **({} if seed < 30 else WINDOWS | {"high_colours": seed % 2}))
+    case = tiny_case(
+        seed, 130, seed % 3 == 0, **({} if seed < 30 else WINDOWS | {"high_colours": seed % 2})
+    )
     *_, field = some_fields(case, seed)
     analysis, offending = agrees_on(case, field)
     assert [cell for cell in case.cells if analysis.why(cell)] == offending

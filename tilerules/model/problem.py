@@ -6,12 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, get_args
 
-import numpy as np
-
-from tilerules.base.checks import choose, flag, quote, whole_number
+from tilerules.base.checks import choose, flag
 from tilerules.base.display import Displayable
 from tilerules.base.errors import InputError
-from tilerules.base.limits import SIGHT_LINES, check_limit
 from tilerules.model.connected import ConnectedChoice, Group, parse_connected
 from tilerules.model.cover import (
     ANY_LEVEL,
@@ -21,24 +18,32 @@ from tilerules.model.cover import (
     parse_cover,
     parse_cover_by,
 )
-from tilerules.model.explaining.notes import NOTES, Note, notes_on
+from tilerules.model.explaining.notes import Note, notes_on
 from tilerules.model.explaining.statement import restate
 from tilerules.model.fields.grid import Grid, Size, format_size, parse_size
 from tilerules.model.fields.maps import OPTIONAL, WALL, Map, fitted, parse_map
 from tilerules.model.fields.masks import DrawnMask, Mask, mask_array, parse_mask
-from tilerules.model.fields.regions import DrawnRegions, fitted_regions, region_numbers
 from tilerules.model.fields.reward import (
     Reward,
-    RewardGrid,
     fitted_reward,
     parse_reward,
-    reward_array,
 )
 from tilerules.model.lattice import LATTICES, Lattice, Offset
 from tilerules.model.limit import Limit, LimitChoice, parse_limits
 from tilerules.model.numbers import NumberSet
 from tilerules.model.palette import Palette, PaletteChoice, parse_palette
 from tilerules.model.pixels import Drawing
+from tilerules.model.problem_keys import (
+    check_fit,
+    check_lines_of_sight,
+    check_pinned_values,
+    dimensions_of,
+    drawn_shapes,
+    fitted_limit,
+    parse_pins,
+    parse_quiet,
+    parse_tiles,
+)
 from tilerules.model.rules.cellwise import CELLWISE_REDUCTION, derive_rule
 from tilerules.model.rules.place import Place
 from tilerules.model.rules.refill import Refill
@@ -122,13 +127,13 @@ class Problem(Displayable):
     ) -> None:
         lattice = choose("lattice", lattice, LATTICES)
         staggered = lattice == "hex"
-        drawn = tuple(tile.staggered() if staggered else tile for tile in _parse_tiles(tiles))
+        drawn = tuple(tile.staggered() if staggered else tile for tile in parse_tiles(tiles))
         drawn_map = None if map is None else parse_map(map, staggered=staggered)
         if drawn_map and mask is not None:
             raise InputError("a map stands in for the mask; give only one of the two")
         own_limits, own_reward = parse_limits(limits), parse_reward(reward)
-        drawings = _drawn_shapes(drawn_map, own_limits, own_reward)
-        dimensions = _dimensions(drawn, lattice, dimensions, drawings)
+        drawings = drawn_shapes(drawn_map, own_limits, own_reward)
+        dimensions = dimensions_of(drawn, lattice, dimensions, drawings)
         if flag("sight", sight) and (lattice, dimensions) != ("square", 2):
             raise InputError("sight needs a square 2D field; remove it, or set dimensions = 2")
         named = {key: _as_rule(rule) for key, rule in (rules or {}).items()}
@@ -154,9 +159,9 @@ class Problem(Displayable):
             palette=None if palette is None else parse_palette(palette),
             connected=parse_connected(connected),
             cover_by=parse_cover_by(cover_by),
-            limits=tuple(_fitted_limit(limit, dimensions) for limit in own_limits),
+            limits=tuple(fitted_limit(limit, dimensions) for limit in own_limits),
             reward=fitted_reward(own_reward, dimensions),
-            quiet=_parse_quiet(quiet),
+            quiet=parse_quiet(quiet),
             names_rule=bool(default_rule or named),
         )
         used = [*dict(self.cover_by), *(name for each in self.limits for name, _ in each.tiles)]
@@ -164,10 +169,10 @@ class Problem(Displayable):
         if self.windows:
             _check_windows(self)
         if self.map:
-            _check_pinned_values(self.map, self.values)
+            check_pinned_values(self.map, self.values)
         if self.sight:
-            _check_lines_of_sight(self.tileset)
-        vars(self).update(pins=_parse_pins(pins, dimensions, self.values))
+            check_lines_of_sight(self.tileset)
+        vars(self).update(pins=parse_pins(pins, dimensions, self.values))
 
     @cached_property
     def tileset(self) -> TileSet:
@@ -298,11 +303,11 @@ class Problem(Displayable):
         """
         drawn = self.map or (self.mask if isinstance(self.mask, DrawnMask) else None)
         if size is None:
-            others = _drawn_shapes(None, self.limits, self.reward)
+            others = drawn_shapes(None, self.limits, self.reward)
             unstated = others[0] if others else _DEFAULT_SIDE[self.dimensions]
             size = drawn.shape if drawn else self.size or unstated
         shape = parse_size(size, self.dimensions)
-        _check_fit(self, shape)
+        check_fit(self.limits, self.reward, shape)
         cyclic = tuple(edge == "cyclic" for edge in self.boundary)
         if self.map is None:
             mask = None if self.mask is None else mask_array(self.mask, shape, self.lattice)
@@ -330,86 +335,14 @@ class Problem(Displayable):
         return score > other if self.goal == "max" else score < other
 
 
-def _drawn_shapes(
-    drawn_map: Map | None, own_limits: tuple[Limit, ...], reward: Reward | None
-) -> list[Offset]:
-    """The shapes of those that are drawn with an entry for each cell."""
-    parts = [drawn_map, *(limit.each for limit in own_limits), reward]
-    return [part.shape for part in parts if isinstance(part, Map | DrawnRegions | RewardGrid)]
-
-
-def _fitted_limit(limit: Limit, dimensions: int) -> Limit:
-    return dataclasses.replace(limit, each=limit.each and fitted_regions(limit.each, dimensions))
-
-
-def _check_fit(problem: Problem, shape: Offset) -> None:
-    """Refuse a size that the regions, their counts or the rewards are not made for."""
-    for limit in problem.limits:
-        if limit.each:
-            region_numbers(limit.each, shape)
-            limit.allowed(shape)
-    if problem.reward:
-        reward_array(problem.reward, shape)
-
-
 def _check_windows(problem: Problem) -> None:
     for key in ("gaps", "solid", "sight"):
         if getattr(problem, key):
             raise InputError(f'{key} has no meaning with cover = "windows"; remove one of the two')
 
 
-def _check_pinned_values(drawn_map: Map, values: tuple[int, ...]) -> None:
-    strange = np.argwhere((drawn_map.signs >= 0) & ~np.isin(drawn_map.signs, values))
-    if len(strange):
-        cell = strange[0].tolist()
-        raise InputError(
-            f"the map pins {cell} to {drawn_map.signs[tuple(cell)]}, which no tile has; "
-            f"use one of {', '.join(map(str, values))}"
-        )
-
-
-def _check_lines_of_sight(tiles: TileSet) -> None:
-    check_limit(
-        max(len(each.variant.kernel) * len(each.variant.pixels) for each in tiles.orientations),
-        SIGHT_LINES,
-        "lines of sight from a tile's kernel pixels to all its pixels",
-        "draw a smaller kernel",
-    )
-
-
-def _parse_quiet(names: str | Iterable[str]) -> tuple[str, ...]:
-    listed = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    return tuple(choose("note", name, NOTES) for name in listed)
-
-
 def _as_rule(rule: Rule | Stage) -> Rule:
     return rule if isinstance(rule, Rule) else Rule([rule])
-
-
-def _parse_tiles(tiles: Any) -> tuple[Tile, ...]:
-    listed = [tiles] if isinstance(tiles, Tile | str | np.ndarray) else list(tiles)
-    drawn = tuple(tile if isinstance(tile, Tile) else Tile(tile) for tile in listed)
-    bare = not any(isinstance(tile, Tile) for tile in listed)
-    if bare and drawn[1:] and {tile.shape for tile in drawn} == {drawn[0].shape[:1]}:
-        raise InputError(
-            "these could be the rows of one tile or several 1D tiles; "
-            "write Tile(rows), or a list with a Tile for each"
-        )
-    return drawn
-
-
-def _dimensions(
-    tiles: tuple[Tile, ...], lattice: str, stated: int | None, drawings: list[Offset]
-) -> int:
-    if not tiles:
-        raise InputError("a problem needs at least one tile; add [[tiles]] with pixels")
-    drawn = max(2 if lattice == "hex" else 1, *(len(tile.shape) for tile in tiles))
-    if stated is None:
-        drawn = max([drawn, *map(len, drawings)])
-    dimensions = drawn if stated is None else whole_number("dimensions", stated, drawn, 3)
-    if lattice == "hex" and dimensions != 2:
-        raise InputError('the hex lattice is 2D; draw one layer, or use lattice = "square"')
-    return dimensions
 
 
 def _parse_boundary(boundary: str | Sequence[str], dimensions: int) -> tuple[Boundary, ...]:
@@ -420,22 +353,3 @@ def _parse_boundary(boundary: str | Sequence[str], dimensions: int) -> tuple[Bou
             f"{len(edges)} boundaries do not fit a {dimensions}D problem; give one, or one per axis"
         )
     return edges * (dimensions // len(edges))
-
-
-def _parse_pins(
-    pins: Pins, dimensions: int, values: tuple[int, ...]
-) -> tuple[tuple[Offset, int], ...]:
-    parsed: dict[Offset, int] = {}
-    for at, value in pins.items() if isinstance(pins, Mapping) else pins:
-        indices = at if isinstance(at, Iterable) else [at]
-        cell = tuple(whole_number("a pin's position", index) for index in indices)
-        if len(cell) != dimensions:
-            raise InputError(f"the pin at {list(cell)} needs {dimensions} numbers, one per axis")
-        if value not in values:
-            raise InputError(
-                f"the pin at {list(cell)} is {quote(value)}, which no tile has; "
-                f"use one of {', '.join(map(str, values))}"
-            )
-        if parsed.setdefault(cell, int(value)) != value:
-            raise InputError(f"the cell {list(cell)} is pinned to two values; remove one pin")
-    return tuple(sorted(parsed.items()))
