@@ -4,19 +4,26 @@ It is outside the package `refill`, so that runs of other rules need not import 
 """
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.model.lattice import Offset
 
+Cause = Literal["tiles", "connected", "limits"]
+
 
 class DeadEnd(NamedTuple):
-    """A cell near which no tiles were found to fit. If it is `certain`, no pattern is valid."""
+    """A cell near which the run is stuck. If it is `certain`, no pattern is valid.
+
+    The `cause` is "tiles" if none were found to fit there, "connected" if the cell is cut off from
+    the rest of its group, and "limits" if it lies in a region whose total is out of range.
+    """
 
     cell: Offset
     certain: bool
+    cause: Cause = "tiles"
 
 
 class FillingMachine(ABC):

@@ -9,6 +9,7 @@ Read it in this order:
 - `schedule.py` chooses the blocks to try, `effort.py` the patch for each, and `steering.py` the
   chances of the guesses.
 - `filling.py` plays one round of patches after another, and `machine.py` makes a run of that.
+- `revising/` changes the full field until `connected` and the limits on values hold.
 - `kernel.py` and `search.py` are the definition again, compiled. `workspace.py` has their arrays,
   and `compiled.py` calls them, on several threads.
 """

@@ -14,13 +14,16 @@ from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE, Labelling, States, opposite
-from tilerules.engine.refill.patch import Outcome, Patch, priority_of
+from tilerules.engine.refill.patch import Held, Outcome, Patch, priority_of
+from tilerules.engine.refill.revising.flooding import Searches
 from tilerules.model.lattice import Offset
 
 Options = dict[Offset, set[int]]
 
 
 class PlainFiller:
+    searches = Searches()
+
     def __init__(self, labelling: Labelling) -> None:
         self._labelling, self._labels = labelling, labelling.labels.tolist()
         self._lengths, self._cyclic = labelling.options.shape, labelling.grid.cyclic
@@ -34,15 +37,25 @@ class PlainFiller:
         *,
         independent: bool,
     ) -> list[Outcome]:
-        return [self.fill(patch, states, weights.tolist(), gained) for patch in patches]
+        return [self.fill(patch, {}, states, weights.tolist(), gained) for patch in patches]
+
+    def fill_holding(
+        self, patch: Patch, held: Held, states: States, weights: NDArray[np.int64]
+    ) -> Outcome:
+        return self.fill(patch, held, states, weights.tolist(), np.zeros_like(weights))
 
     def fill(
-        self, patch: Patch, states: States, weights: Sequence[int], gained: NDArray[np.int64]
+        self,
+        patch: Patch,
+        held: Held,
+        states: States,
+        weights: Sequence[int],
+        gained: NDArray[np.int64],
     ) -> Outcome:
         """Try the patch. If it is filled, write its states, and count the change in `gained`."""
         in_box = set(self._box(patch.start, patch.stop))
         options = {
-            site: self._allowed(site)
+            site: self._allowed(site, held)
             for site in self._box(patch.start, patch.stop, patch.lookahead)
             if self._labelling.options[site] != NO_SITE
             and (states[site] == EMPTY or (patch.erases and site in in_box))
@@ -56,7 +69,7 @@ class PlainFiller:
                     has_filled_neighbour = True
 
         for disorder in patch.disorders:
-            outcome, chosen = self._search(patch, dict(options), in_box, weights, disorder)
+            outcome, chosen = self._search(patch, dict(options), in_box, states, weights, disorder)
             if outcome != Outcome.FAILED:
                 break
         if outcome != Outcome.FILLED:
@@ -77,6 +90,7 @@ class PlainFiller:
         patch: Patch,
         options: Options,
         in_box: set[Offset],
+        states: States,
         weights: Sequence[int],
         disorder: int,
     ) -> tuple[Outcome, Options]:
@@ -102,6 +116,8 @@ class PlainFiller:
             totals = list(itertools.accumulate(weights[state] for state in candidates))
             drawn = dice.below(totals[-1], 0, next(ticks))
             guess = candidates[sum(total <= drawn for total in totals)]
+            if patch.prefers_old and states[site] in options[site]:
+                guess = int(states[site])
             alternatives.append({**options, site: options[site] - {guess}})
             options[site] = {guess}
 
@@ -126,8 +142,9 @@ class PlainFiller:
     def _with_label(self, states: set[int], side: int, labels: set[int]) -> set[int]:
         return {state for state in states if self._labels[state][side] in labels}
 
-    def _allowed(self, site: Offset) -> set[int]:
-        allowed = self._labelling.option_sets.sets[self._labelling.options[site]]
+    def _allowed(self, site: Offset, held: Held) -> set[int]:
+        usual = self._labelling.option_sets.sets[self._labelling.options[site]]
+        allowed = held.get(int(np.ravel_multi_index(site, self._lengths)), usual) if held else usual
         return {state for state in range(len(self._labels)) if allowed >> state & 1}
 
     def _box(self, start: Offset, stop: Offset, margin: int = 0) -> Iterator[Offset]:

@@ -5,7 +5,8 @@ its first empty site is emptied and filled again. Each failure raises the *effor
 next box larger and its search more thorough. So a dead end costs a neighbourhood, and never the
 whole field.
 
-The constants were fitted to a few thousand runs of three dozen examples. None of them is critical.
+The constants were fitted to a few thousand runs of three dozen examples. They were fitted
+together, and a large change to one can slow the hard examples down, or leave them unfinished.
 """
 
 import math
@@ -48,6 +49,15 @@ def _low_disorder(effort: float) -> int:
     return max(STEPS_PER_DOUBLING // 4, int(_LOW_DISORDER * _DISORDER_DECAY**effort))
 
 
+def most_sites(state_count: int) -> int:
+    """In one patch."""
+    return min(_MOST_SITES, _MOST_OPTIONS // max(1, state_count))
+
+
+def _patience(effort: float) -> int:
+    return int(_PATIENCE + _PATIENCE_GROWTH * effort)
+
+
 class PatchMaker:
     """Makes the patches of one run. Each depends only on the seed and on its arguments."""
 
@@ -55,7 +65,7 @@ class PatchMaker:
         self._lengths, self._state_count, self._dice = lengths, state_count, Dice(seed, 0)
         # A first try must not see past the next block, which another thread may be filling.
         self._lookahead = min(_LOOKAHEAD[len(lengths) - 1], narrowest_block - 1)
-        self._most_sites = min(_MOST_SITES, _MOST_OPTIONS // max(1, state_count))
+        self._most_sites = most_sites(state_count)
 
     def first_try(self, number: int, block: Block, effort: float) -> Patch:
         """The try with this `number` in the run. It leaves the sites that are filled alone."""
@@ -69,9 +79,9 @@ class PatchMaker:
             erases=False,
             lookahead=self._lookahead - on_trial,
             few_options=self._few_options(effort),
-            patience=int(_PATIENCE + _PATIENCE_GROWTH * effort),
+            patience=_patience(effort),
             disorders=(_HIGH_DISORDER, _low_disorder(effort)),
-            key=self._dice.below(2**63, _KEY_STREAM, number),
+            key=self._key(number),
         )
 
     def repair(self, number: int, block: Block, effort: float, site: Offset, gap: Offset) -> Patch:
@@ -81,13 +91,20 @@ class PatchMaker:
         if effort > _HIGHEST_EFFORT:
             effort = _HIGHEST_EFFORT * next(draws)
         start, stop = self._box_around(site, gap, effort, draws)
-        return self.first_try(number, block, effort)._replace(
+        return Patch(
             start=start,
             stop=stop,
+            block=block,
             erases=True,
             lookahead=self._lookahead,
+            few_options=self._few_options(effort),
+            patience=_patience(effort),
             disorders=(_low_disorder(effort),),
+            key=self._key(number),
         )
+
+    def _key(self, number: int) -> int:
+        return self._dice.below(2**63, _KEY_STREAM, number)
 
     def _few_options(self, effort: float) -> int:
         return min(self._state_count, int(_FEW_OPTIONS * _FEW_OPTIONS_GROWTH**effort))

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from tilerules.engine.machine import Snapshot
 from tilerules.engine.refill.engine import RefillEngine
 from tilerules.engine.refill.labels.labelling import EMPTY, States
-from tilerules.engine.refill.patch import Outcome, Patch
+from tilerules.engine.refill.patch import Held, Outcome, Patch
+from tilerules.engine.refill.revising.flooding import Searches
 from tilerules.engine.refill.schedule import MOST_CAUTION, Schedule
 from tilerules.engine.refill.steering import MOST_BOOST, Steering
 from tilerules.model.fields.grid import Field
@@ -21,6 +22,8 @@ _OPENING_SITES, _WORST_OPENING, _MOST_RESTARTS = 1024, 0.5, 3
 
 
 class Filler(Protocol):
+    searches: Searches
+
     def fill_all(
         self,
         patches: list[Patch],
@@ -34,6 +37,11 @@ class Filler(Protocol):
 
         `weights` are the chances of the states. `gained` counts how many more sites have each.
         """
+
+    def fill_holding(
+        self, patch: Patch, held: Held, states: States, weights: NDArray[np.int64]
+    ) -> Outcome:
+        """Try one patch, in which the `held` sites have fewer options than usual."""
 
 
 class Filling:
@@ -57,9 +65,12 @@ class Filling:
         self._filled_sites = 0
         self._restarts_left = _MOST_RESTARTS if engine.stage.steering and start is None else 0
 
+    def weights(self) -> NDArray[np.int64]:
+        return self._steering.weights()
+
     def play_round(self) -> int:
         """Try the next round's patches. Gives the number of sites in their boxes."""
-        coming, weights = self.schedule.next_round(), self._steering.weights()
+        coming, weights = self.schedule.next_round(), self.weights()
         gained, sites = np.zeros(len(weights), dtype=np.int64), 0
         for patches in filter(None, coming):
             outcomes = self._filler.fill_all(

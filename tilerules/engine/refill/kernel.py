@@ -24,6 +24,7 @@ from tilerules.engine.refill.workspace import (
     LOOKAHEAD,
     NEVER,
     NO_VARIABLE,
+    PREFERS_OLD,
     SECOND_DISORDER,
     VARIABLE_BITS,
     Tables,
@@ -138,6 +139,7 @@ def _open_sites(
         if states[site] == EMPTY or (patch[ERASES] and flags & _IN_BOX):
             work.variable_at[index(position)], work.positions[index(count)] = count, position
             work.is_waiting[index(count)] = False
+            work.preferred[index(count)] = states[site] if patch[PREFERS_OLD] else EMPTY
             count += 1
     return count
 

@@ -13,12 +13,15 @@ from tilerules.engine.partly_filled import DeadEnd, FillingMachine
 from tilerules.engine.refill.engine import RefillEngine
 from tilerules.engine.refill.filling import Filler, Filling
 from tilerules.engine.refill.measuring import measure
+from tilerules.engine.refill.revising.revision import Revision
 from tilerules.model.fields.grid import Field
 from tilerules.model.fields.laid import Laid
 
 # A round takes this many micro-steps for each site that it tries, but at most one step. So a large
 # field is filled in one or two hundred steps, which suits an animation.
 _MICRO_STEPS_FOR_A_SITE = 100
+# The same for the work of a revision, which can be hundreds of times as much.
+_MICRO_STEPS_FOR_A_REVISED_SITE = 4
 # The run gives up after this many failures in a row. More would finish a few more fields, and delay
 # the answer where there is no pattern.
 _MOST_FAILURES_IN_A_ROW = 1000
@@ -47,16 +50,19 @@ class RefillMachine(FillingMachine):
         self.setup, self._labelling = engine.setup, engine.labelling
         self._hopeless_site, self._seed, self._successor = engine.hopeless_site, seed, successor
         self._filling = Filling(engine, filler, start, seed)
+        self._revision: Revision | None = None
+        if self.setup.constraints.groups or self.setup.constraints.counts:
+            self._revision = Revision(self._labelling, filler, self._filling.states, seed)
         self.micro_steps = self.last_change = 0
         self._next_round_at = 0
 
     def advance(self, micro_steps: int, stop: bool) -> None:
         end, cells = self.micro_steps + micro_steps, self.setup.grid.cell_count
-        filling, last_round_at = self._filling, self.micro_steps - 1
+        last_round_at = self.micro_steps - 1
         while self._next_round_at < end and not self.stable:
-            tries_before, last_round_at = filling.schedule.tries, self._next_round_at
-            self._next_round_at += min(cells, filling.play_round() * _MICRO_STEPS_FOR_A_SITE)
-            some_try_succeeded = filling.failures_in_a_row < filling.schedule.tries - tries_before
+            last_round_at = self._next_round_at
+            duration, some_try_succeeded = self._play_round()
+            self._next_round_at += min(cells, duration)
             if some_try_succeeded:
                 self.last_change = last_round_at + 1
         if stop and self.stable:
@@ -64,18 +70,37 @@ class RefillMachine(FillingMachine):
             end = min(end, (last_round_at // cells + 1) * cells)
         self.micro_steps = end
 
+    def _play_round(self) -> tuple[int, bool]:
+        """Gives its micro-steps, and whether it changed anything."""
+        filling, revision = self._filling, self._revision
+        if revision and self._is_full:
+            changes_before = revision.changes
+            work = revision.play_round(filling.weights())
+            return work * _MICRO_STEPS_FOR_A_REVISED_SITE, revision.changes > changes_before
+        tries_before, sites = filling.schedule.tries, filling.play_round()
+        tries = filling.schedule.tries - tries_before
+        return sites * _MICRO_STEPS_FOR_A_SITE, filling.failures_in_a_row < tries
+
     @property
     def stable(self) -> bool:
-        return self._filling.schedule.finished or self._filling.impossible or self._has_given_up
+        if self._filling.schedule.finished:
+            return self._is_complete or self.hopeless or self._has_given_up
+        return self._filling.impossible or self._has_given_up
 
     @property
     def _has_given_up(self) -> bool:
+        if self._revision and self._revision.has_given_up:
+            return True
         out_of_patience = self._filling.failures_in_a_row >= _MOST_FAILURES_IN_A_ROW
         return self._filling.schedule.stalled and (self._successor is not None or out_of_patience)
 
     @property
-    def _is_complete(self) -> bool:
+    def _is_full(self) -> bool:
         return self._filling.schedule.finished and self._hopeless_site is None
+
+    @property
+    def _is_complete(self) -> bool:
+        return self._is_full and (self._revision is None or self._revision.finished)
 
     @property
     def filled_share(self) -> float:
@@ -83,25 +108,36 @@ class RefillMachine(FillingMachine):
 
     @property
     def hopeless(self) -> bool:
-        """Whether it is known that no run of `refill` can fill the field, whatever its seed."""
+        """Whether it is known that no run of `refill` can succeed, whatever its seed."""
+        return self._cannot_be_filled or bool(self._revision and self._revision.hopeless)
+
+    @property
+    def _cannot_be_filled(self) -> bool:
         return self._hopeless_site is not None or self._filling.impossible
 
     @property
     def dead_end(self) -> DeadEnd | None:
         schedule, labelling = self._filling.schedule, self._labelling
-        if not (self.hopeless or schedule.stalled):
-            return None
-        site = self._hopeless_site or schedule.hardest_site()
-        return DeadEnd(labelling.cell_of(site), certain=self.hopeless and labelling.exact)
+        revision, certain = self._revision, self.hopeless and labelling.exact
+        if self._cannot_be_filled or (schedule.stalled and not self.hopeless):
+            site = self._hopeless_site or schedule.hardest_site()
+            return DeadEnd(labelling.cell_of(site), certain)
+        if revision and (revision.hopeless or revision.has_given_up):
+            flat, cause = revision.hopeless or revision.hardest_fault()
+            cell = tuple(map(int, np.unravel_index(flat, self.setup.grid.shape)))
+            return DeadEnd(cell, certain, cause)
+        return None
 
     def field(self) -> Field:
+        if self._revision and self._revision.begun:
+            return self._revision.field.reshape(self.setup.grid.shape).copy()
         return self._labelling.field(self._filling.states)
 
     def laid(self) -> Laid | None:
         return self._labelling.laid(self._filling.states)
 
     def unfilled(self) -> NDArray[np.bool]:
-        if self._is_complete:
+        if self._is_full:
             return np.zeros(self.setup.grid.shape, dtype=np.bool)
         return self._labelling.unfilled(self._filling.states)
 
@@ -112,7 +148,11 @@ class RefillMachine(FillingMachine):
         return self._final_measure if self._is_complete else self._measure_field()
 
     def _measure_field(self) -> Measure:
-        return measure(self.setup.constraints, self.setup.grid, self.field(), self.laid())
+        field = self.field()
+        measured = measure(self.setup.constraints, self.setup.grid, field, self.laid())
+        if self._revision and not self._revision.holds(field):
+            return measured._replace(valid=False)
+        return measured
 
     @cached_property
     def _final_measure(self) -> Measure:
@@ -148,10 +188,13 @@ class RefillMachine(FillingMachine):
 
     def snapshot(self) -> Snapshot:
         clocks = [self.micro_steps, self.last_change, self._next_round_at]
-        return {**self._filling.snapshot(), "clocks": np.array(clocks, dtype=np.int64)}
+        revised = self._revision.snapshot() if self._revision else {}
+        return {**self._filling.snapshot(), **revised, "clocks": np.array(clocks, dtype=np.int64)}
 
     def restore(self, snapshot: Snapshot) -> None:
         if snapshot["clocks"].min() < 0:
             raise ValueError("the run has done fewer than no steps")
         self._filling.restore(snapshot)
+        if self._revision:
+            self._revision.restore(snapshot, is_full=self._is_full)
         self.micro_steps, self.last_change, self._next_round_at = snapshot["clocks"].tolist()

@@ -5,9 +5,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from tilerules.engine.refill.blocks import Block
+from tilerules.engine.refill.labels.labelling import StateSet
 from tilerules.model.lattice import Offset
 
 STEPS_PER_DOUBLING = 64
+
+Held = dict[int, StateSet]
+"""For some flat sites, the options that they have in one patch, in place of their usual ones."""
 
 
 def priority_of(option_count: int) -> int:
@@ -39,6 +43,9 @@ class Patch(NamedTuple):
     places and directions at once."""
     key: int
     """The key of its random numbers."""
+    prefers_old: bool = False
+    """Whether a guess takes the state that its site has now, if that is still an option. The box
+    then changes little more than it must."""
 
     @property
     def sides(self) -> list[int]:

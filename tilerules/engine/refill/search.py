@@ -11,6 +11,7 @@ from tilerules.engine.bits import PARTS
 from tilerules.engine.jit.decorators import inline, instruction, routine
 from tilerules.engine.jit.rolls import below
 from tilerules.engine.jit.words import load, splat, store
+from tilerules.engine.refill.labels.labelling import EMPTY
 from tilerules.engine.refill.patch import Outcome
 from tilerules.engine.refill.workspace import (
     FEW_OPTIONS,
@@ -153,7 +154,12 @@ def _next_variable(work: Workspace, variables: int) -> int:
 def _draw(
     tables: Tables, work: Workspace, variable: int, weights: NDArray[np.int64], key: Any, tick: int
 ) -> int:
-    """One of the variable's options, with a chance in proportion to its weight."""
+    """Its preferred option, or else any, with a chance in proportion to its weight."""
+    preferred = np.int64(work.preferred[index(variable)])
+    if preferred != EMPTY:
+        word = work.options[index(variable * tables.words + (preferred >> 6))]
+        if word >> np.uint64(preferred & 63) & np.uint64(1):
+            return int(preferred)
     count, total = list_options(tables, work, variable), 0
     for option in range(count):
         total += weights[index(work.listed[index(option)])]

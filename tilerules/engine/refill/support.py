@@ -15,5 +15,7 @@ SUPPORTED = frozenset(
         features.SOLID,
         features.WINDOWS,
         features.ANY_GOAL,
+        features.CONNECTED,
+        features.LIMITS,
     }
 )

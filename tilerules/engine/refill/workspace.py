@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.bits import PARTS, zero_words
-from tilerules.engine.refill.labels.labelling import Labelling, opposite
+from tilerules.engine.refill.labels.labelling import Labelling, StateSet, opposite
 from tilerules.engine.refill.patch import Patch, priority_of
 
 NO_VARIABLE = -1
@@ -52,18 +52,35 @@ def tables_of(labelling: Labelling) -> Tables:
         np.bitwise_or.at(bearers, (labels[:, opposite(side)], states // 64), bits)
         agreeing[:, side * words : (side + 1) * words] = bearers[labels[:, side]]
     priorities = (priority_of(options) << VARIABLE_BITS for options in range(2, count + 1))
-    packed = b"".join(each.to_bytes(8 * words, "little") for each in sets)
     return Tables(
         lengths=np.array(labelling.options.shape, dtype=np.int64),
         cyclic=np.array(labelling.grid.cyclic),
         options=labelling.options.ravel(),
-        option_sets=np.frombuffer(packed, "<u8").astype(np.uint64).reshape(len(sets), words),
-        option_counts=np.array([each.bit_count() for each in sets], dtype=np.int64),
+        option_sets=_as_words(sets, words),
+        option_counts=_sizes(sets),
         agreeing=agreeing,
         priorities=np.array([NEVER, NEVER, *priorities], dtype=np.uint32),
         words=words,
         sides=sides,
     )
+
+
+def with_more_sets(tables: Tables, options: NDArray[np.int32], sets: list[StateSet]) -> Tables:
+    """The tables with other `options`, which may also name these sets, after the usual ones."""
+    return tables._replace(
+        options=options,
+        option_sets=np.concatenate([tables.option_sets, _as_words(sets, tables.words)]),
+        option_counts=np.concatenate([tables.option_counts, _sizes(sets)]),
+    )
+
+
+def _as_words(sets: list[StateSet], words: int) -> NDArray[np.uint64]:
+    packed = b"".join(each.to_bytes(8 * words, "little") for each in sets)
+    return np.frombuffer(packed, "<u8").astype(np.uint64).reshape(len(sets), words)
+
+
+def _sizes(sets: list[StateSet]) -> NDArray[np.int64]:
+    return np.array([each.bit_count() for each in sets], dtype=np.int64)
 
 
 class Workspace(NamedTuple):
@@ -84,6 +101,8 @@ class Workspace(NamedTuple):
     """`[variable, side]`"""
     options: NDArray[np.uint64]
     option_counts: NDArray[np.int32]
+    preferred: NDArray[np.int16]
+    """The state to guess if it is an option, or EMPTY."""
     base_priorities: NDArray[np.uint32]
     """Its random amount and its number, or NEVER if it is only looked ahead at."""
     priorities: NDArray[np.uint32]
@@ -117,6 +136,7 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
         neighbours=np.empty((positions, tables.sides), np.int32),
         options=np.empty(positions * tables.words, np.uint64),
         option_counts=np.empty(positions, np.int32),
+        preferred=np.empty(positions, np.int16),
         base_priorities=np.empty(positions, np.uint32),
         priorities=np.empty(positions, np.uint32),
         is_waiting=np.empty(positions, np.bool),
@@ -131,14 +151,21 @@ def workspace_for(tables: Tables, positions: int) -> Workspace:
 
 # The columns of a row of `patch_rows`. A second disorder of 0 stands for none. From CORNERS on come
 # the start and the stop of the box, and those of the block, each with a number for each axis.
-ERASES, LOOKAHEAD, FEW_OPTIONS, PATIENCE, KEY, DISORDER, SECOND_DISORDER, CORNERS = range(8)
+ERASES, PREFERS_OLD, LOOKAHEAD, FEW_OPTIONS, PATIENCE = range(5)
+KEY, DISORDER, SECOND_DISORDER, CORNERS = range(5, 9)
 
 
 def patch_rows(patches: list[Patch]) -> NDArray[np.int64]:
     return np.array(
         [
             (
-                *(patch.erases, patch.lookahead, patch.few_options, patch.patience),
+                *(
+                    patch.erases,
+                    patch.prefers_old,
+                    patch.lookahead,
+                    patch.few_options,
+                    patch.patience,
+                ),
                 *(patch.key, patch.disorders[0], sum(patch.disorders[1:])),
                 *(*patch.start, *patch.stop, *patch.block.start, *patch.block.stop),
             )

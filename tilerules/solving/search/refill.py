@@ -1,7 +1,8 @@
 """The stage `refill` as a method of `solve`: a first pattern, where the others have found none.
 
 It pays no heed to the score, so it ends once the race has a pattern. With the goal "any" it goes
-first, since its pattern is varied where the others would give a blank or a regular one.
+first, since its pattern is varied where the others would give a blank or a regular one. A dead
+end that is certain proves that no pattern is valid.
 """
 
 import threading
@@ -67,6 +68,8 @@ def _attempts(race: Race, random: np.random.Generator) -> Work[None]:
         while not filling.stable and not filling.hopeless:
             yield from _run(race, filling, steps=1)
         if filling.hopeless:
+            if filling.dead_end and filling.dead_end.certain:
+                race.rule_out(race.wanted, _METHOD)
             return
         machine: Machine = filling
         if filling.best is None:

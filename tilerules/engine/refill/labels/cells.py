@@ -6,7 +6,7 @@ A site is a cell. Beyond a fixed edge there is a margin of further sites, as a t
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.layout import cell_classes, existing, held_labels
+from tilerules.constraints.layout import cell_classes, cell_numbers, existing, held_labels
 from tilerules.constraints.lowering import Constraints
 from tilerules.engine.refill.labels.labelling import (
     EMPTY,
@@ -19,7 +19,7 @@ from tilerules.engine.refill.labels.pieces import whole_pieces
 from tilerules.engine.refill.labels.promises import OUTSIDE_CLASS, cell_states
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.laid import Laid
-from tilerules.model.lattice import box
+from tilerules.model.lattice import Offset, add, box, subtract
 from tilerules.model.values import Sign
 
 
@@ -44,6 +44,7 @@ class CellLabels(Labelling):
         self.shapes = np.array(firsts, dtype=np.int32)
         # The last entry is that of EMPTY, which is -1.
         self._values = np.array([*(state.value for state in self._states), 0], dtype=np.uint8)
+        self.pixels = self._values[:-1, None]
 
         self.is_site = np.ones(classes.shape, dtype=np.bool)
         pin_cases = constraints.value_limit + 1
@@ -81,6 +82,16 @@ class CellLabels(Labelling):
         return whole_pieces(
             self.constraints, self.grid, np.concatenate(rows), self._undecided(states)
         )
+
+    def sources(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        sites = cell_numbers(self.is_site.shape)[self._cells]
+        return sites, np.zeros(self.grid.shape, dtype=np.int32)
+
+    def sites_over(self, start: Offset, stop: Offset) -> tuple[Offset, Offset]:
+        return add(start, self._margin), add(stop, self._margin)
+
+    def cells_under(self, start: Offset, stop: Offset) -> tuple[Offset, Offset]:
+        return subtract(start, self._margin), subtract(stop, self._margin)
 
     def cell_of(self, site: tuple[int, ...]) -> tuple[int, ...]:
         nearest = np.clip(np.subtract(site, self._margin), 0, np.subtract(self.grid.shape, 1))

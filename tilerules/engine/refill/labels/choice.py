@@ -16,6 +16,8 @@ def refill_obstacle(constraints: Constraints) -> str | None:
     """Why `refill` cannot take the problem; None if it can."""
     if reason := reason_to_decline(SUPPORTED, constraints.features):
         return reason
+    if constraints.counts and not _counts_only_values_of_windows(constraints):
+        return "it supports limits only on values, and only with windows"
     if constraints.window:
         count = len(constraints.shapes)
     elif has_only_joined_pieces(constraints):
@@ -27,6 +29,12 @@ def refill_obstacle(constraints: Constraints) -> str | None:
     if count > limits.REFILL_STATES:
         return f"a cell would have {count:,} states, and its limit is {limits.REFILL_STATES:,}"
     return None
+
+
+def _counts_only_values_of_windows(constraints: Constraints) -> bool:
+    """A shape that stands for a value covers nothing, and a window does."""
+    counted = (shape for shape in constraints.shapes if shape.counts)
+    return bool(constraints.window) and not any(shape.covers[0] for shape in counted)
 
 
 def labelling_of(constraints: Constraints, grid: Grid) -> Labelling:

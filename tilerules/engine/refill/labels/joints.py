@@ -75,6 +75,7 @@ class JointLabels(Labelling):
         self.labels, self.shapes = np.array(labels, np.int32), np.array(shapes, np.int32)
         # The last entries are those of EMPTY, which is -1.
         self._values = np.array([*values, 0], dtype=np.uint8)
+        self.pixels = self._values[:-1, None]
         self._is_anchor = np.array([*anchors, False])
         self.is_site = existing(grid)
         self.options = self._options()

@@ -11,10 +11,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.layout import free_cells
+from tilerules.constraints.layout import cell_numbers, free_cells
 from tilerules.constraints.lowering import Constraints
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.laid import Laid
+from tilerules.model.lattice import Offset
 
 States = NDArray[np.int16]
 """The state of each site, or EMPTY."""
@@ -24,6 +25,7 @@ StateSet = int
 
 EMPTY = -1
 NO_SHAPE = -1
+NO_SOURCE = -1
 NO_SITE = 0
 """The number of the empty set of options. A position that has it takes no state at all."""
 
@@ -61,6 +63,9 @@ class Labelling(ABC):
 
     shapes: NDArray[np.int32]
     """For each state, the shape whose placement it shows, or NO_SHAPE."""
+
+    pixels: NDArray[np.uint8]
+    """For each state, a row with the values of the cells that it decides."""
 
     sites_per_placement: NDArray[np.int64]
     """For each shape, how many sites show one placement of it."""
@@ -126,6 +131,18 @@ class Labelling(ABC):
             if (front[states[both]] != back[following[both]]).any():
                 return False
         return True
+
+    def sources(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """For each cell, a flat site that decides it or NO_SOURCE, and its column in `pixels`."""
+        return cell_numbers(self.grid.shape), np.zeros(self.grid.shape, dtype=np.int32)
+
+    def sites_over(self, start: Offset, stop: Offset) -> tuple[Offset, Offset]:
+        """The box of the sites that decide a box of cells."""
+        return start, stop
+
+    def cells_under(self, start: Offset, stop: Offset) -> tuple[Offset, Offset]:
+        """The box of the cells that a box of sites decides."""
+        return start, stop
 
     def cell_of(self, site: tuple[int, ...]) -> tuple[int, ...]:
         """The cell of the field to name when a message is about this site."""

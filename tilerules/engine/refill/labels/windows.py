@@ -10,12 +10,13 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.layout import box_fits
+from tilerules.constraints.layout import box_fits, cell_numbers
 from tilerules.constraints.lowering import Constraints
 from tilerules.constraints.ragged import distinct_rows
 from tilerules.engine.refill.labels.labelling import (
     EMPTY,
     NO_SITE,
+    NO_SOURCE,
     Labelling,
     States,
     state_set,
@@ -33,12 +34,13 @@ class WindowLabels(Labelling):
         super().__init__(constraints, grid)
         assert constraints.window is not None
         self._window = constraints.window
-        allowed = [n for n, shape in enumerate(constraints.shapes) if not shape.forbidden]
+        # A forbidden shape covers nothing, and nor does one that only counts a value for a limit.
+        allowed = [n for n, shape in enumerate(constraints.shapes) if shape.covers[0]]
         self.shapes = np.array(allowed, dtype=np.int32)
-        self._pixels = np.array(
+        self.pixels = np.array(
             [[value for _, value in constraints.shapes[n].needs] for n in allowed], dtype=np.uint8
         )
-        self.labels = _overlap_labels(self._pixels.reshape(len(allowed), *self._window))
+        self.labels = _overlap_labels(self.pixels.reshape(len(allowed), *self._window))
         self._whole_windows = box_fits(grid, self._window)
         self.is_site = self._whole_windows
         if grid.mask is not None:
@@ -50,7 +52,7 @@ class WindowLabels(Labelling):
         if grid.pins:
             self._keep_to_pins()
 
-    def _cells_under(self, sites: NDArray[np.intp]) -> NDArray[np.intp]:
+    def _window_cells(self, sites: NDArray[np.intp]) -> NDArray[np.intp]:
         """For each of these flat sites, a row with the flat cells of its window."""
         offsets = np.indices(self._window).reshape(len(self._window), 1, -1)
         corners = np.array(np.unravel_index(sites, self.grid.shape))[:, :, None]
@@ -67,13 +69,13 @@ class WindowLabels(Labelling):
         near_a_pin = _spread(pinned != _UNPINNED, self._window, -1)
         having = [
             {value: state_set(column == value) for value in self.constraints.values}
-            for column in self._pixels.T
+            for column in self.pixels.T
         ]
         for sites in self._in_parts(near_a_pin & self.is_site):
-            windows, which = distinct_rows(pinned.ravel()[self._cells_under(sites)])
+            windows, which = distinct_rows(pinned.ravel()[self._window_cells(sites)])
             numbers = []
             for window in windows.tolist():
-                options = (1 << len(self._pixels)) - 1
+                options = (1 << len(self.pixels)) - 1
                 for by_value, value in zip(having, window, strict=True):
                     if value != _UNPINNED:
                         options &= by_value[value]
@@ -83,13 +85,13 @@ class WindowLabels(Labelling):
     def field(self, states: States) -> Field:
         # Most cells are the first cell of a window. The others lie in a window that is the last
         # one filled along some axis. EMPTY is -1, so it reads the 0 that is appended here.
-        field: Field = np.append(self._pixels[:, 0], np.uint8(0))[states]
+        field: Field = np.append(self.pixels[:, 0], np.uint8(0))[states]
         filled = states != EMPTY
         surrounded = filled.copy()
         for axis in range(states.ndim):
             surrounded &= np.roll(filled, -1, axis)
         for sites in self._in_parts(filled & ~surrounded):
-            field.ravel()[self._cells_under(sites)] = self._pixels[states.ravel()[sites]]
+            field.ravel()[self._window_cells(sites)] = self.pixels[states.ravel()[sites]]
         return self.grid.constrain(field)
 
     def _undecided(self, states: States) -> NDArray[np.bool]:
@@ -104,15 +106,32 @@ class WindowLabels(Labelling):
         placements[self.shapes] = by_state
         return placements
 
+    def sources(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Of the windows over a cell, the one that has it nearest to the middle."""
+        axes, offsets = tuple(range(len(self._window))), np.array(list(np.ndindex(self._window)))
+        numbers = np.where(self._whole_windows, cell_numbers(self.grid.shape), np.int32(NO_SOURCE))
+        sites, pixels = np.full_like(numbers, NO_SOURCE), np.zeros_like(numbers)
+        from_the_middle = np.abs(2 * offsets + 1 - self._window).sum(axis=1)
+        for pixel in np.argsort(from_the_middle, kind="stable").tolist():
+            lacking = sites == NO_SOURCE
+            sites[lacking], pixels[lacking] = np.roll(numbers, offsets[pixel], axes)[lacking], pixel
+        return sites, pixels
+
+    def sites_over(self, start: Offset, stop: Offset) -> tuple[Offset, Offset]:
+        return tuple(x + 1 - side for x, side in zip(start, self._window, strict=True)), stop
+
+    def cells_under(self, start: Offset, stop: Offset) -> tuple[Offset, Offset]:
+        return start, tuple(x - 1 + side for x, side in zip(stop, self._window, strict=True))
+
     def states_of(self, start: Field) -> States:
         """Each window of the start that is a tile is kept."""
         states = super().states_of(start)
         for sites in self._in_parts(self.is_site):
-            windows = start.ravel()[self._cells_under(sites)]
-            distinct, which = distinct_rows(np.concatenate([self._pixels, windows]))
+            windows = start.ravel()[self._window_cells(sites)]
+            distinct, which = distinct_rows(np.concatenate([self.pixels, windows]))
             state_of_row = np.full(len(distinct), EMPTY, dtype=np.int16)
-            state_of_row[which[: len(self._pixels)]] = np.arange(len(self._pixels))
-            states.ravel()[sites] = state_of_row[which[len(self._pixels) :]]
+            state_of_row[which[: len(self.pixels)]] = np.arange(len(self.pixels))
+            states.ravel()[sites] = state_of_row[which[len(self.pixels) :]]
         return states
 
 
