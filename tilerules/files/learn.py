@@ -41,6 +41,7 @@ def learn(
     *,
     dimensions: int | None = None,
     name: str | None = None,
+    connected: Any = None,
 ) -> Problem:
     """The problem whose patterns are like `example`: each window of theirs occurs in it.
 
@@ -51,25 +52,47 @@ def learn(
     and is "none" by default. With `wrap`, windows also cross the example's edges. `cell` reads
     each square of that many pixels as one cell. A shipped example has defaults of its own.
     `dimensions` settles whether a text or an array is 1D, 2D or 3D, where that is in doubt.
+
+    `connected` names the colours, characters or tile numbers whose cells must all be joined, as in
+    "#ffffff" or ".+". For several groups, give tables: `[{"values": ".", "diagonal": True}, ...]`.
     """
+    return learn_with_example(
+        example, window, symmetry, wrap, cell, dimensions=dimensions, name=name, connected=connected
+    )[0]
+
+
+def learn_with_example(
+    example: Any,
+    window: Size | None,
+    symmetry: str | None,
+    wrap: bool | None,
+    cell: int | None,
+    *,
+    dimensions: int | None,
+    name: str | None = None,
+    connected: Any,
+) -> tuple[Problem, Example]:
+    """What `learn` gives, and the example as it was read."""
     file = _file_of(example)
     usual = file or ExampleFile(Path("example"))
     side = usual.cell if cell is None else whole_number("cell", cell, 1, limits.BLOCK_SIDE)
     axes = None if dimensions is None else whole_number("dimensions", dimensions, 1, 3)
     with blaming(file.path) if file else contextlib.nullcontext():
         source, palette = _source(example, file)
+        read = _with_palette(read_example(source, side, axes), palette)
         problem = learn_problem(
-            _with_palette(read_example(source, side, axes), palette),
+            read,
             name=usual.path.stem if name is None else name,
             description=usual.description,
             window=usual.window if window is None else window,
             symmetry=usual.symmetry if symmetry is None else symmetry,
             wrap=usual.wrap if wrap is None else wrap,
+            connected=connected,
         )
     _warn_of_unturned_blocks(problem)
     _warn_of_photograph(problem)
-    warn_of_dead_ends(problem)
-    return problem
+    warn_of_dead_ends(problem, stacklevel=4)
+    return problem, read
 
 
 def _file_of(example: Any) -> ExampleFile | None:
@@ -133,7 +156,7 @@ def _warn_of_photograph(problem: Problem) -> None:
             f"the picture has {len(palette.entries)} colours and hardly a window twice, "
             "as a photograph or a JPEG has, so it can only be copied"
         )
-        warnings.warn(InputWarning(f"{doubt}; {PHOTOGRAPH}"), stacklevel=3)
+        warnings.warn(InputWarning(f"{doubt}; {PHOTOGRAPH}"), stacklevel=4)
 
 
 def _warn_of_unturned_blocks(problem: Problem) -> None:
@@ -149,4 +172,4 @@ def _warn_of_unturned_blocks(problem: Problem) -> None:
     if mirrored or turned:
         doubt = "the symmetry moves whole sprites, but does not turn or mirror their pixels"
         fix = "leave it out if a sprite must face one way"
-        warnings.warn(InputWarning(f"{doubt}; {fix}"), stacklevel=3)
+        warnings.warn(InputWarning(f"{doubt}; {fix}"), stacklevel=4)

@@ -16,7 +16,7 @@ from tilerules.model.fields.grid import Field
 from tilerules.model.problem import Problem
 
 
-def warn_of_dead_ends(problem: Problem) -> None:
+def warn_of_dead_ends(problem: Problem, stacklevel: int = 3) -> None:
     """Say so if a large field can hold none of the problem's windows, or only plain ones."""
     size = problem.tileset.window
     if size is None:
@@ -32,7 +32,9 @@ def warn_of_dead_ends(problem: Problem) -> None:
         return
     symmetric = all(tile.symmetry == "all" for tile in problem.tiles)
     fix = "learn with --wrap" if symmetric else "learn with --wrap, or try --symmetry all"
-    warnings.warn(InputWarning(f"the windows of {problem.name} {fault}; {fix}"), stacklevel=3)
+    warnings.warn(
+        InputWarning(f"the windows of {problem.name} {fault}; {fix}"), stacklevel=stacklevel
+    )
 
 
 def can_continue(windows: Field) -> NDArray[np.bool]:

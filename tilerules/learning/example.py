@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from tilerules.base import limits
 from tilerules.base.checks import choose, flag
 from tilerules.base.errors import InputError
+from tilerules.learning.groups import groups_of
 from tilerules.learning.windows import count_windows
 from tilerules.model.fields.grid import Field, Size, format_size, parse_size
 from tilerules.model.lattice import SYMMETRIES, Offset, Symmetry
@@ -33,6 +35,7 @@ def learn_problem(
     window: Size = 3,
     symmetry: str = "none",
     wrap: bool = False,
+    connected: Any = None,
 ) -> Problem:
     """The problem in which every window of the field is one of the example's."""
     field, symmetry = example.field, choose("symmetry", symmetry, SYMMETRIES)
@@ -48,6 +51,7 @@ def learn_problem(
         dimensions=field.ndim,
         size=_USUAL_SIDE[field.ndim],
         palette=example.palette,
+        connected=None if connected is None else groups_of(connected, example.palette),
     )
 
 

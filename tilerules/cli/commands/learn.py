@@ -1,16 +1,21 @@
 """`tilerules learn`: write the problem whose patterns are like an example."""
 
 import shlex
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tilerules.base import limits
+from tilerules.base.errors import InputError
 from tilerules.base.words import counted
 from tilerules.cli import options
 from tilerules.cli.output import print_json, say, warn
 from tilerules.cli.overwriting import check_not_overwritten
+
+if TYPE_CHECKING:
+    from tilerules.learning.example import Example as ReadExample
 
 Example = Annotated[
     str,
@@ -27,6 +32,16 @@ def command(
     dimensions: Annotated[
         int | None, options.count("1, 2 or 3, where a text or array leaves that in doubt.")
     ] = None,
+    connected: Annotated[
+        list[str] | None,
+        Option(
+            metavar="CELLS",
+            help="Colours, characters or tile numbers that must all be joined. Repeatable.",
+        ),
+    ] = None,
+    diagonal: Annotated[
+        bool, Option("--diagonal", help="With --connected: a corner joins cells too.")
+    ] = False,
     out: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="A .toml problem file, or a picture of the tiles. Repeatable."),
@@ -40,7 +55,7 @@ def command(
     from tilerules.drawing.formats.writers import WRITERS
     from tilerules.drawing.save import save
     from tilerules.files.atomic import check_writable, write_text
-    from tilerules.files.learn import learn
+    from tilerules.files.learn import learn_with_example
     from tilerules.files.patterns import suffix_of
     from tilerules.files.problem_writer import dumps, problem_to_data
 
@@ -49,7 +64,12 @@ def command(
         suffix_of(path, [".toml", *WRITERS])
         check_writable(path)
     check_not_overwritten(example, out)
-    problem = learn(example, window, symmetry, wrap, cell, dimensions=dimensions)
+    if diagonal and not connected:
+        raise InputError("--diagonal says how connected cells are joined; add --connected")
+    group = {"values": connected, "diagonal": diagonal} if connected else None
+    problem, read = learn_with_example(
+        example, window, symmetry, wrap, cell, dimensions=dimensions, connected=group
+    )
     assert problem.palette is not None
     counts = {
         "tiles": len(problem.tiles),
@@ -72,6 +92,8 @@ def command(
         f"{counted(counts['orientations'], 'orientation')}, "
         f"with {counted(counts['values'], problem.palette.kind)}."
     )
+    joined = {value for group in problem.connected for value in group.values}
+    summary = "\n".join([summary, *_legend(read, joined)])
     if as_json:
         print_json(counts | {"problem": problem_to_data(problem)})
     elif out:
@@ -81,3 +103,15 @@ def command(
     else:
         print(text, end="")
         warn(summary)
+
+
+def _legend(example: "ReadExample", joined: set[int]) -> Iterator[str]:
+    """A line for each value: what it stands for, and its share of the example."""
+    palette, field = example.palette, example.field
+    for value, entry in palette.entries:
+        cells = field == value
+        meaning = f"{entry!r}" if palette.kind == "character" else f"{entry}"
+        if palette.kind == "block":
+            row, column = divmod(int(cells.argmax()), field.shape[-1])
+            meaning = f"the block in row {row}, column {column}"
+        yield f"  {value} = {meaning}, {cells.mean():.1%}" + ", connected" * (value in joined)
