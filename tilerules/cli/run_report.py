@@ -4,6 +4,8 @@ import shlex
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from tilerules.analysis.best_score import cannot_be_beaten
 from tilerules.analysis.cover import Analysis
 from tilerules.base.checks import fold
@@ -88,8 +90,18 @@ def _refill_ending(result: Result, interrupted: bool) -> str:
 def _refill_advice(result: Result) -> str:
     if result.dead_end is None:
         return "Next: try more --steps."
-    cell, certain = result.dead_end
+    cell, certain, cause = result.dead_end
     problem, grid = result.problem, result.analysis.grid
+    if cause == "limits":
+        return "Next: no way was found to meet the limits; try another --seed, or wider limits."
+    if cause == "connected":
+        found = "can join" if certain else "were found that join"
+        ways = [
+            *([] if certain else ["another --seed"]),
+            *(["other pins"] if grid.pins else []),
+            "more values in the group, such as those of doors",
+        ]
+        return f"Next: no tiles {found} {list(cell)} to its group; try {', or '.join(ways)}."
     ways = [
         *([] if certain else ["another --seed"]),
         *(["other pins there"] if grid.pins else []),
@@ -109,11 +121,30 @@ def _likeness_advice(analysis: Analysis) -> Iterator[str]:
         yield f"Next: no window of {format_size(tiles.window)} fits; choose a larger --size."
         return
     can_show_all = grid.cell_count >= _CELLS_TO_SHOW_A_TILE * len(tiles.orientations)
-    if can_show_all and (analysis.distance or 0) > _FAR_DISTANCE:
+    if can_show_all and (shrunk := next(_shrunk_groups(analysis), None)):
+        yield (
+            f"Next: {shrunk}, since what could not be joined was removed. "
+            "Try more values in the group, such as those of doors."
+        )
+    elif can_show_all and (analysis.distance or 0) > _FAR_DISTANCE:
         yield (
             "Next: this is far from the example. Try another --seed, or learning with --wrap, "
             "--symmetry all or a larger --window."
         )
+
+
+def _shrunk_groups(analysis: Analysis) -> Iterator[str]:
+    """Words for each group of `connected` that has less than half its wanted share of the cells."""
+    tiles = analysis.problem.tiles
+    for group in analysis.problem.connected:
+        in_tiles = sum(tile.frequency * np.isin(tile.flat, group.values).mean() for tile in tiles)
+        wanted = in_tiles / (sum(tile.frequency for tile in tiles) or 1)
+        in_field = np.isin(analysis.field, group.values)
+        share = (
+            in_field.mean() if analysis.grid.mask is None else in_field[analysis.grid.mask].mean()
+        )
+        if share < wanted / 2:
+            yield f"a connected group has {share:.1%} of the cells, and {wanted:.1%} in the example"
 
 
 def shown(result: Result) -> Analysis:

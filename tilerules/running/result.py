@@ -143,5 +143,5 @@ class Result(Displayable):
         end = self.dead_end
         return {
             "unfilled_cells": int(np.count_nonzero(self.unfilled)),
-            "dead_end": None if end is None else {"cell": list(end.cell), "certain": end.certain},
+            "dead_end": None if end is None else end._asdict() | {"cell": list(end.cell)},
         }

@@ -162,7 +162,7 @@ def test_a_simulation_tells_its_dead_end_once_it_has_met_it():
     simulation = tr.Simulation(CHEQUERS, 5, boundary="cyclic", seed=1)
     assert simulation.dead_end is None
     simulation.step(100)
-    assert simulation.dead_end == simulation.result().dead_end == ((0, 0), True)
+    assert simulation.dead_end == simulation.result().dead_end == ((0, 0), True, "tiles")
     assert tr.Simulation("point", 4, engine="reference").dead_end is None
 
 

@@ -42,7 +42,13 @@ def growth_report(run: tr.Simulation, analysis: tr.Analysis) -> Answer:
 def _stuck(run: tr.Simulation) -> Answer | None:
     if run.dead_end is None:
         return None
-    corner, certain = run.dead_end
+    corner, certain, cause = run.dead_end
+    if cause != "tiles":
+        aim = (
+            f"join cell {list(corner)} to its group" if cause == "connected" else "meet the limits"
+        )
+        words = f"Nothing can {aim}." if certain else f"No way was found to {aim}. Grow another."
+        return {"cell": list(corner), "words": words}
     window = run.problem.tileset.window or (1,) * len(corner)
     cell = ((corner + np.array(window) // 2) % run.grid.shape).tolist()
     found = "Nothing fits" if certain else "Nothing was found to fit"

@@ -30,7 +30,7 @@ _FAILURES_BEFORE_LONG, _LONG_SHARE = 8, 0.1
 _PREFERRING_SHARE = 0.9
 # `Patch.few_options`. More makes way for the held cells sooner, and is slow with many states.
 _FEW_OPTIONS = 64
-# `Patch.patience`, which gains one for so many sites. More saves a few tries, and slows all that fail.
+# `Patch.patience`, which gains one for so many sites. More saves a few tries, and slows the rest.
 _PATIENCE, _SITES_PER_PATIENCE = 30, 16
 # `Patch.disorders`. It is low, so that the guesses begin around the held cells.
 _DISORDER = 2 * STEPS_PER_DOUBLING

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from tilerules.engine.dice import Dice, derive_seed
 from tilerules.engine.machine import Snapshot
 from tilerules.engine.partly_filled import Cause
-from tilerules.engine.refill.revising.boxes import flat_box, patch_around
 from tilerules.engine.refill.filling import Filler
 from tilerules.engine.refill.labels.labelling import Labelling, States
 from tilerules.engine.refill.patch import Outcome, Patch
+from tilerules.engine.refill.revising.boxes import flat_box, patch_around
 from tilerules.engine.refill.revising.flooding import marks_for
 from tilerules.engine.refill.revising.joining import Joining
 from tilerules.engine.refill.revising.requirement import (

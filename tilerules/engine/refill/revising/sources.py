@@ -19,7 +19,8 @@ from tilerules.model.fields.grid import Field
 class Sources:
     """A cell's *source* is the site whose state gives its value.
 
-    Beside a mask, a free cell may lie in no window, and have none. It `is_loose`: any value will do.
+    Beside a mask, a free cell may lie in no window, and have no source. It `is_loose`, and may take
+    any value.
     """
 
     def __init__(self, labelling: Labelling) -> None:
@@ -35,7 +36,7 @@ class Sources:
         return self.labelling.pixels[states.ravel()[self._sites[cells]], self._pixels[cells]]
 
     def could_show(self, states: States, field: Field) -> bool:
-        """Whether the field has the values of the states, and differs from them only where loose."""
+        """Whether each cell has the value that its source gives, or any value if it is loose."""
         shown, cells = self.blank.copy(), np.flatnonzero(self.has_source).astype(np.int32)
         shown[cells] = self.read(states, cells)
         are_values = np.isin(field, self.labelling.constraints.values)
