@@ -150,7 +150,7 @@ class Census:
         self, question: Question, sweep: Sweep, *, keep: bool, report: Report | None
     ) -> Answer:
         """A sweep with all the memory that is allowed, unless counting already rules it out."""
-        gain, possible = question.target.gain, self.counting.possible(sweep.worths)
+        gain, possible = question.target.gain, self._possible(question.measure)
         if not possible or (gain is not None and gain > possible[-1]):
             return Answer(0, None, sweep, [])
         width = sweep.frontier.words + 1
@@ -163,19 +163,26 @@ class Census:
                 f"the limit for this problem is {words // width:,}; {_SMALLER}"
             ) from None
 
+    def _possible(self, measure: Measure) -> range:
+        """The gains that counting does not rule out."""
+        return self.counting.possible(measure.worths(self.constraints), rewards=measure.score)
+
     def _search_for_gain(self, measure: Measure, seconds: float) -> tuple[int | None, bool]:
         """The highest gain that `solve` finds, and whether it proves that none is higher.
 
         If it proves that no pattern is valid, the gain is one that counting rules out.
         """
         sign, problem = measure.score + measure.tiles, self.problem
-        tiles = problem.tiles
         if measure.tiles:
-            # Without weights, the score is the number of tiles.
-            tiles = tuple(Tile(t.pixels, t.symmetry, count=t.count, inside=t.inside) for t in tiles)
+            # Without weights and rewards, the score is the number of tiles.
+            tiles = [
+                Tile(t.pixels, t.symmetry, count=t.count, inside=t.inside, name=t.name)
+                for t in problem.tiles
+            ]
+            problem = problem.replace(tiles=tiles, reward=None)
         try:
             found = solve(
-                problem.replace(tiles=tiles, goal="max" if sign > 0 else "min"),
+                problem.replace(goal="max" if sign > 0 else "min"),
                 self.grid.shape,
                 time=seconds,
                 seed=0,
@@ -184,7 +191,7 @@ class Census:
         except Interrupted:
             raise KeyboardInterrupt from None
         if found.infeasible:
-            return self.counting.possible(measure.worths(self.constraints)).stop, True
+            return self._possible(measure).stop, True
         return None if found.score is None else sign * found.score, found.optimal
 
 

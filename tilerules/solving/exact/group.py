@@ -19,9 +19,10 @@ SUPPORTED = frozenset(
         *(features.SIGHT, features.WEIGHTS, features.COUNTS, features.INSIDE),
         *(features.FORBIDDEN_TILES, features.COVER_LEVELS, features.SOLID),
         *(features.WINDOWS, features.ANY_GOAL),
+        *(features.CONNECTED, features.COVER_BY, features.LIMITS, features.REWARD),
     }
 )
-"""What `Symmetries` takes care to keep in place. It knows nothing of the regions of a count."""
+"""What `Symmetries` takes care to keep in place."""
 
 
 class SymmetryGroup:
