@@ -28,7 +28,7 @@ from tilerules.constraints.lowering import Constraints
 from tilerules.model.connected import Group
 from tilerules.model.fields.grid import Grid
 from tilerules.solving.exact.bans import Ban
-from tilerules.solving.exact.frontier import WORD_BITS, Frontier, Item, Span
+from tilerules.solving.exact.frontier import Frontier, Item, Span
 from tilerules.solving.exact.joining import JoinStep
 
 
@@ -57,13 +57,21 @@ class Components:
         self._group, self._last_variable = group, int(labels.max())
         self._nodes = nodes = _nodes(constraints, grid, group, labels)
         self._closed = object()
-        staying = [node for node in nodes if node.enters < node.leaves]
-        changes = np.zeros(max(1, self._last_variable + 1), dtype=np.int64)
-        np.add.at(changes, [node.enters for node in staying], 1)
-        np.add.at(changes, [node.leaves for node in staying], -1)
+        # By variable, the nodes that enter with it, and those that have a label after it.
+        self._entering: dict[int, list[_Node]] = defaultdict(list)
+        self._staying: dict[int, list[_Node]] = defaultdict(list)
+        for node in nodes:
+            self._entering[node.enters].append(node)
+            for variable in range(node.enters, node.leaves):
+                self._staying[variable].append(node)
+        self._last_pin_enters = max((node.enters for node in nodes if node.pinned), default=0)
         # At worst each node on the frontier has a label of its own.
-        width = int(changes.cumsum().max()).bit_length()
-        self.spans: dict[Item, Span] = {n: Span(n.enters, n.leaves, width) for n in staying}
+        width = max(map(len, self._staying.values()), default=0).bit_length()
+        self.spans: dict[Item, Span] = {
+            node: Span(node.enters, node.leaves, width)
+            for node in nodes
+            if node.enters < node.leaves
+        }
         self.spans[self._closed] = Span(0, self._last_variable)
 
     @property
@@ -73,24 +81,22 @@ class Components:
 
     def step(self, frontier: Frontier, variable: int, values: NDArray[np.uint8]) -> JoinStep:
         """The tables for one variable, whose options have those `values`."""
-        spans = self.spans
-        old = [n for n in self._nodes if n in spans and n.enters < variable <= spans[n].last]
-        new = [node for node in self._nodes if node.enters == variable]
+        old, staying = self._staying[variable - 1], self._staying[variable]
+        new = self._entering[variable]
         numbers = {node: number for number, node in enumerate(old + new)}
-        staying = [node for node in numbers if node in spans and variable < spans[node].last]
         bans = [self._bans_around(frontier, node, variable) for node in staying]
-        closed = _place(frontier, self._closed)
+        closed = frontier.place(self._closed)
         joins = ((numbers[a], numbers[b]) for a in new for b in a.neighbours if b in numbers)
         return JoinStep(
             in_group=np.isin(values, self._group.values),
-            old=_table((_place(frontier, node) for node in old), 3),
+            old=_table((frontier.place(node) for node in old), 3),
             new_is_pinned=np.array([node.pinned for node in new], dtype=np.bool),
             joins=_table(joins, 2),
-            staying=_table(((*_place(frontier, node), numbers[node]) for node in staying), 4),
+            staying=_table(((*frontier.place(node), numbers[node]) for node in staying), 4),
             ban_starts=np.cumsum([0, *map(len, bans)], dtype=np.int64),
             bans=_table((ban for own in bans for ban in own), 3),
             closed=_table([closed], 3),
-            may_close=not any(node.pinned and node.enters > variable for node in self._nodes),
+            may_close=variable >= self._last_pin_enters,
             is_last=variable == self._last_variable,
         )
 
@@ -103,12 +109,7 @@ class Components:
         bans = {Ban(other.enters) for other in node.neighbours if other.enters > variable}
         if not all(frontier.has_bits(ban, variable) for ban in bans):
             return []
-        return [(*_place(frontier, ban)[:2], group_bits) for ban in bans]
-
-
-def _place(frontier: Frontier, item: Item) -> tuple[int, int, int]:
-    """The word, the shift and the mask by which the kernel reads an item."""
-    return *divmod(frontier.lowest_bit[item], WORD_BITS), (1 << frontier.spans[item].width) - 1
+        return [(*frontier.place(ban)[:2], group_bits) for ban in bans]
 
 
 def _table(rows: Iterable[tuple[int, ...]], columns: int) -> NDArray[np.int64]:

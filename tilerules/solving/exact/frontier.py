@@ -152,10 +152,14 @@ class Frontier:
         span = self.spans.get(item)
         return span is not None and span.first <= variable <= span.last
 
+    def place(self, item: Item) -> tuple[int, int, int]:
+        """The word, shift and mask of an item. Its code is `(state[word] >> shift) & mask`."""
+        return *divmod(self.lowest_bit[item], WORD_BITS), (1 << self.spans[item].width) - 1
+
     def codes(self, item: Item, states: NDArray[np.int64]) -> NDArray[np.int64]:
         """What the item's bits hold in each state, as a number."""
-        word, shift = divmod(self.lowest_bit[item], WORD_BITS)
-        return (states[:, word] >> shift) & ((1 << self.spans[item].width) - 1)
+        word, shift, mask = self.place(item)
+        return (states[:, word] >> shift) & mask
 
     def mask(self, items: Iterable[Item]) -> int:
         """The bits of those `items` that have any, as one long integer."""

@@ -12,8 +12,11 @@ from tilerules.engine.jit.decorators import inline, kernel
 from tilerules.solving.exact.transitions import Indices, States
 
 Places = NDArray[np.int64]
-"""A row for each item of a state, whose code is `(state[word] >> shift) & mask`."""
-_WORD, _SHIFT, _MASK, _NODE = range(4)
+"""A row for each item of a state, whose code is `(state[word] >> shift) & mask`.
+
+Some tables have an extra column, with a number for each item.
+"""
+_WORD, _SHIFT, _MASK, EXTRA = range(4)
 
 
 class JoinStep(NamedTuple):
@@ -57,13 +60,13 @@ def join(
             continue
         parent, highest = parents[row], 0
         for node in range(old_count):
-            labels[node] = _read(states, parent, step.old, node)
+            labels[node] = read_code(states, parent, step.old, node)
             highest = max(highest, labels[node])
         for new in range(len(step.new_is_pinned)):
             in_group = step.new_is_pinned[new] or step.in_group[options[row]]
             highest += in_group
             labels[old_count + new] = highest if in_group else 0
-        if _read(states, parent, closed, 0):
+        if read_code(states, parent, closed, 0):
             kept[row] = highest == 0
             continue
         components = highest - _unite(labels, step)
@@ -75,7 +78,7 @@ def join(
 
 
 @inline
-def _read(states: States, row: int, places: Places, item: int) -> int:
+def read_code(states: States, row: int, places: Places, item: int) -> int:
     code: int = (states[row, places[item, _WORD]] >> places[item, _SHIFT]) & places[item, _MASK]
     return code
 
@@ -102,13 +105,13 @@ def _write_labels(
         renamed[label] = 0
     count, staying = 0, step.staying
     for item in range(len(staying)):
-        label = labels[staying[item, _NODE]]
+        label = labels[staying[item, EXTRA]]
         if label and _is_cut_off(states, row, step, item):
             label = 0
         if label and not renamed[label]:
             count += 1
             renamed[label] = count
-        change = _read(states, row, staying, item) ^ renamed[label]
+        change = read_code(states, row, staying, item) ^ renamed[label]
         states[row, staying[item, _WORD]] ^= change << staying[item, _SHIFT]
     return count
 
@@ -118,5 +121,5 @@ def _is_cut_off(states: States, row: int, step: JoinStep, item: int) -> bool:
     first, end = step.ban_starts[item], step.ban_starts[item + 1]
     cut_off: bool = first < end
     for ban in range(first, end):
-        cut_off &= _read(states, row, step.bans, ban) == step.bans[ban, _MASK]
+        cut_off &= read_code(states, row, step.bans, ban) == step.bans[ban, _MASK]
     return cut_off

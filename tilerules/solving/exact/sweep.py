@@ -56,6 +56,8 @@ Some problems need more, which can be left for a second reading:
     bans.py          ends tallies early, by ruling out values of a later variable
     components.py    labels the cells of the frontier, for `connected`
     joining.py       updates those labels, in compiled code
+    reward_bound.py  says what the rewards can still bring, for pruning
+    outlook.py       guesses which states will do best, for a beam search
 """
 
 import dataclasses
@@ -78,7 +80,7 @@ from tilerules.model.fields.laid import Laid
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact import pruning
 from tilerules.solving.exact.components import Components
-from tilerules.solving.exact.frontier import WORD_BITS, Frontier
+from tilerules.solving.exact.frontier import Frontier
 from tilerules.solving.exact.joining import JoinStep, join, scratch_for
 from tilerules.solving.exact.steps import NO_PIECE, OptionsByVariable
 from tilerules.solving.exact.sum_forms import sums_of
@@ -95,6 +97,9 @@ _ROWS_AT_ONCE = 2**15
 _SUCCESSORS_PER_STATE = 4
 """A step is abandoned if, before merging, it has so many times more successors than there is room
 for states. A higher number takes more memory, and finishes some steps that merge well."""
+_LEAST_ELEMENTS = 8
+"""The work for one state in one step, apart from its words. A higher figure gives up on a sweep
+that might have finished in time, and a lower one goes on longer with one that will not."""
 
 PatternCounts = NDArray[np.int64 | np.object_]
 """How many partial patterns reach each state: as Python's integers once 64 bits are too few."""
@@ -215,6 +220,11 @@ class Sweep:
             grid.cyclic,
         )
 
+    @property
+    def cost_per_state(self) -> float:
+        """About the least that a step takes for each state, in nominal seconds."""
+        return costs.COMPUTED_ELEMENT * (_LEAST_ELEMENTS + self.frontier.words)
+
     def start(self, target: Target) -> States:
         """The one state before the first variable, or none if it cannot meet the target."""
         frontier = self.frontier
@@ -297,7 +307,7 @@ class Sweep:
             batch = _Successors(successors[:filled], parents[:filled], options[:filled])
             if self._groups or self.frontier.totals:
                 kept = self._review_totals(variable, batch.states)
-                for joins in self._joins_at(variable):
+                for joins in self.joins_at(variable):
                     join(states, *batch, joins, scratch_for(joins), kept)
                 batch = _Successors(*(array.compress(kept, axis=0) for array in batch))
             batches.append(batch)
@@ -308,7 +318,7 @@ class Sweep:
             if done == len(states):
                 return batches
 
-    def _joins_at(self, variable: int) -> list[JoinStep]:
+    def joins_at(self, variable: int) -> list[JoinStep]:
         """One for each group, made when they are first asked for."""
         if variable not in self._join_steps:
             values = self._options[variable].values
@@ -323,7 +333,7 @@ class Sweep:
             old = frontier.codes(total, states)
             possible, new = total.review(old, fall=fall, rise=rise)
             kept &= possible
-            word, shift = divmod(frontier.lowest_bit[total], WORD_BITS)
+            word, shift, _ = frontier.place(total)
             is_over = variable == frontier.spans[total].last
             states[:, word] ^= (old if is_over else old ^ new) << shift
         return kept

@@ -72,14 +72,6 @@ class Tally:
         return self.values is not None and self.variable > variable
 
 
-def tallies_of(instance: Instance) -> list[Tally]:
-    """Those of the instance's demands and counts that can fail. No amount may be negative."""
-    certain = always_present(instance)
-    counts = zip(instance.counts.rows(), instance.allowed_totals, strict=True)
-    of_counts = (count_tally(amounts, totals, certain) for amounts, totals in counts)
-    return demand_tallies(instance) + [tally for tally in of_counts if not all(tally.allowed)]
-
-
 def demand_tallies(instance: Instance) -> list[Tally]:
     """Those of the instance's demands that can fail."""
     return [tally for tally in _demand_tallies(instance) if not all(tally.allowed)]

@@ -2,19 +2,24 @@
 
 It runs in two ways at once: breadth first, which merges the most states, and depth first, which
 reaches a pattern sooner. `exact/sweep.py` explains the sweep itself.
+
+Breadth first goes in rounds, which count on a bound to drop most states. The bound knows nothing of
+`connected` and `cover-by`. With those, there is one sweep with all the memory instead, and beside
+it a beam search (`beam.py`).
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tilerules.base import costs, limits
 from tilerules.base.work import Work, interleave, scale_costs
+from tilerules.constraints import features
 from tilerules.constraints.features import DeclinedError
 from tilerules.solving.exact import sweep as exact_sweep
 from tilerules.solving.exact.sweep import Measure, Sweep, Target, TooManyStatesError, Transitions
 from tilerules.solving.exact.transitions import GAIN, States
+from tilerules.solving.proofs.beam import beam_search, submit
 from tilerules.solving.race import Race, decline_past
 
 SUPPORTED = exact_sweep.SUPPORTED
@@ -34,6 +39,10 @@ _DEPTH_FIRST_VARIABLES = 1024
 """With more variables, depth first seldom gets to the end, and its stack takes much memory."""
 _DEPTH_FIRST_STEPS = 3000
 """How long it goes on without a record. More solves harder puzzles, and wastes more on the rest."""
+_UNKNOWN_TO_THE_BOUND = frozenset({features.CONNECTED, features.COVER_BY})
+_WHOLE_SWEEP_CHARGE = 1 / 6
+"""Times its cost. It goes on only while it can finish in time, so it may take most of a worker.
+A lower charge finishes it sooner, and leaves the searches less if it fails after all."""
 
 
 def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
@@ -45,8 +54,13 @@ def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
             race.constraints, race.grid, Measure(score=race.constraints.sign), race.packing
         )
         yield 3 * costs.PYTHON_ITEM * race.pixels
-        breadth_first, depth_first = _breadth_first(race, sweep), _depth_first(race, sweep, random)
-        yield from interleave([(_BREADTH_FIRST_SHARE, breadth_first), (1, depth_first)])
+        if _UNKNOWN_TO_THE_BOUND.isdisjoint(race.constraints.features):
+            works = [(_BREADTH_FIRST_SHARE, _breadth_first(race, sweep))]
+        else:
+            whole = scale_costs(_whole_sweep(race, sweep), _WHOLE_SWEEP_CHARGE)
+            beam = beam_search(race, sweep, random, _MOST_TRANSITIONS)
+            works = [(_BREADTH_FIRST_SHARE, whole), (_BREADTH_FIRST_SHARE, beam)]
+        yield from interleave([*works, (1, _depth_first(race, sweep, random))])
         if race.wanted:
             raise DeclinedError("there are too many partial patterns to follow at once")
 
@@ -99,10 +113,43 @@ def _find_or_rule_out(race: Race, sweep: Sweep, scores: range, words: int) -> Wo
         if transitions_kept > _MOST_TRANSITIONS:
             return False
     if len(states):
-        race.limit(_submit(race, sweep, states, history), "sweep")
+        race.limit(submit(race, sweep, states, history), "sweep")
     else:
         race.rule_out(scores, "sweep")
     return True
+
+
+def _whole_sweep(race: Race, sweep: Sweep) -> Work[None]:
+    """One sweep for every score that would be a record. It gives up if it cannot end in time.
+
+    The target rises with the record as it goes. If its transitions are too many to keep, it can
+    still tell the best score, though not a pattern that has it.
+    """
+    history: list[Transitions] = []
+    states, transitions_kept = sweep.start(Target()), 0
+    for variable in range(sweep.variables):
+        if not (wanted := race.wanted):
+            return
+        if not len(states):
+            break
+        if len(states) * sweep.cost_per_state * (sweep.variables - variable) > race.seconds_left:
+            return
+        try:
+            step = sweep.advance(variable, states, _target(race, wanted), _WORDS[-1])
+            states, transitions = yield from step
+        except TooManyStatesError:
+            return
+        transitions_kept += len(states)
+        if transitions_kept <= _MOST_TRANSITIONS:
+            history.append(transitions.one_per_state(len(states)))
+        else:
+            history.clear()
+    if not len(states):
+        race.rule_out(race.wanted, "sweep")
+    else:
+        if len(history) == sweep.variables:
+            submit(race, sweep, states, history)
+        race.limit(race.constraints.sign * int(states[0, GAIN]), "sweep")
 
 
 class _Batch(NamedTuple):
@@ -128,7 +175,7 @@ def _depth_first(race: Race, sweep: Sweep, random: np.random.Generator) -> Work[
         if not len(states):
             continue
         if depth == sweep.variables:
-            _submit(race, sweep, states, history)
+            submit(race, sweep, states, history)
             steps_left = _DEPTH_FIRST_STEPS
             continue
         target = _target(race, wanted)
@@ -147,11 +194,3 @@ def _depth_first(race: Race, sweep: Sweep, random: np.random.Generator) -> Work[
 
 def _target(race: Race, scores: range) -> Target:
     return Target(gain=scores[0] if race.maximising else -scores[-1])
-
-
-def _submit(race: Race, sweep: Sweep, states: States, history: Sequence[Transitions]) -> int:
-    """Hand in the pattern that a finished sweep has found. Returns its score."""
-    fields, pieces = sweep.patterns(history)
-    laid, score = sweep.laid(pieces), race.constraints.sign * int(states[0, GAIN])
-    race.submit(fields[0], "sweep", laid[0] if laid else None, score)
-    return score
