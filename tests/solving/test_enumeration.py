@@ -34,8 +34,8 @@ def narrowed(patterns, name, wish):
     return wish, value, [each for each in patterns if value in (None, getattr(each, name))]
 
 
-@settings(SEEDED, max_examples=60)
-@given(cases(), WISHES, WISHES)
+@settings(SEEDED, max_examples=70)
+@given(cases() | cases(layouts=True), WISHES, WISHES)
 def test_counts_and_lists_equal_brute_force(case, tiles, score):
     tiles, count, patterns = narrowed(case.patterns, "tiles", tiles)
     score, total, patterns = narrowed(patterns, "score", score)
@@ -50,8 +50,8 @@ def test_counts_and_lists_equal_brute_force(case, tiles, score):
     assert total in (None, found.score)
 
 
-@settings(SEEDED, max_examples=30)
-@given(cases(solid=False) | cases(solid=True), WISHES)
+@settings(SEEDED, max_examples=40)
+@given(cases(solid=False) | cases(solid=True) | cases(layouts=True), WISHES)
 def test_burnside_agrees_with_canonical_forms(case, score):
     score, _, patterns = narrowed(case.patterns, "score", score)
     counted = tr.enumerate_patterns(case.problem, score=score)

@@ -13,10 +13,11 @@ from tilerules.solving.judging import judge_all
 from tilerules.solving.race import UnsoundProofError
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(48))
 def test_the_verdicts_equal_brute_force(monkeypatch, seed):
     monkeypatch.setattr(judging, "_CELLS_AT_ONCE", 500)
-    case = tiny_case(seed, solid=False, windows=seed % 4 == 0, high_colours=seed % 5 == 0)
+    keys = {"windows": seed % 4 == 0, "high_colours": seed % 5 == 0, "layouts": seed >= 20}
+    case = tiny_case(seed, solid=False, **keys)
     random = np.random.default_rng(seed)
     fields = [pattern.field for pattern in case.patterns[:20]]
     # Each again with one cell changed, which may be pinned, outside, or get a value of no tile.
@@ -30,9 +31,10 @@ def test_the_verdicts_equal_brute_force(monkeypatch, seed):
         assert not valid or (tiles, score) == (expected.tiles, expected.score)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_verdicts_on_pieces_equal_the_judge(seed):
-    problem, random = tiny_case(seed, solid=True).problem, np.random.default_rng(seed)
+    problem = tiny_case(seed, solid=True, layouts=seed >= 5).problem
+    random = np.random.default_rng(seed)
     found, grid = tr.enumerate_patterns(problem, listing="patterns"), problem.grid()
     tried = [(np.zeros(grid.shape, dtype=np.uint8), np.zeros((0, 2), dtype=np.intp))]
     for field, laid in zip(found.fields[:5], found.laid, strict=False):

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from tilerules.analysis.symmetry import Symmetries, permuted
 from tilerules.constraints import features
+from tilerules.constraints.lowering import lower
 from tilerules.constraints.orbits import least_in_orbit
 from tilerules.constraints.ragged import distinct_rows
 from tilerules.model.fields.grid import Field, Grid
@@ -38,7 +39,8 @@ class SymmetryGroup:
     def __init__(self, problem: Problem, grid: Grid, pieces: Laid | None) -> None:
         self._symmetries = symmetries = Symmetries.of(problem, grid)
         self._members, self._pieces = np.argwhere(symmetries.allowed), pieces
-        self._slots_shape = (len(problem.tileset.orientations), *grid.shape)
+        # Limits on values add shapes to those of the orientations.
+        self._slots_shape = (len(lower(problem).shapes), *grid.shape)
         self.cells: NDArray[np.int16] = np.array(
             [each.ravel() for each in symmetries], dtype=np.int16
         )
