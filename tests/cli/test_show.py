@@ -79,3 +79,38 @@ def test_mistakes_exit_with_2_and_write_nothing(cli, arguments, message):
     assert (shown.status, shown.out) == (2, "")
     assert message in shown.err
     assert not Path("a.png").exists()
+
+
+PLANS = Path(__file__).parents[1] / "data" / "plans"
+PLAN = (PLANS / "plan.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "plan.txt",
+        "occupancy.csv",
+        "--map arena.map",
+        "plan.jpg --cell 10",
+        "guard.toml plan.txt",
+        "guard.toml --map floats.csv --walls 1",
+    ],
+)
+def test_a_map_is_drawn_as_it_was_understood(cli, words):
+    shown = cli("show", *(PLANS / word if "." in word else word for word in words.split()))
+    assert (shown.status, shown.out) == (0, f"{PLAN}8x12 map: 49 floor (.), 47 walls (#)\n")
+
+
+def test_the_options_for_a_map_apply_to_the_problems_own(cli):
+    Path("p.toml").write_text(f"map = '{PLANS / 'plan.jpg'}'\n[[tiles]]\npixels = '1/0'")
+    shown = cli("show", "p.toml", "--cell", 10, "--out", "a.txt", "--out", "a.png")
+    assert (shown.err, Path("a.txt").read_text(), Path("a.png").exists()) == ("", PLAN, True)
+    assert "but there is none" in cli("show", "point", "--walls", 1).err
+
+
+def test_the_note_on_a_map_is_given_once_by_any_command(cli):
+    Path("p.toml").write_text(f"map = '{PLANS / 'occupancy.csv'}'\n[[tiles]]\npixels = '1/0'")
+    Path("none.txt").write_text("000000000000\n" * 8)
+    for outcome in (cli("templates", "p.toml"), cli("verify", "p.toml", "none.txt")):
+        assert outcome.err.count("1 as walls (47 cells)") == 1
+    assert "walls" not in cli("verify", "p.toml", "none.txt", "--walls", 1).err

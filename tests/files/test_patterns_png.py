@@ -6,7 +6,6 @@ from PIL import Image, PngImagePlugin
 
 import tilerules as tr
 from tilerules.base import limits
-from tilerules.files.patterns.maps import read_map
 
 DARK = np.array([[1, 0, 0, 1], [0, 0, 1, 1], [0, 0, 0, 0]], dtype=bool)
 
@@ -41,7 +40,7 @@ def test_dark_is_a_kernel_a_wall_and_outside_the_mask(tmp_path, image, options):
     image.save(path, **options)
     assert np.array_equal(tr.load_pattern(path), DARK)
     assert np.array_equal(tr.load("point", mask=path).grid().mask, ~DARK)
-    assert read_map(path).split() == ["#..#", "..##", "...."]
+    assert tr.load("point", map=path).map.to_rows() == ["#..#", "..##", "...."]
 
 
 def test_an_image_is_read_the_way_up_that_viewers_show_it(tmp_path):
@@ -49,11 +48,6 @@ def test_an_image_is_read_the_way_up_that_viewers_show_it(tmp_path):
     exif[0x0112] = 3  # The orientation: half a turn.
     painted(0, 255).save(tmp_path / "p.png", exif=exif)
     assert np.array_equal(tr.load_pattern(tmp_path / "p.png"), DARK[::-1, ::-1])
-
-
-def test_a_text_map_keeps_its_lines(tmp_path):
-    (tmp_path / "plan.txt").write_bytes("\r\n#.?\r\n-0.".encode("utf-16"))
-    assert read_map(tmp_path / "plan.txt") == "\n#.?\n-0."
 
 
 def our_mark():
@@ -68,7 +62,6 @@ def our_mark():
         (painted(1, 0), {}, "all are dark"),
         (painted(170, 255), {}, "all are light"),
         (painted(0, 255), {"save_all": True, "append_images": [painted(255, 0)]}, "animation"),
-        (painted(0, 255), {"format": "JPEG"}, "not a whole PNG"),
         (painted(0, 255), {"pnginfo": our_mark()}, "a picture of a pattern"),
     ],
 )
@@ -96,4 +89,4 @@ def test_the_limit_on_pixels(tmp_path, monkeypatch):
     painted(0, 255).save(tmp_path / "p.png")
     monkeypatch.setattr(limits, "IMAGE_PIXELS", 11)
     with pytest.raises(tr.InputError, match="12 pixels, but the limit is 11"):
-        read_map(tmp_path / "p.png")
+        tr.load("point", map=tmp_path / "p.png")

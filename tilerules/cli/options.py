@@ -58,7 +58,7 @@ Mask = Annotated[
 ]
 Map = Annotated[
     str | None,
-    Option("--map", metavar="MAP", help="A floor plan as text or PNG, or a half-painted picture."),
+    Option("--map", metavar="MAP", help="A floor plan: a drawing, a table or a picture."),
 ]
 Pins = Annotated[
     list[str] | None,
@@ -81,7 +81,9 @@ Symmetry = Annotated[
 Wrap = Annotated[
     bool | None, Option("--wrap/--no-wrap", help="Whether an example continues across its edges.")
 ]
-Cell = Annotated[int | None, count("Read N by N pixels of an example as one cell.", "--cell")]
+Cell = Annotated[
+    int | None, count("Read N by N pixels of a map or an example as one cell.", "--cell")
+]
 Seed = Annotated[int | None, count("Repeats a result; drawn and shown if absent.", "--seed")]
 Workers = Annotated[int | None, count("Threads to use; all cores by default.", "--workers")]
 Engine = Annotated[

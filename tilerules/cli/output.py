@@ -46,7 +46,10 @@ class _Remark(Protocol):
 
 def print_notes(notes: Iterable[_Remark]) -> None:
     """A problem's notes, on standard error, each with the way to turn it off."""
-    for note in notes:
+    from tilerules.model.explaining.readings import READING_NOTES
+
+    # Those on how a file was read came as warnings when it was opened.
+    for note in (each for each in notes if each.name not in READING_NOTES):
         warn(f'note: {note.text} (If you mean it, add "{note.name}" to the file\'s list `quiet`.)')
 
 

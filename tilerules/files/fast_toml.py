@@ -33,19 +33,26 @@ def parse(text: str) -> dict[str, Any]:
 def listed(key: str, entries: list[Any] | dict[str, Any]) -> str:
     """A list with an entry on each line, or a table as one dotted key on each line."""
     if isinstance(entries, dict):
-        return "".join(f"{key}.{name} = {inline(entry)}\n" for name, entry in entries.items())
+        return "".join(f"{key}.{_key(name)} = {inline(entry)}\n" for name, entry in entries.items())
     return f"{key} = [\n" + "".join(f"  {inline(entry)},\n" for entry in entries) + "]\n"
 
 
 def inline(value: Any) -> str:
-    """The TOML of a value, whose keys must need no quotes."""
+    """The TOML of a value, on one line."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {inline(item)}" for key, item in value.items()) + " }"
+        pairs = ", ".join(f"{_key(key)} = {inline(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list) and any(isinstance(item, dict | str) for item in value):
+        return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, str) and not value.isascii() and value.isprintable():
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, str) and not value.isprintable():
         return '"' + "".join(f"\\U{ord(character):08x}" for character in value) + '"'
     if type(value) in (int, float):
         return repr(value)
-    # Booleans, ASCII text, and lists of text and numbers are written alike in JSON and TOML.
+    # Booleans, ASCII text and lists of numbers are written alike in JSON and TOML.
     return json.dumps(value)
+
+
+def _key(name: object) -> str:
+    return str(name) if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else inline(name)

@@ -2,22 +2,27 @@
 
 import os
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tilerules.base import limits
 from tilerules.base.checks import choose, fold, quote, unknown
-from tilerules.base.errors import InputError
+from tilerules.base.errors import InputError, InputWarning
 from tilerules.files.atomic import PathLike, is_file
-from tilerules.files.examples.matching import map_through_palette
 from tilerules.files.examples.reading import EXAMPLE_SUFFIXES, FOREIGN_FORMATS
+from tilerules.files.grids.maps import map_from, mask_from
+from tilerules.files.grids.sources import Target
 from tilerules.files.images import is_pillow_image
 from tilerules.files.learn import learn
-from tilerules.files.problem_reader import map_from, mask_from, names_file, read_problem
+from tilerules.files.problem_reader import read_problem
 from tilerules.files.shipped import shipped_examples
 from tilerules.files.shipped import shipped_problems as shipped_problems
 from tilerules.files.text import read_text
+from tilerules.model.explaining.readings import MAP_NOTE, READING_NOTES
 from tilerules.model.problem import Pins, Problem
 
 ProblemSource = PathLike | Problem
@@ -38,37 +43,58 @@ def load(
     An example (a picture, a text map, a CSV or a shipped one) is learnt as `learn` does by default.
     `mask` is "diamond", "disc", the path of a pattern file, or an array. `map` is a drawing or the
     path of one, and replaces the problem's mask, size and pins. With a palette, it may be a
-    half-painted picture. The problem's own rules pursue its own goal, so with the other goal a
+    half-painted picture. Either may also be a table that says how to read it, such as
+    `{"source": "plan.png", "cell": 10, "walls": "black"}`. A `map` without "source" applies to the
+    problem file's own. The problem's own rules pursue its own goal, so with the other goal a
     derived rule becomes the default.
 
     The other public calls pass their settings here at once, so that only the problem travels on.
     """
+    legend = map if isinstance(map, Mapping) and "source" not in map else None
     if isinstance(problem, Problem):
         found = problem
     elif is_example(problem) or _is_foreign(problem):
         found = learn(problem)
     else:
-        found = read_problem(find_problem(problem))
+        found = read_problem(find_problem(problem), legend)
+        map = map if legend is None else None
     changes: dict[str, Any] = {}
     if map is not None:
-        changes |= {
-            "map": _map_for(found, map),
-            "mask": None,
-            "size": None,
-            "pins": (),
-        }
+        drawn = map_from(_as_array(map), Path(), _target(found))
+        changes |= {"map": drawn, "mask": None, "size": None, "pins": ()}
     elif mask is not None:
         changes["map"] = None
-    given = {"boundary": boundary, "mask": mask_from(mask, Path()), "pins": pins, "gaps": gaps}
+    if mask is not None:
+        changes["mask"] = mask_from(mask, Path(), _target(found))
+    given = {"boundary": boundary, "pins": pins, "gaps": gaps}
     changes |= {key: value for key, value in given.items() if value is not None}
     found = found.replace(**changes) if changes else found
+    if not isinstance(problem, Problem):
+        _warn_of_readings(found, *READING_NOTES)
+    elif map is not None or mask is not None:
+        _warn_of_readings(found, MAP_NOTE)
     return found if goal is None else found.for_goal(goal)
 
 
-def _map_for(problem: Problem, source: Any) -> Any:
-    palette, dimensions = problem.palette, problem.dimensions
-    in_hand = None if names_file(source) else map_through_palette(source, palette, dimensions)
-    return in_hand or map_from(source, Path(), dimensions, palette)
+def _target(problem: Problem) -> Target:
+    return Target(problem.dimensions, problem.lattice == "hex", problem.values, problem.palette)
+
+
+def _as_array(source: Any) -> Any:
+    """Rows of numbers as an array, so that they are read as one is. Any other map as it is."""
+    rows = source if isinstance(source, list) else []
+    if all(isinstance(row, list) for row in rows) and len(set(map(len, rows))) == 1:
+        kinds = {type(item) for row in rows for item in row}
+        return np.array(rows) if kinds and kinds <= {int, float} else source
+    return source
+
+
+def _warn_of_readings(problem: Problem, *names: str) -> None:
+    """Unlike other notes, these are warnings too: a misread file makes every answer wrong."""
+    for name in names:
+        if name not in problem.quiet and (text := READING_NOTES[name](problem)):
+            off = f'(If you mean it, add "{name}" to the file\'s list `quiet`.)'
+            warnings.warn(InputWarning(f"{text} {off}"), stacklevel=3)
 
 
 def load_example(source: ProblemSource, **settings: Any) -> Problem:

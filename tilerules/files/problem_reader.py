@@ -1,26 +1,29 @@
 """From a problem file's text or data to a `Problem`."""
 
-import os
+import contextlib
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from tilerules.base import limits
-from tilerules.base.checks import fold, quote, unknown
+from tilerules.base.checks import quote
 from tilerules.base.errors import InputError, blaming
 from tilerules.files import fast_toml, schema
-from tilerules.files.atomic import user_path
-from tilerules.files.examples.matching import map_through_palette
+from tilerules.files.grids.maps import map_from, mask_from
+from tilerules.files.grids.sources import Target
+from tilerules.files.layout_reader import check_layout_fits, read_layout
 from tilerules.files.locate import line_of
 from tilerules.files.patterns import READERS
-from tilerules.files.patterns.maps import read_map, read_mask_file
 from tilerules.files.text import decode, read_text
+from tilerules.files.toml_errors import syntax_error
 from tilerules.files.validation import KeyedError, at, validate
 from tilerules.model.cover import parse_cover
-from tilerules.model.fields.maps import Map, parse_map
-from tilerules.model.fields.masks import OUTLINES
+from tilerules.model.fields.grid import parse_size
+from tilerules.model.fields.maps import Map
+from tilerules.model.lattice import Offset
 from tilerules.model.numbers import Range
-from tilerules.model.palette import Palette, parse_palette
+from tilerules.model.palette import parse_palette
 from tilerules.model.problem import Problem
 from tilerules.model.program import program_of
 from tilerules.model.rules.conditions import All, AnyOf, Condition, Hits, Neighbours, Not, State
@@ -37,13 +40,13 @@ STAGE_TYPES: dict[str, type[Stage]] = {
     "place": Place,
     "refill": Refill,
 }
-_LAYOUT_KEYS = {"connected", "cover_by", "limits", "reward"}
 
 
-def read_problem(path: Path) -> Problem:
+def read_problem(path: Path, legend: Mapping[str, Any] | None = None) -> Problem:
+    """`legend` has keys such as cell and walls, which are added to the file's map or mask."""
     text = read_text(path, limits.PROBLEM_FILE_BYTES)
     with blaming(path):
-        return _from_text(text, path.stem, path)
+        return _from_text(text, path.stem, path, legend)
 
 
 def loads(text: str, name: str = "problem") -> Problem:
@@ -63,54 +66,56 @@ def with_plain_spaces(text: str) -> str:
     return re.sub(r"(?m)^[ \u00a0]+|(?<=\w)\u00a0=|(?<==)\u00a0", _plain_spaces, text)
 
 
-def _from_text(text: str, name: str, path: Path | None) -> Problem:
+def _from_text(
+    text: str, name: str, path: Path | None, legend: Mapping[str, Any] | None = None
+) -> Problem:
     text = with_plain_spaces(text)
     try:
-        return problem_from_data(fast_toml.parse(text), name, path and path.parent)
+        return problem_from_data(fast_toml.parse(text), name, path and path.parent, legend)
     except KeyedError as error:
         raise InputError(str(error), line=line_of(text, error.path, error.row)) from None
     except RecursionError:
         cause = f"it nests far deeper than the limit of {limits.CONDITION_DEPTH}; flatten it"
         raise InputError(cause) from None
     except ValueError as error:
-        raise _syntax_error(error, text, path) from None
+        if path and path.suffix.lower() in READERS and "tiles]" not in text.lower():
+            cause = "this is a pattern file, not a problem; name the problem first"
+            raise InputError(cause) from None
+        raise syntax_error(error, text) from None
 
 
 def _plain_spaces(found: re.Match[str]) -> str:
     return found[0].replace("\u00a0", " ")
 
 
-def _syntax_error(error: ValueError, text: str, path: Path | None) -> InputError:
-    if path and path.suffix.lower() in READERS and "tiles]" not in text.lower():
-        return InputError("this is a pattern file, not a problem; name the problem first")
-    cause, _, place = str(error).partition(" (at ")
-    number = re.match(r"line (\d+)", place)
-    line = int(number[1]) if number else text.rstrip().count("\n") + 1
-    fix = 'check the quotes and brackets: text goes in "...", a drawing in """..."""'
-    if re.fullmatch(r"[\s0-9#+]+", text):
-        fix = 'put the lines [[tiles]] and pixels = """ above the drawing, and """ below it'
-    elif "\\" in cause:
-        fix = "write / in a path, and save the file as UTF-8"
-    elif re.search("[\u2018\u2019\u201c\u201d]", text.split("\n")[line - 1]):
-        fix = "replace the curly quotes with straight ones"
-    return InputError(f"not valid TOML ({cause}); {fix}", line=line)
-
-
-def problem_from_data(data: Any, name: str = "problem", folder: Path | None = None) -> Problem:
+def problem_from_data(
+    data: Any,
+    name: str = "problem",
+    folder: Path | None = None,
+    legend: Mapping[str, Any] | None = None,
+) -> Problem:
     """The problem that parsed TOML or JSON describes.
 
-    The file of a mask or a map is sought in `folder`; without one, none is read.
+    The files that it names are sought in `folder`; without one, none is read.
     """
     file = validate(data)
-    tiles = [_tile(index, table) for index, table in enumerate(file.tiles)]
+    tiles = [_tile(index, table, file.lattice) for index, table in enumerate(file.tiles)]
     with at("palette"):
         palette = None if file.palette is None else parse_palette(file.palette)
+    if legend and file.map is None and file.mask is None:
+        cause = f"--{next(iter(legend))} says how to read a map, but there is none"
+        raise KeyedError(f"{cause}; give one with --map, or leave that out", ())
+    target = Target(
+        dimensions=file.dimensions or max((len(tile.shape) for tile in tiles), default=1),
+        staggered=file.lattice == "hex",
+        values=tuple({0, *(value for tile in tiles for value in tile.flat if value > 0)}),
+        palette=palette,
+    )
     with at("map"):
-        axes = file.dimensions or max((len(tile.shape) for tile in tiles), default=1)
-        drawn = None if file.map is None else parse_map(map_from(file.map, folder, axes, palette))
+        drawn = None if file.map is None else map_from(_source(file.map, legend), folder, target)
     with at("cover"):
         cover = parse_cover(_plain(file.cover))
-    layout = file.model_dump(include=_LAYOUT_KEYS, exclude_unset=True, warnings=False)
+    layout = read_layout(file, tiles, folder, target, _stated_size(file, drawn))
     with at("tiles" if file.dimensions is None else "dimensions"):
         problem = Problem(
             tiles,
@@ -125,7 +130,8 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
             **layout,
         )
     with at("mask"):
-        mask = mask_from(file.mask, folder)
+        target = target._replace(dimensions=problem.dimensions)
+        mask = None if file.mask is None else mask_from(_source(file.mask, legend), folder, target)
     rules = {key: _rule(key, table, problem) for key, table in file.rules.items()}
     given = file.model_fields_set
     # One key at a time, so that a mistake is blamed on the key that holds it.
@@ -144,13 +150,29 @@ def problem_from_data(data: Any, name: str = "problem", folder: Path | None = No
         if given & changes.keys():
             with at(key):
                 problem = problem.replace(**changes)
+    check_layout_fits(problem)
     with at("size"):
         if problem.map and problem.size:
             problem.replace(pins=()).grid(problem.size)
     return problem
 
 
-def _tile(index: int, table: schema.TileTable) -> Tile:
+def _source(given: Any, legend: Mapping[str, Any] | None) -> Any:
+    """A map or a mask as `map_from` takes it, with the keys of `legend` added."""
+    if isinstance(given, schema.MapTable):
+        return given.model_dump(exclude_none=True, warnings=False) | dict(legend or {})
+    return {"source": given, **legend} if legend else given
+
+
+def _stated_size(file: schema.ProblemFile, drawn: Map | None) -> Offset | None:
+    """The size of a flat field, if the file gives it. A mistake in it is reported later."""
+    if drawn is None and file.size is not None:
+        with contextlib.suppress(InputError):
+            return parse_size(file.size, 2)
+    return drawn.shape if drawn else None
+
+
+def _tile(index: int, table: schema.TileTable, lattice: str) -> Tile:
     settings: dict[str, Any] = {
         "symmetry": table.symmetry,
         "inside": table.inside,
@@ -160,7 +182,7 @@ def _tile(index: int, table: schema.TileTable) -> Tile:
         key: _plain(getattr(table, key)) for key in ("pixels", "weight", "count", "frequency")
     }
     try:
-        return Tile(**settings, **unchecked)
+        tile = Tile(**settings, **unchecked)
     except InputError:
         # Again with one key at a time, to find the key that holds the mistake.
         for key, value in unchecked.items():
@@ -168,6 +190,10 @@ def _tile(index: int, table: schema.TileTable) -> Tile:
             with at("tiles", index, key):
                 Tile(**settings)
         raise
+    if lattice != "hex":
+        return tile
+    with at("tiles", index, "pixels"):
+        return tile.staggered()
 
 
 def _plain(value: Any) -> Any:
@@ -187,46 +213,6 @@ def _stated_dimensions(
     if axes == 1 and isinstance(file.boundary, list):
         return len(file.boundary)
     return len(drawn.shape) if drawn and len(drawn.shape) > axes else None
-
-
-def mask_from(mask: Any, folder: Path | None) -> Any:
-    """The pattern in the file that `mask` names; outlines, drawings and arrays pass through."""
-    if isinstance(mask, str):
-        if fold(mask) in OUTLINES or re.fullmatch(r"[\s0-9#,;/]*", mask) or "\n" in mask:
-            return mask
-        if mask.isalpha() and not (folder and os.path.exists(folder / mask)):  # noqa: PTH110
-            raise InputError(f"{unknown('mask', mask, OUTLINES)} (a pattern file works too)")
-    return read_mask_file(_beside(folder, mask)) if isinstance(mask, str | Path) else mask
-
-
-def names_file(source: Any) -> bool:
-    """Whether a map is given by its file's name. A drawing on one line has no word in it."""
-    if isinstance(source, str):
-        return "\n" not in source and re.search(r"[^\W\d]{2}", source) is not None
-    return isinstance(source, Path)
-
-
-def map_from(source: Any, folder: Path | None, dimensions: int, palette: Palette | None) -> Any:
-    """The map in the file that `source` names; drawings and arrays pass through.
-
-    In 3D, blank lines part the layers. A file in the terms of `palette` is read through that.
-    """
-    if not names_file(source):
-        return source
-    path = _beside(folder, source)
-    with blaming(path):
-        if painted := map_through_palette(path, palette, dimensions):
-            return painted
-        text = read_map(path)
-        limits.check_limit(len(text), 4 * limits.MAP_CELLS, "signs in a map", "draw a smaller one")
-        layers = re.split(r"\n\s*\n", text.strip())
-        return parse_map([f"{layer}\n" for layer in layers] if dimensions == 3 else text)
-
-
-def _beside(folder: Path | None, name: str | Path) -> Path:
-    if folder is None:
-        raise InputError(f"{quote(str(name))} names a file, and none is read here; draw it instead")
-    return folder / user_path(name)
 
 
 def _rule(key: str, table: schema.RuleTable, problem: Problem) -> Rule:

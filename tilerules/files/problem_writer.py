@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from tilerules.files.atomic import PathLike, write_text
-from tilerules.files.fast_toml import listed
+from tilerules.files.fast_toml import inline, listed
 from tilerules.files.problem_reader import STAGE_TYPES
 from tilerules.model.connected import connected_to_data
 from tilerules.model.fields.maps import SIGNS
 from tilerules.model.fields.masks import DrawnMask
+from tilerules.model.fields.regions import LINES
 from tilerules.model.fields.reward import RewardGrid
 from tilerules.model.numbers import NumberSet
 from tilerules.model.pixels import PIXELS, REACH, Alphabet, fits_digits, to_rows
@@ -25,6 +26,8 @@ from tilerules.model.tiles.tile import Tile
 from tilerules.model.values import HIGHEST_DIGIT, Sign, Signs
 
 _USES = {kind: use for use, kind in STAGE_TYPES.items()}
+_NOTES_OF_VERSION_2 = {"one-row", "overlap", "hull", "stick-out", "cyclic-map", "filler-weight"}
+_LAYOUT_KEYS = ("connected", "cover-by", "limits", "reward")
 
 
 def problem_to_data(problem: Problem) -> dict[str, Any]:
@@ -207,9 +210,13 @@ def dumps(problem: Problem) -> str:
 
     data = problem_to_data(problem)
     if problem.quiet:
-        needed = 3 if "frequency" in problem.quiet else 2
+        needed = 2 if _NOTES_OF_VERSION_2.issuperset(problem.quiet) else 3
         data |= {"version": max(needed, data["version"]), "quiet": list(problem.quiet)}
-    tiles, rules, palette = data.pop("tiles"), data.pop("rules"), data.pop("palette", None)
+    rules, palette = data.pop("rules"), data.pop("palette", None)
+    layout = {key: data.pop(key) for key in _LAYOUT_KEYS if key in data}
+    # The data has only the names that some key uses, but a reader wants them all.
+    del data["tiles"]
+    tiles = [_tile_data(tile, with_name=True) for tile in problem.tiles]
     tables = {"rules": {name: section(rule) for name, rule in rules.items()}} if rules else {}
     if data["version"] < 3:
         return tomlkit.dumps(section(data) | {"tiles": [section(tile) for tile in tiles]} | tables)
@@ -219,20 +226,41 @@ def dumps(problem: Problem) -> str:
         tomlkit.dumps(section(data)),
         palette and listed("palette", palette),
         listed("tiles", lines),
+        *(_layout_text(key, value) for key, value in layout.items()),
         tomlkit.dumps(tables),
     ]
     return "\n".join(filter(None, parts))
 
 
+def _layout_text(key: str, value: Any) -> str:
+    """Each name, limit and row of rewards on a line of its own."""
+    if key == "limits":
+        return "limits = [\n" + "".join(f"  {_limit_text(limit)},\n" for limit in value) + "]\n"
+    has_rows = key == "reward" and isinstance(value, list) and isinstance(value[0], list)
+    return listed(key, value) if has_rows or key == "cover-by" else f"{key} = {inline(value)}\n"
+
+
+def _limit_text(limit: dict[str, Any]) -> str:
+    """Drawn regions come last, so that their rows line up."""
+    each = limit.get("each")
+    if each is None or each in LINES:
+        return inline(limit)
+    others = inline({key: value for key, value in limit.items() if key != "each"})
+    layers = [f'"""\n{layer}"""' for layer in ([each] if isinstance(each, str) else each)]
+    drawing = layers[0] if isinstance(each, str) else f"[{', '.join(layers)}]"
+    return f"{others.removesuffix(' }')}, each = {drawing} }}"
+
+
 def _on_one_line(tile: Tile, data: dict[str, Any], in_numbers: bool) -> dict[str, Any]:
-    """A tile's data with the pixels first, and no default. `in_numbers` makes all tiles alike."""
+    """A tile's data, name and pixels first, with no default. `in_numbers` makes all tiles alike."""
     pixels = data["pixels"]
     if in_numbers and min(tile.flat) >= 0 and max(tile.flat) <= HIGHEST_DIGIT:
         pixels = tile.pixels.tolist()
     elif isinstance(pixels, str):
         pixels = " / ".join(pixels.split())
-    others = {key: value for key, value in data.items() if key != "pixels" and value != "none"}
-    return {"pixels": pixels, **others}
+    first = {key: data[key] for key in ("name", "pixels") if key in data}
+    others = {key: value for key, value in data.items() if (key, value) != ("symmetry", "none")}
+    return first | others | {"pixels": pixels}
 
 
 def save_problem(problem: Problem, path: PathLike) -> None:

@@ -212,21 +212,83 @@ class PinTable(Table):
     value: int = 1
 
 
+Entries: Any = _by_type(
+    'a value, a sign or a colour, or a list of them: 1, "X", ["black", "#969696"]',
+    text=str,
+    number=float,
+    list=list[Any],
+)
+
+
+class MapTable(Table):
+    """A map or a mask, and how to read it. A value may also be a range, such as "50..100"."""
+
+    source: Drawing = Field(description="A file or a drawing.")
+    cell: int | None = Field(None, description="How many pixels a cell has each way.")
+    walls: Entries | None = None
+    floor: Entries | None = None
+    optional: Entries | None = None
+    outside: Entries | None = None
+    pinned: Entries | None = Field(None, description="The numbers that pin their cells.")
+
+
+MapSource: Any = _by_type(
+    'a file or a drawing in quotes, or a table such as { source = "plan.png", cell = 10 }',
+    text=str,
+    list=list[Any],
+    table=MapTable,
+)
+Values: Any = _by_type("a value or a list of values", number=int, list=list[int])
+
+
 class GroupTable(Table):
     """Values whose cells must form at most one component."""
 
-    values: int | list[int]
+    values: Values
     diagonal: bool = Field(False, description="Whether a corner joins two cells too.")
+
+
+_GROUP = "a table such as { values = [1, 2], diagonal = true }"
+Group: Any = _by_type(f"a value, or {_GROUP}", number=int, table=GroupTable)
+Connected: Any = _by_type(
+    f"a value without quotes, a list of values, or {_GROUP}",
+    number=int,
+    list=list[Group],
+    table=GroupTable,
+)
+LimitTiles: Any = _by_type(
+    "a tile's name in quotes, a list of names, or a table of amounts: { mast = 2, pole = 1 }",
+    text=str,
+    list=list[str],
+    table=dict[str, int],
+)
+LimitValues: Any = _by_type(
+    "a value without quotes, a list of values, or a table of amounts: { 1 = 1, 2 = -1 }",
+    number=int,
+    list=list[int],
+    table=Annotated[dict[str, int], Field(json_schema_extra=_VALUE_KEYS)],
+)
+Counts: Any = _by_type(
+    "a list with a count for each region, or a table by letter (for one count, write count)",
+    list=list[Numbers],
+    table=dict[str, Numbers],
+)
+Regions: Any = _by_type('"row", "column", a drawing in letters or a file', text=str, list=list[Any])
+Reward: Any = _by_type(
+    "a whole number, rows of them, or a file's name in quotes", number=int, text=str, list=list[Any]
+)
 
 
 class LimitTable(Table):
     """A count over several tiles or values, on the whole field or in each region."""
 
-    tiles: str | list[str] | dict[str, int] | None = None
-    values: int | list[int] | dict[str, int] | None = None
-    each: Drawing | None = Field(None, description='"row", "column" or a drawing in letters.')
-    count: Numbers | None = None
-    counts: list[Numbers] | dict[str, Numbers] | None = None
+    tiles: LimitTiles | None = Field(None, description="The names whose placements are added up.")
+    values: LimitValues | None = Field(None, description="The values whose cells are added up.")
+    each: Regions | None = Field(
+        None, description='"row", "column", or a drawing or file in which letters name regions.'
+    )
+    count: Numbers | None = Field(None, description="What the total may be.")
+    counts: Counts | None = Field(None, description="A count for each region.")
 
 
 class ProblemFile(Table):
@@ -248,9 +310,9 @@ class ProblemFile(Table):
     lattice: Lattice = "square"
     dimensions: int | None = Field(None, description="Taken from the tiles unless stated.")
     size: Size | None = Field(None, description="The size to use when a command gives none.")
-    mask: Drawing | None = Field(None, description='"diamond", "disc", a file or a drawing.')
+    mask: MapSource | None = Field(None, description='"diamond", "disc", a file or a drawing.')
     pins: list[PinTable] = []
-    map: Drawing | None = Field(
+    map: MapSource | None = Field(
         None,
         description="A file, or rows of . (cell), ? (optional), 0-9 (pin), - (outside), # (wall).",
     )
@@ -258,12 +320,12 @@ class ProblemFile(Table):
     palette: Palette | None = Field(
         None, description="What each value stands for: a colour, a block, a character or a number."
     )
-    connected: int | GroupTable | list[int | GroupTable] | None = Field(
+    connected: Connected | None = Field(
         None, description="A value, a list of values, or a list of groups."
     )
     cover_by: dict[str, Cover] = Field({}, description="By name, the cover from those tiles alone.")
-    limits: list[LimitTable] = []
-    reward: int | str | list[Any] | None = Field(
+    limits: list[LimitTable] = Field([], description="Counts over tiles, values and regions.")
+    reward: Reward | None = Field(
         None, description="What a covered cell adds to the score: a number, a grid or a file."
     )
     quiet: Names = Field([], description="The notes that are turned off.")

@@ -15,19 +15,13 @@ from tilerules.model.pixels import DrawingError
 
 KeyPath = tuple[str | int, ...]
 
+# The keys whose values stay as they were written.
 _FREE_TEXT = {
-    "name",
-    "description",
-    "default-rule",
-    "odd-size-rule",
-    "pixels",
-    "mask",
-    "map",
-    "size",
-    "palette",
-    "reward",
+    *("name", "description", "default-rule", "odd-size-rule", "size", "palette"),
+    *("pixels", "reward", "each"),
 }
-_FREE_TEXT_IN_A_LIMIT = {"tiles", "each", "counts"}
+# The tables whose keys are the user's own names.
+_TABLES_BY_NAME = (("rules",), ("cover-by",), ("limits", "tiles"), ("limits", "counts"))
 _STAGE_TABLES: dict[str, type[schema.Table]] = {
     "adjust": schema.AdjustTable,
     "gap-noise": schema.GapNoiseTable,
@@ -39,6 +33,8 @@ _TABLES: dict[str, type[schema.Table]] = _STAGE_TABLES | {
     "tiles": schema.TileTable,
     "pins": schema.PinTable,
     "limits": schema.LimitTable,
+    "connected": schema.GroupTable,
+    **dict.fromkeys(("map", "mask"), schema.MapTable),
     "neighbours": schema.NeighboursTable,
     "p": schema.ScheduleTable,
     **dict.fromkeys(("when", "all", "any", "not"), schema.ConditionTable),
@@ -104,19 +100,25 @@ def _fold_names(data: Any, path: KeyPath) -> Any:
     if len(path) > _DEEPEST:
         cause = f"conditions nest deeper than the limit of {limits.CONDITION_DEPTH}; flatten them"
         raise KeyedError(cause, path)
+    keys = tuple(key for key in path if isinstance(key, str))
+    if not isinstance(data, dict) and (
+        keys[:1] in (("map",), ("mask",)) or keys == ("limits", "tiles")
+    ):
+        return data
     if isinstance(data, str):
         return fold(data)
     if isinstance(data, list):
         return [_fold_names(item, (*path, index)) for index, item in enumerate(data)]
     if not isinstance(data, dict):
         return data
-    folded, keys_are_names = {}, path in (("rules",), ("cover-by",))
+    # In a list of counts, a table is a range. Only one that stands for the list has names.
+    keys_are_names = keys in _TABLES_BY_NAME and isinstance(path[-1], str)
+    folded = {}
     for key, value in data.items():
         name = key if keys_are_names else fold(key).replace("neighbors", "neighbours")
         if name in folded:
             raise KeyedError("this key is given twice; remove one", (*path, name))
         free = name in _FREE_TEXT and not keys_are_names
-        free |= path[:1] == ("limits",) and name in _FREE_TEXT_IN_A_LIMIT
         folded[name] = value if free else _fold_names(value, (*path, name))
     return folded
 
@@ -143,6 +145,11 @@ def _explained(error: ErrorDetails) -> KeyedError:
         return KeyedError(unknown("value", given, error["ctx"]["expected"].split("'")[1::2]), path)
     if kind == "list_type" and path == ("tiles",):
         return KeyedError("write [[tiles]], with double brackets, above each tile", path)
+    if kind == "list_type" and path == ("limits",):
+        fix = "write limits = [{ ... }], or [[limits]] with double brackets above each limit"
+        return KeyedError(fix, path)
+    if kind == "dict_type" and path == ("cover-by",):
+        return KeyedError("expected a table by name, such as { well = { min = 1 } }", path)
     return KeyedError(f"expected {_EXPECTED.get(kind, error['msg'])}, not {quote(given)}", path)
 
 
@@ -152,9 +159,14 @@ def _unknown_key(location: KeyPath) -> str:
         table: type[schema.Table] = schema.ProblemFile
     elif parents[0] == "rules" and len(location) == 3:
         table = schema.RuleTable
+    elif parents[0] in ("cover", "cover-by") or "counts" in parents:
+        table = schema.RangeTable
     else:
         table = _TABLES.get(parents[-1], schema.RangeTable)
-    if parents and key in _keys(schema.ProblemFile):
+    if not parents and key in _keys(schema.MapTable):
+        example = f'map = {{ source = "plan.png", {key} = ... }}'
+        return f"{key!r} says how to read a map; write {example}"
+    if table is not schema.MapTable and parents and key in _keys(schema.ProblemFile):
         return f"{key!r} belongs to the whole problem; move it above the first [table]"
     if not parents and key in _keys(schema.TileTable):
         return f"{key!r} belongs to a tile; put it below a [[tiles]] line"

@@ -1,12 +1,14 @@
-"""`tilerules show`: draw a saved pattern."""
+"""`tilerules show`: draw a saved pattern, or a map."""
 
+import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from tilerules.base.errors import InputError, blaming
 from tilerules.cli import options
-from tilerules.cli.output import say
+from tilerules.cli.output import say, warn
 from tilerules.cli.picture_options import FOR_PATTERNS, StyleOptions, picture_options
 from tilerules.cli.problem_options import ProblemOptions, problem_options
 
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
     from tilerules.model.problem import Problem
 
 Names = Annotated[
-    list[str],
-    Argument(metavar="[PROBLEM] PATTERN", help="A pattern file, after its problem if need be."),
+    list[str] | None,
+    Argument(metavar="[PROBLEM] FILE", help="A pattern or a map, after its problem if need be."),
 ]
 ProblemOption = Annotated[
     str | None,
@@ -28,31 +30,51 @@ ProblemOption = Annotated[
 @picture_options(FOR_PATTERNS)
 @problem_options(without=("goal",))
 def command(
-    names: Names,
+    names: Names = None,
     problem: ProblemOption = None,
     *,
     changes: ProblemOptions,
     out: options.Outputs = None,
     style: StyleOptions,
 ) -> None:
-    """Draw a saved pattern in the terminal, or save it as a picture or in another format.
+    """Draw a saved pattern or a map in the terminal, or save it as a picture or in another format.
 
-    The name of a shipped example stands for the example itself.
+    The name of a shipped example stands for the example itself. A problem alone, or with --map,
+    stands for its map.
     """
+    from tilerules.cli.map_report import open_alone, show_map
     from tilerules.drawing.save import check_destination, save
     from tilerules.files.library import load
     from tilerules.files.patterns import FORMATS, read_pattern, write_pattern
     from tilerules.files.shipped import shipped_examples
 
-    *stated, path = ([problem] if problem else []) + names
-    if len(stated) > 1:
+    given = ([problem] if problem else []) + (names or [])
+    if len(given) > 2:
         raise InputError("too many names; write show PATTERN, or show PROBLEM PATTERN")
-    if not stated and path in (examples := shipped_examples()):
-        stated, path = [path], str(examples[path].path)
     for destination in out or []:
         check_destination(destination)
+    if not given:
+        if changes.map is None and changes.mask is None:
+            raise InputError("there is nothing to show; name a pattern, a map or a problem")
+        return show_map(open_alone(changes), out or [], style)
+    *stated, path = given
+    if not stated and path in (examples := shipped_examples()):
+        stated, path = [path], str(examples[path].path)
+    elif not stated and (problem or Path(path).suffix.lower() in ("", ".toml")):
+        return show_map(changes.open(path), out or [], style)
+    if not stated and changes.says_how_to_read and changes.map is changes.mask is None:
+        return show_map(open_alone(changes, path), out or [], style)
     named = changes.open(stated[0]) if stated else None
-    pattern = read_pattern(path, named)
+    try:
+        pattern = read_pattern(path, named)
+    except InputError as error:
+        if not _is_map(path, changes):
+            hint = "" if stated else f" (for a map, write show --map {path})"
+            raise InputError(error.message + hint, source=error.source, line=error.line) from None
+        if named is None:
+            return show_map(open_alone(changes, path), out or [], style)
+        warn(f"note: this is the file as a map, since it is no pattern ({error})")
+        return show_map(load(named, map=path), out or [], style)
     unjudged = not stated and pattern.problem is None
     if unjudged and out and all(each.suffix.lower() in FORMATS for each in out):
         if changes.words():
@@ -60,13 +82,37 @@ def command(
         for destination in out:
             write_pattern(pattern, destination)
             say(f"Wrote {destination}")
-        return
+        return None
+    if unjudged and _is_map(path, changes):
+        warn("note: this is the file as a map; to judge it as a pattern, name its problem")
+        return show_map(open_alone(changes, path), out or [], style)
     opened = named or changes.open(_own_problem(pattern, path))
     analysis = _analyse(load(opened, boundary=changes.boundary or pattern.boundary), pattern, path)
     _describe(analysis, None if out else style)
     for destination in out or []:
         save(analysis, destination, **style)
         say(f"Wrote {destination}")
+    return None
+
+
+def _is_map(path: str, changes: ProblemOptions) -> bool:
+    """Whether a file makes sense as a floor plan: it has more floor than pins."""
+    from tilerules.cli.map_report import open_alone
+    from tilerules.files.patterns import READERS
+    from tilerules.model.fields.maps import ORDINARY
+
+    if changes.map is not None or changes.mask is not None:
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            drawn = open_alone(changes, path).map
+    except InputError:
+        if Path(path).suffix.lower() in READERS:
+            return False
+        raise
+    assert drawn is not None
+    # Digits with one stray dot among them are a pattern with a slip in it.
+    return int((drawn.signs == ORDINARY).sum()) > int((drawn.signs >= 0).sum())
 
 
 def _own_problem(pattern: "PatternFile", path: str) -> "Problem":

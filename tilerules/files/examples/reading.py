@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.base.checks import quote
@@ -28,6 +29,14 @@ EXAMPLE_SUFFIXES = (*images.IMAGE_SUFFIXES, *TABLE_SUFFIXES, ".txt", ".npy")
 FOREIGN_FORMATS = {
     **dict.fromkeys((".tmx", ".tmj"), "in Tiled, export a layer as CSV"),
     **dict.fromkeys((".svg", ".ase", ".aseprite", ".kra", ".psd", ".xcf"), "export it as PNG"),
+    **dict.fromkeys((".pdf", ".dxf", ".dwg"), "export the plan as PNG"),
+    **dict.fromkeys(
+        (".xlsx", ".xlsm", ".xls", ".ods", ".numbers"),
+        "save the sheet as CSV (File, Save As) and give that file; CSV keeps no fill colours, so "
+        "type a sign such as # in each cell that has one",
+    ),
+    **dict.fromkeys((".npz", ".mat"), "save the one array with numpy.save, or as CSV"),
+    **dict.fromkeys((".yaml", ".yml"), "for a robot's map, give the picture named after image:"),
 }
 """What editors of maps and pictures save, which would be misread as text, and what to do."""
 
@@ -92,8 +101,7 @@ def _symbols(source: Any, cell: int, dimensions: int | None) -> Symbols:
 
 def _file_symbols(path: PathLike, cell: int, dimensions: int | None) -> Symbols:
     suffix = Path(path).suffix.lower()
-    if suffix in FOREIGN_FORMATS:
-        raise InputError(f"{suffix} files are not read; {FOREIGN_FORMATS[suffix]}")
+    refuse_foreign(path)
     if images.is_image(path):
         image = images.open_image(path, check_size=partial(_check_size, cell))
         images.refuse_sheet(image)
@@ -102,6 +110,12 @@ def _file_symbols(path: PathLike, cell: int, dimensions: int | None) -> Symbols:
         return _symbols(arrays.read_array(path), cell, dimensions)
     text = read_text(path, limits.EXAMPLE_TEXT_BYTES)
     return (read_numbers if suffix in TABLE_SUFFIXES else _text_symbols)(text, dimensions)
+
+
+def refuse_foreign(path: PathLike) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix in FOREIGN_FORMATS:
+        raise InputError(f"{suffix} files are not read; {FOREIGN_FORMATS[suffix]}")
 
 
 def as_text(source: Any) -> str | None:
@@ -143,5 +157,9 @@ def enlargement(example: Example) -> int:
     field = example.field
     if field.ndim != 2 or len(example.palette.entries) == 1:
         return 1
+    return plain_square_side(field)
+
+
+def plain_square_side(field: NDArray[np.integer[Any]]) -> int:
     changes = [np.flatnonzero(np.diff(rows, axis=0).any(axis=1)) + 1 for rows in (field, field.T)]
     return math.gcd(*field.shape, *np.concatenate(changes).tolist())

@@ -8,6 +8,7 @@ from tilerules.base.checks import quote
 from tilerules.base.errors import InputError, blaming
 from tilerules.files.atomic import PathLike, atomic_writer
 from tilerules.files.examples.matching import pattern_through_palette
+from tilerules.files.images import IMAGE_SUFFIXES
 from tilerules.files.patterns import cells, life, npy, png, result_json, rle, table
 from tilerules.files.patterns.blocks import TextFile
 from tilerules.files.patterns.doubts import settle
@@ -55,7 +56,7 @@ READERS: dict[str, Reader] = {
     **{suffix: each.read for suffix, each in FORMATS.items()},
     **dict.fromkeys((".tsv", ".dat"), _text_reader(table.read)),
     **dict.fromkeys((".lif", ".life"), _text_reader(life.read)),
-    ".png": png.read,
+    **dict.fromkeys(IMAGE_SUFFIXES, png.read),
 }
 
 

@@ -1,4 +1,4 @@
-"""PNG images with one pixel for each cell, which is either dark or light."""
+"""Pictures with one pixel for each cell, which is either dark or light."""
 
 from typing import TYPE_CHECKING
 
@@ -19,13 +19,13 @@ _FAINT = 32  # Light shades that differ by less are the grain of the paper.
 
 def read(path: PathLike) -> PatternFile:
     """Dark is 1, like ink on paper."""
-    field = dark_pixels(path).view(np.uint8)
+    field = _dark_pixels(path).view(np.uint8)
     return PatternFile(field if len(field) > 1 else field[0])
 
 
-def dark_pixels(path: PathLike) -> NDArray[np.bool]:
+def _dark_pixels(path: PathLike) -> NDArray[np.bool]:
     """Which pixels are darker than mid-grey when the image lies on white."""
-    image = open_image(path, png_only=True)
+    image = open_image(path)
     refuse_sheet(image)
     levels, white = _grey_levels(image)
     darkest, lightest = (int(level) * 255 / white for level in (levels.min(), levels.max()))

@@ -20,7 +20,7 @@ _TOP_LINES = 64
 # What a spreadsheet may put around a comment.
 _MARK_PADDING = " \t\u00a0\"',;|"
 # Markdown's fences and rules, and what pandas prints below a table or a series.
-_ORNAMENT = re.compile(
+ORNAMENT = re.compile(
     r"\s*(```\w*|\|[:| ]*-[-:| ]*|\[[0-9]+ rows x [0-9]+ columns\]|(Name: .*, )?dtype: \w+)\s*"
 )
 
@@ -81,7 +81,7 @@ def _has_content(line: Line) -> bool:
 def _lines(text: TextFile, first: int = 1) -> Iterator[NumberedLine]:
     """Without ornaments, remarks after a row, and the titles and headings above line `first`."""
     for number, line in text.lines():
-        if (number >= first or is_comment(line)) and not _ORNAMENT.fullmatch(line):
+        if (number >= first or is_comment(line)) and not ORNAMENT.fullmatch(line):
             yield number, _without_remark(line)
 
 

@@ -19,4 +19,5 @@ def _map(problem: Stated) -> str | None:
     return drawn.doubt if drawn else None
 
 
-READING_NOTES: dict[str, Callable[[Stated], str | None]] = {"blanks": _blanks, "map-reading": _map}
+MAP_NOTE = "map-reading"
+READING_NOTES: dict[str, Callable[[Stated], str | None]] = {"blanks": _blanks, MAP_NOTE: _map}

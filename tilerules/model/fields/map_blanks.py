@@ -28,13 +28,14 @@ def blanks_are_cells(readings: Readings) -> bool:
 
 
 def _is_walled_in(rows: list[str]) -> bool:
-    """Whether there are walls, and no cell of the field touches the edge or a blank."""
+    """Whether the field has cells, none of which touches the edge or a blank."""
     codes = character_codes(rows)
     field = np.isin(codes, list(map(ord, _FIELD_SIGNS)))
     blank = np.pad(codes == ord(BLANK), 1, constant_values=True)
     height, width = codes.shape
     shifts = itertools.product(range(3), repeat=2)
-    return not any((field & blank[y : y + height, x : x + width]).any() for y, x in shifts)
+    leaks = any((field & blank[y : y + height, x : x + width]).any() for y, x in shifts)
+    return bool(field.any()) and not leaks
 
 
 def blank_floor(blank: Cells, floor: Cells) -> Cells:

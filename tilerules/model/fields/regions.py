@@ -1,7 +1,7 @@
 """Regions: the rows, the columns or the drawn parts of a field, in each of which a limit holds."""
 
+import difflib
 import math
-import re
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from tilerules.base import limits
 from tilerules.base.checks import choose, fold, quote
 from tilerules.base.errors import InputError
+from tilerules.model.blanks import BLANK, lay_out
 from tilerules.model.fields.grid import format_size, require_size, with_axes
+from tilerules.model.fields.map_blanks import blanks_are_cells
 from tilerules.model.lattice import Offset
+from tilerules.model.pixels import lines_of
 
 Lines = Literal["row", "column"]
 LINES: tuple[Lines, ...] = get_args(Lines)
@@ -44,13 +47,17 @@ class DrawnRegions:
 Regions = Lines | DrawnRegions
 
 
-def parse_regions(each: Any) -> Regions:
+def parse_regions(each: Any, *, staggered: bool = False) -> Regions:
     """ "row", "column", or a drawing: rows of letters, a list of them, or a list of layers."""
     if isinstance(each, DrawnRegions):
         return each
     if isinstance(each, str) and fold(each).removesuffix("s") in LINES:
         return choose("each", fold(each).removesuffix("s"), LINES)
-    signs = _signs(each.tolist() if isinstance(each, np.ndarray) else each)
+    # A misspelt word would be one row of regions, each of a single cell.
+    is_word = isinstance(each, str) and each.isalpha()
+    if is_word and difflib.get_close_matches(fold(each), [*LINES, "col", "line"], cutoff=0.65):
+        raise InputError(f'{quote(each)} is not known; write "row", "column" or a drawing')
+    signs = _signs(each.tolist() if isinstance(each, np.ndarray) else each, staggered)
     limits.check_limit(signs.size, limits.MAP_CELLS, "cells in regions", "draw fewer")
     drawn = DrawnRegions(signs.shape, "".join(signs.ravel().tolist()))
     if strange := [sign for sign in drawn.letters if not sign.isalnum()]:
@@ -94,15 +101,15 @@ def _one_cell_of_each(lines: Lines, shape: Offset) -> Offset:
     return tuple(1 if axis == along else side for axis, side in enumerate(shape))
 
 
-def _signs(drawing: Any, *, in_list: bool = False) -> NDArray[np.str_]:
+def _signs(drawing: Any, staggered: bool, *, in_list: bool = False) -> NDArray[np.str_]:
     """The drawing's characters. One row is 1D, but in a list, text with a line break is a layer."""
     if isinstance(drawing, str):
-        rows = [re.sub(r"[\s,;]", "", row) for row in re.split(r"[/\n]", drawing)]
-        parts = [np.array(list(row)) for row in rows if row]
+        rows, _ = lay_out(lines_of(drawing), blanks_are_cells, staggered=staggered)
+        parts = [np.array(list(row.replace(BLANK, _NO_LETTER))) for row in rows]
         if len(parts) == 1 and not (in_list and "\n" in drawing):
             return parts[0]
     elif isinstance(drawing, list | tuple):
-        parts = [_signs(part, in_list=True) for part in drawing]
+        parts = [_signs(part, staggered, in_list=True) for part in drawing]
         letters = all(isinstance(part, str) for part in drawing)
         if parts and letters and all(part.shape == (1,) for part in parts):
             return np.concatenate(parts)
