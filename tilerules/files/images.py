@@ -19,7 +19,7 @@ from tilerules.files.atomic import PathLike, is_file, user_path
 from tilerules.files.text import read_bytes
 
 if TYPE_CHECKING:
-    from PIL.Image import Image
+    from PIL.Image import Image as Image
 
 Pixels = NDArray[np.uint8]
 """An array whose last axis is red, green, blue and alpha."""

@@ -166,6 +166,8 @@ def _unknown_key(location: KeyPath) -> str:
     if not parents and key in _keys(schema.MapTable):
         example = f'map = {{ source = "plan.png", {key} = ... }}'
         return f"{key!r} says how to read a map; write {example}"
+    if table is schema.LimitTable and key in _keys(schema.RangeTable):
+        return f"{key!r} belongs to the count; write count = {{ {key} = ... }}"
     if table is not schema.MapTable and parents and key in _keys(schema.ProblemFile):
         return f"{key!r} belongs to the whole problem; move it above the first [table]"
     if not parents and key in _keys(schema.TileTable):

@@ -1,5 +1,7 @@
 """Any file, text, array or picture as a grid of entries or colours."""
 
+import contextlib
+import json
 import os
 import re
 from collections.abc import Callable
@@ -25,7 +27,7 @@ from tilerules.files.text import decode, read_text
 from tilerules.model.palette import Palette
 
 if TYPE_CHECKING:
-    from PIL.Image import Image
+    from tilerules.files.images import Image
 
 # A picture with no grey above this holds labels, such as 0 and 1, rather than shades.
 _HIGHEST_LABEL = 16
@@ -115,11 +117,17 @@ def _from_array(
 def _from_text(text: str, target: Target, check_size: Callable[..., None]) -> Entries:
     opening = text.lstrip().partition("\n")[0]
     if opens_array(opening):
-        field = field_from_lines(unbracketed(enumerate(text.split("\n"), 1), opening))
-        entries = replace(from_array(field), is_table=True)
+        entries = replace(from_array(_printed_array(text, opening)), is_table=True)
     else:
         entries = read_text_grid(text, target.dimensions, staggered=target.staggered)
         if target.dimensions < 3:
             entries = replace(entries, index=entries.index[0])
     check_size(*entries.index.shape)
     return entries
+
+
+def _printed_array(text: str, opening: str) -> arrays.UserArray:
+    """JSON may hold any numbers. What numpy or MATLAB prints is read as a pattern is."""
+    with contextlib.suppress(ValueError, RecursionError):
+        return np.array(json.loads(text))
+    return field_from_lines(unbracketed(enumerate(text.split("\n"), 1), opening))
