@@ -57,6 +57,24 @@ def test_a_certificate_with_a_colour_above_nine_has_version_two_and_verifies():
     assert tr.density("point", time=600).certificate()["version"] == 1
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"connected": 1},
+        {"cover_by": {"a": 1}},
+        {"limits": {"values": 1, "count": 2}},
+        {"reward": 1},
+    ],
+    ids=lambda keys: next(iter(keys)),
+)
+def test_a_name_changes_nothing_but_a_layout_key_is_declined(keys):
+    sensor = tr.load("sensor")
+    named = sensor.replace(tiles=tr.Tile(sensor.tiles[0].pixels, name="a"))
+    assert tr.verify_certificate(named, released("sensor")).optimal
+    with pytest.raises(tr.InputError, match=next(iter(keys)).replace("_", "-")):
+        tr.verify_certificate(named.replace(**keys), released("sensor"))
+
+
 def alterations(value):
     """Copies of a JSON value, each with one part changed or missing."""
     if isinstance(value, dict | list):

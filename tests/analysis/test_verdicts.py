@@ -128,6 +128,24 @@ def test_why_a_cell_offends(problem, field, cell, words):
     assert words in tr.verify(problem, field).why(cell)
 
 
+@pytest.mark.parametrize("inside", [False, True])
+def test_a_large_tile_misses_by_as_little_as_if_every_position_were_tried(inside, monkeypatch):
+    random = np.random.default_rng(0)
+    pixels = random.choice([-2, 0, 1], (9, 9), p=[0.6, 0.37, 0.03])
+    problem = tr.Problem(tr.Tile(pixels, "mirror", inside=inside), boundary="fixed")
+    analysis = tr.verify(problem, random.random((14, 14)) < 0.2)
+
+    def misses():
+        nearest = [analysis.offence(cell).nearest for cell in analysis.offending[::7]]
+        return [(each.holds is None, each.others) for each in nearest]
+
+    monkeypatch.setattr("tilerules.analysis.near_misses._MOST_TRIED", 1)
+    quick = misses()
+    monkeypatch.setattr("tilerules.analysis.near_misses._MOST_TRIED", 100)
+    assert quick == misses()
+    assert len(set(quick)) > 2
+
+
 def test_a_verdict_keeps_its_own_copy_of_the_field():
     field = np.array([[1, 0], [0, 0]], dtype=np.uint8)
     analysis = tr.verify("point", field)

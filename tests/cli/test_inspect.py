@@ -99,6 +99,29 @@ def test_verify_gives_reasons_and_broken_counts_in_json(cli):
     assert "The 1st tile has 0 placements" in cli("verify", "pentominoes", "p.txt").out
 
 
+def test_verify_explains_the_layout_keys(cli):
+    Path("lane.toml").write_text(
+        'boundary = "fixed"\ngaps = true\ndimensions = 2\nconnected = 1\nreward = 10\n'
+        'tiles = [{ name = "Lane", pixels = "1" }]\n'
+        'limits = [{ tiles = "Lane", each = "row", count = 1 }]\n'
+    )
+    Path("p.txt").write_text("101\n100\n")
+    words = " ".join(cli("verify", "lane.toml", "p.txt").out.split())
+    assert "3 tiles, score 33" in words
+    assert "a reward of 30" in words
+    assert "The limit, on 'Lane', has a total of 2 in row 0 (needs exactly 1)." in words
+    assert "[0, 2] is cut off from [0, 0]" in words
+    data = cli("verify", "lane.toml", "p.txt", "--json").json
+    assert (data["reward"], data["reasons"][0]["cut_off_from"]) == (30, [0, 0])
+    assert data["broken_counts"][0]["wrong"] == [{"region": 0, "total": 2, "allowed": 1}]
+
+
+def test_an_oversized_certificate_is_refused_as_one(cli, monkeypatch):
+    Path("c.json").write_text('{"format": "tilerules-certificate",' + " " * 2**20, "utf-16")
+    monkeypatch.setattr("tilerules.base.limits.CERTIFICATE_BYTES", 2**20)
+    assert "over the limit of 1 MiB" in cli("verify", "point", "c.json").err
+
+
 def test_templates_know_reach_and_forbidden_tiles(cli):
     listed = cli("templates", "closed-loops", "--json").json["templates"]
     assert [each["reference"] for each in listed] == ["+", "+", 1, "+", "+"]

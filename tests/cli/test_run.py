@@ -38,6 +38,13 @@ def test_json_is_what_the_python_call_gives(cli):
     assert Path("best.txt").read_text().split() == data["best"]["field"]
 
 
+def test_more_steps_are_advised_only_where_they_could_raise_the_score(cli):
+    tiling = cli("run", "domino-tiling", "--size", "4", "--steps", "300", "--seed", "1").out
+    assert "No valid pattern has a better score" in tiling
+    assert "--steps" not in tiling
+    assert "more --steps" in cli("run", "knights", "--rule", "place", "--steps", "50").out
+
+
 def test_an_odd_size_gets_the_advice_to_use_abc1(cli):
     advised, following = (
         cli("run", "point", "--size", "11", "--steps", "20", "--seed", "1", *rule).out
