@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import gc
 import io
 import json
@@ -6,6 +7,7 @@ import signal
 from dataclasses import dataclass
 
 import pytest
+import typer
 from hypothesis import HealthCheck, settings
 
 from tilerules.cli.app import main
@@ -38,10 +40,15 @@ class Outcome:
         return json.loads(self.out)
 
 
+# Typer builds all the commands anew for each call, which takes longer than most tests' own work.
+_built_once = functools.cache(typer.main.get_command)
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs the command line in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(typer.main, "get_command", _built_once)
     # What a command prints must not depend on how busy the machine is.
     monkeypatch.setattr("tilerules.cli.output.heartbeat", lambda *_: contextlib.nullcontext())
 

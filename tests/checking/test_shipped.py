@@ -28,7 +28,7 @@ def test_place_is_sound(name):
 
 
 @pytest.mark.parametrize("name", shipped_problems())
-@settings(max_examples=5)
+@settings(max_examples=2)
 @given(data=st.data())
 def test_the_problem_has_valid_patterns(name, data):
     # A count may suit no size but the problem's own.

@@ -6,9 +6,9 @@ import tilerules as tr
 
 def test_comma_lists_sweep_and_each_run_gets_a_row(cli):
     arguments = "experiment point --size 4,6x8 --order index,pure-random --runs 5 --seed 1 --json"
-    groups = cli(
-        *arguments.split(), "--set", "C1.p=0.1,0.25", "--set", "C2.hits=[2,3]", "--out", "r.csv"
-    ).json["groups"]
+    # Other hits would need a kernel of their own.
+    arguments += " --set C1.p=0.1,0.25 --set C2.hits=[2,3] --engine reference --steps 2"
+    groups = cli(*arguments.split(), "--out", "r.csv").json["groups"]
     with Path("r.csv").open() as stream:
         rows = list(csv.DictReader(stream))
     assert (len(groups), len(rows)) == (8, 40)

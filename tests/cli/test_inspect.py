@@ -2,18 +2,24 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 from tilerules.cli import output
 
+QUICK_COMMANDS = """
+import runpy, sys
+for arguments in ("--help", "list", "run --help", "templates point"):
+    sys.argv[1:] = arguments.split()
+    try:
+        runpy.run_module("tilerules", run_name="__main__")
+    except SystemExit as stop:
+        assert not stop.code, arguments
+    assert "typer" in sys.modules and "numba" not in sys.modules, arguments
+"""
 
-@pytest.mark.parametrize("arguments", ["--help", "list", "run --help", "templates point"])
-def test_quick_commands_do_not_import_numba(arguments):
-    command = [sys.executable, "-X", "importtime", "-m", "tilerules", *arguments.split()]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "typer" in imported
-    assert "numba" not in imported
+
+def test_quick_commands_do_not_import_numba():
+    done = subprocess.run([sys.executable, "-c", QUICK_COMMANDS], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "9 templates" in done.stdout
 
 
 def test_list_names_every_shipped_problem(cli):

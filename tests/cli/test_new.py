@@ -4,6 +4,7 @@ import json
 import os
 import re
 import tomllib
+from functools import cache
 from pathlib import Path
 
 import jsonschema
@@ -15,8 +16,17 @@ from tilerules.files.library import shipped_problems
 PUBLISHED = Path(__file__).parents[2] / "docs" / "problem.schema.json"
 
 
+@cache
+def validator():
+    """Checking the schema itself takes far longer than checking a file, so it is done once."""
+    schema = json.loads(PUBLISHED.read_text())
+    kind = jsonschema.validators.validator_for(schema)
+    kind.check_schema(schema)
+    return kind(schema)
+
+
 def validate(text):
-    jsonschema.validate(tomllib.loads(text), json.loads(PUBLISHED.read_text()))
+    validator().validate(tomllib.loads(text))
 
 
 def test_the_starter_runs_and_passes_check(cli):
