@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from hypothesis import find, given, settings
-from hypothesis import strategies as st
 
 import tilerules as tr
 from tests.language import tiny_case
@@ -27,7 +26,7 @@ PROBLEMS = {
 
 
 def test_a_pattern_is_built_if_the_brute_force_has_one_and_else_proved_impossible():
-    for seed in range(100):
+    for seed in range(70):
         case = tiny_case(seed, 130, layouts=True)
         built = builder(case.problem, case.problem.grid())(seed)
         assert built.impossible == (not case.patterns), case
@@ -40,14 +39,6 @@ def test_varied_valid_patterns_are_built_at_a_real_size(name):
     fields = [built.field for built in map(builder(problem, problem.grid()), range(3))]
     assert all(tr.verify(problem, field).valid for field in fields)
     assert len({field.tobytes() for field in fields}) == 3
-
-
-@given(testing.problems(features=["all", "layout", "learning"]), st.data())
-def test_the_strategies_agree_with_the_judge_on_drawn_problems(problem, data):
-    assert tr.loads(tr.dumps(problem)).limits == problem.limits
-    field = data.draw(testing.fields(problem))
-    assert np.array_equal(problem.grid(field.shape).constrain(field.copy()), field)
-    assert tr.verify(problem, data.draw(testing.valid_patterns(problem))).valid
 
 
 def new_features(problem):

@@ -11,6 +11,7 @@ from tilerules.model.fields.masks import DrawnMask
 from tilerules.model.pixels import REACH
 from tilerules.model.program import program_of
 
+EVERY_FEATURE = ["all", "learning", "layout"]
 FIRST_FOUND = settings(max_examples=1000, phases=["generate"])
 
 
@@ -20,14 +21,14 @@ def test_tiles_have_a_kernel_and_keep_to_their_bounds(tile):
     assert max(tile.shape) <= 2
 
 
-@given(testing.problems(features="all"), st.data())
+@given(testing.problems(features=EVERY_FEATURE), st.data())
 def test_fields_keep_to_the_values_mask_and_pins(problem, data):
     field = data.draw(testing.fields(problem))
     assert set(field.flat) <= set(problem.values)
     assert np.array_equal(problem.grid(field.shape).constrain(field.copy()), field)
 
 
-@given(testing.problems(features="all"), st.booleans(), st.data())
+@given(testing.problems(features=EVERY_FEATURE), st.booleans(), st.data())
 def test_valid_patterns_are_valid(problem, gap_free, data):
     analysis = tr.verify(problem, data.draw(testing.valid_patterns(problem, gap_free=gap_free)))
     assert analysis.valid

@@ -232,6 +232,24 @@ def test_a_name_stays_text(page):
     assert page.locator("b:not(#worth, .cards b, #cell b)").count() == 0
 
 
+def test_the_layout_keys_are_set_kept_and_explained(page):
+    def enter(label, typed):
+        page.get_by_label(label, exact=True).fill(typed)
+        page.keyboard.press("Enter")
+
+    limit = 'limits = [{ tiles = "dot", each = "row", count = 7 }]\n'
+    open_text(page, f'{limit}{POINT}name = "dot"\n', "layout")
+    expect(page.locator("#cell")).to_contain_text("in row 0, but needs exactly 7")
+    enter("Name", "<b>")
+    toml_has(page, 'tiles = "<b>"')
+    enter("Reward", "3")
+    enter("Connected", "0, 1")
+    toml_has(page, "reward = 3\nconnected = [0, 1]")
+    expect(page.locator("#legend")).to_contain_text("reward earned")
+    enter("Connected", "")
+    expect(page.locator("#source")).not_to_have_value(re.compile("connected"))
+
+
 def test_cancel_ends_a_search_and_its_process(page, studio):
     open_text(page, entry_of("knights").text.replace("size = 8", "size = 50"), "hard")
     runner = workers(studio.server, 1)

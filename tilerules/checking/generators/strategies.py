@@ -148,9 +148,12 @@ def valid_patterns(
     problem, seed = load(problem), draw(st.integers(0, 2**32 - 1))
     if gap_free:
         problem = problem.replace(gaps=False)
-    pattern = None
+    pattern, tried = None, set()
     for _ in range(_SIZES_TRIED):
-        pattern = builder(problem, _grid(draw, problem, size))(seed).field
+        grid = _grid(draw, problem, size)
+        if grid.shape not in tried:
+            tried.add(grid.shape)
+            pattern = builder(problem, grid)(seed).field
         if pattern is not None or size is not None:
             break
     assume(pattern is not None)

@@ -27,7 +27,7 @@ from tilerules.model.limit import Limit
 from tilerules.running.unfinished import UnfinishedAnalysis
 
 # The radius of the mark, in cell widths, for each third of the way up to the largest reward.
-_RADII = (0.14, 0.23, 0.32)
+_RADII = (0.17, 0.25, 0.33)
 _LINE_WEIGHT = 0.06
 # By whether the amount is negative and whether the cell is covered: the meaning, and the glyph.
 _REWARD_KINDS = {
@@ -92,7 +92,7 @@ def wrong_by_number(limit: Limit, broken: BrokenLimit) -> dict[int, WrongTotal]:
 @cache
 def _reward_mark(radius: float, *, negative: bool, covered: bool) -> Mark:
     """A diamond, or a triangle for a negative amount. On a covered cell, smaller ones fill it."""
-    radii = np.arange(radius, 0, -_LINE_WEIGHT * 0.8).tolist() if covered else [radius]
+    radii = np.linspace(radius, 0.01, 7 if covered else 1).tolist()
     lines = tuple(line for each in radii for line in polygon(3 if negative else 4, each, 0.25))
     meaning, glyph = _REWARD_KINDS[negative, covered]
     tint = radius * (1.6 if covered else 0.8)

@@ -141,7 +141,8 @@ export class Field {
   // What is said while no cell is pointed at.
   #remark(frame) {
     const reasons = frame?.reasons.map((reason) => `${sentence(reason)}.`).join(" ");
-    if (reasons) return element("em", { title: reasons }, reasons);
+    // While the run plays, they would change too fast to be read.
+    if (reasons && !this.#run.playing) return element("em", { title: reasons }, reasons);
     return this.#work.problem?.windows ? PAINTING_HINT : HINT;
   }
 

@@ -57,7 +57,7 @@ export function wholeNumber(label, usual, set, more = {}) {
     set(Number(typed) === usual ? null : Number(typed)),
   );
   function show(value = usual) {
-    root.placeholder = Number.isInteger(value) ? "" : "TOML";
+    root.placeholder = Number.isInteger(value) ? "" : AS_WRITTEN;
     fill(root, Number.isInteger(value) ? value : "");
   }
   return { root, show };

@@ -94,7 +94,7 @@ class LiveRun:
                 chunk += 1 + chunk // 4
             if time.monotonic() > deadline or simulation.stable:
                 break
-        return self._frame(step.view, at_rest=step.count == 0)
+        return self._frame(step.view, at_rest=step.count == 0, hurried=step.count > 1)
 
     def inspect(self, cell: Offset) -> Answer:
         analysis = self._shown
@@ -122,7 +122,8 @@ class LiveRun:
             return {"content": file_data(pattern, export.suffix, cell_size=times * side)}
         return {"content": file_data(pattern, export.suffix)}
 
-    def _frame(self, view: requests.View, *, at_rest: bool) -> Answer:
+    def _frame(self, view: requests.View, *, at_rest: bool, hurried: bool = False) -> Answer:
+        """A `hurried` frame is one of a playing run, for which the page shows no reasons."""
         simulation, region, style = self._simulation, self._excerpt.region, Style()
         if self._grows and self._problem.windows:
             view = "live"  # Its only valid pattern is its last.
@@ -152,8 +153,7 @@ class LiveRun:
             "best": self._best and self._best.score,
             "bestPattern": pattern_data(self._best) if self._best and improved else None,
             "shown": {"worth": worth(shown), "faults": faults(shown)},
-            # While the run goes on, they would change too fast to be read.
-            "reasons": first_reasons(shown) if at_rest or simulation.stable else [],
+            "reasons": [] if hurried and not simulation.stable else first_reasons(shown),
             "growth": report,
             "letters": self._canvas.letters(painted),
             "looks": self._canvas.new_looks(),
