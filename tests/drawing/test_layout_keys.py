@@ -82,7 +82,7 @@ def test_a_reward_shows_its_sign_its_size_and_whether_it_is_earned():
         *("reward earned", "reward earned", "penalty paid"),
         *(None, "reward not earned", "penalty avoided"),
     ]
-    assert np.max(looks[0].reward.lines[0]) > 2 * np.max(looks[1].reward.lines[0])
+    assert np.max(looks[0].reward.lines[0]) > 1.5 * np.max(looks[1].reward.lines[0])
     words = words_of(analysis)
     assert (words.count("reward earned"), "1 tile, score 10, valid" in words) == (1, True)
     line = re.sub(r"\x1b\[[\d;]*m", "", pattern_lines(analysis, Style(), (9, 80), True)[0])

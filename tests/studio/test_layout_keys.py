@@ -165,12 +165,14 @@ def test_learning_again_keeps_the_keys():
 @pytest.mark.parametrize(
     ("line", "content", "cause"),
     [
-        ('map = "plan.txt"', "..\n.x\n", "'x'"),
+        ('map = "plan.txt"', "..\n.q\n", "'q'"),
         ('mask = "plan.txt"', "11\n1\n", "plan.txt"),
         ('map = "gone.txt"', "", "no such file"),
+        ('reward = "plan.txt"', "1,2\n3,many\n", "many"),
+        ('limits = [{ values = 1, count = 1, each = "gone.txt" }]', "", "no such file"),
         ('map = "plan.txt"', ("." * 300 + "\n") * 300, "cells in the studio"),
     ],
-    ids=range(4),
+    ids=range(6),
 )
 def test_the_error_in_a_file_that_a_problem_names_is_shown(tmp_path, line, content, cause):
     (tmp_path / "plan.txt").write_text(content)
@@ -179,6 +181,33 @@ def test_the_error_in_a_file_that_a_problem_names_is_shown(tmp_path, line, conte
     error = _read(Read(ask="read", text=f"# Typed.\n{opened.text}", name="p"), opened)["error"]
     assert (cause in error["message"], error["line"]) == (True, 2)
     assert "none is read here" not in error["message"]
+
+
+@pytest.mark.parametrize(
+    "plan", ['map = { source = "plan.csv" }', '[map]\nsource = "plan.csv"'], ids=["inline", "table"]
+)
+def test_the_files_that_a_problem_names_are_drawn_into_its_text_with_their_notes(tmp_path, plan):
+    limit = '{ values = 1, each = "zones.csv", counts = { west = 1, east = { max = 2 } } }'
+    files = {
+        "plan.csv": "0,0,0\n0,1,0\n",
+        "people.csv": "10,0,-2\n7,0,30\n",
+        "zones.csv": "west,west,east\nwest,-,east\n",
+        "p.toml": f'reward = "people.csv"\nlimits = [{limit}]\n{plan}\n[[tiles]]\npixels = "+1+"\n',
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    opened = entry_of(str(tmp_path / "p.toml"))
+    with pytest.warns(tr.InputWarning) as warned:
+        assert tr.loads(opened.text, "p").replace(size=None) == tr.load(tmp_path / "p.toml")
+    notes = _read(Read(ask="read", text=opened.text, name="p"), opened)["problem"]["notes"]
+    assert notes[-1] == {"name": None, "text": str(warned[0].message)}
+    assert "1 as walls" in notes[-1]["text"]
+
+
+def test_a_tile_on_hexagons_is_shown_as_the_problem_reads_it():
+    text = 'lattice = "hex"\n[[tiles]]\npixels = """\n11\n 11\n"""\n'
+    assert read(text, "p")["form"]["tiles"][0]["rows"] == ["11", "11"]
+    assert tr.loads(text).tiles[0].shape == (2, 2)
 
 
 def test_a_run_at_rest_explains_cut_off_cells_broken_limits_and_rewards():

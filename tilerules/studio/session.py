@@ -134,4 +134,6 @@ def _read(request: requests.Read, opened: GalleryEntry) -> Answer:
     answer = read(edited(text, change) if change else text, request.name)
     if (error := answer.get("error")) and error["message"] in opened.true_errors:
         error |= {"message": opened.true_errors[error["message"]], "tile": None}
+    if "problem" in answer and answer["text"] == opened.text:
+        answer["problem"]["notes"] += [{"name": None, "text": note} for note in opened.file_notes]
     return answer

@@ -33,7 +33,7 @@ class Joining:
         self._bit_of = {label: 1 << cell for cell, label in cells if label >= 0}
         self._free = sum(self._bit_of.values())
         self._pinned_members = sum(1 << cell for cell, label in cells if ~label in self._values)
-        # For each distance between the numbers of two neighbours, the cells that have such a one.
+        # At `d`, the set of cells whose number plus `d` is that of one of their neighbours.
         self._by_distance: dict[int, int] = defaultdict(int)
         for cell, row in enumerate(neighbour_table(constraints, grid, group).tolist()):
             for other in row:
@@ -64,9 +64,8 @@ class Joining:
 
     def _members_and_undecided(self, values: Mapping[int, int]) -> tuple[int, int]:
         members = sum(self._bit_of[each] for each, held in values.items() if held in self._values)
-        return self._pinned_members | members, self._free ^ sum(
-            map(self._bit_of.__getitem__, values)
-        )
+        decided = sum(self._bit_of[each] for each in values)
+        return self._pinned_members | members, self._free ^ decided
 
     def _variable_in(self, cells: int) -> int:
         return self._labels[cells.bit_length() - 1]

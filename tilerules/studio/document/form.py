@@ -18,7 +18,7 @@ from tilerules.files.problem_reader import with_plain_spaces
 from tilerules.learning.dead_ends import warn_of_dead_ends
 from tilerules.model.fields.grid import format_size
 from tilerules.model.palette import Palette
-from tilerules.model.pixels import parse_drawing
+from tilerules.model.pixels import read_drawing
 from tilerules.running.rule_choice import decide_rule
 from tilerules.studio.document.loading import file_stem, load_text
 from tilerules.studio.document.notices import notices
@@ -71,7 +71,8 @@ def form_of(data: dict[str, Any]) -> Answer:
 
 
 def tile_forms(data: dict[str, Any]) -> list[Answer]:
-    return [_tile_form(tile) for tile in tables_in(data, "tiles")[:_MOST_TILES]]
+    hexagonal = _plain(data.get("lattice"), 0) == "hex"
+    return [_tile_form(tile, hexagonal) for tile in tables_in(data, "tiles")[:_MOST_TILES]]
 
 
 def tables_in(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
@@ -93,9 +94,9 @@ def terms_suffix(palette: Palette | None) -> str:
     return {"character": ".txt", "number": ".csv"}.get(palette.kind, ".png") if palette else ".png"
 
 
-def _tile_form(tile: dict[str, Any]) -> Answer:
+def _tile_form(tile: dict[str, Any], hexagonal: bool) -> Answer:
     name = tile["name"] if isinstance(tile.get("name"), str) else None
-    return {"name": name, "rows": _rows(tile), **_plain_keys(tile, _TILE_KEYS)}
+    return {"name": name, "rows": _rows(tile, hexagonal), **_plain_keys(tile, _TILE_KEYS)}
 
 
 def _folded(table: dict[str, Any]) -> dict[str, Any]:
@@ -117,10 +118,10 @@ def _plain(value: object, depth: int) -> object:
     return value if isinstance(value, int) else "?"
 
 
-def _rows(tile: dict[str, Any]) -> list[Any] | None:
+def _rows(tile: dict[str, Any], hexagonal: bool) -> list[Any] | None:
     """Rows of pixels; in 3D, layers of them. None if the drawing cannot be read."""
     with contextlib.suppress(tr.InputError, RecursionError):
-        pixels = parse_drawing(tile.get("pixels", ""))
+        pixels = read_drawing(tile.get("pixels", ""), staggered=hexagonal).signs
         # Twice the limit, so that a tile just past it can be painted back within.
         if max(pixels.shape) <= 2 * limits.TILE_SIDE:
             return list(map(to_sign_rows, pixels)) if pixels.ndim == 3 else to_sign_rows(pixels)

@@ -25,7 +25,7 @@ from tilerules.studio.document.editing import with_files_drawn
 from tilerules.studio.document.examples import learn_file, learnt_text
 from tilerules.studio.document.form import form_of, parsed
 from tilerules.studio.document.loading import check_size
-from tilerules.studio.document.notices import notices
+from tilerules.studio.document.notices import caught_warnings
 from tilerules.studio.requests import Answer, Decode, PageExample
 from tilerules.studio.signs import CODES
 
@@ -67,8 +67,10 @@ class GalleryEntry:
     text: str
     example: PageExample | None = None
     notes: list[str] = field(default_factory=list)
+    file_notes: list[str] = field(default_factory=list)
+    """How the files that the problem named were read, where that is in doubt."""
     true_errors: dict[str, str] = field(default_factory=dict)
-    """The page reads no file, so its error may hide one in a file. This has the latter for it."""
+    """From the page's refusal to read a file, to what went wrong when the file was read."""
 
     def to_data(self) -> Answer:
         example = self.example and self.example.model_dump()
@@ -95,10 +97,10 @@ def entry_of(source: str | None) -> GalleryEntry:
 def _with_its_files(path: Path, text: str, refusal: tr.InputError) -> GalleryEntry:
     """The page's text can name no file, so those beside this one are drawn into it."""
     try:
-        with notices() as notes:
+        with caught_warnings() as notes:
             problem = tr.load(path)
         check_size(problem.grid().shape)
-        return GalleryEntry(path.stem, with_files_drawn(text, problem), notes=notes)
+        return GalleryEntry(path.stem, with_files_drawn(text, problem), file_notes=notes)
     except tr.InputError as error:
         if error.message == refusal.message:
             return GalleryEntry(path.stem, text)

@@ -23,16 +23,24 @@ _ONE_AT_A_TIME = threading.RLock()
 
 
 @contextmanager
-def notices() -> Iterator[list[str]]:
-    """Gives a list, which holds the block's warnings once it ends. Its error is reworded too."""
+def caught_warnings() -> Iterator[list[str]]:
+    """Gives a list, which holds the block's warnings once it ends."""
     found: list[str] = []
     with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        try:
+        yield found
+    found += [str(each.message) for each in caught if each.category is InputWarning]
+
+
+@contextmanager
+def notices() -> Iterator[list[str]]:
+    """The same, with the warnings and the block's error reworded."""
+    try:
+        with caught_warnings() as found:
             yield found
-        except InputError as error:
-            raise InputError(_reworded(error.message), line=error.line) from None
-    found += [_reworded(str(each.message)) for each in caught if each.category is InputWarning]
+    except InputError as error:
+        raise InputError(_reworded(error.message), line=error.line) from None
+    found[:] = map(_reworded, found)
 
 
 def _reworded(message: str) -> str:

@@ -31,10 +31,12 @@ export function setUpSettings(work) {
     ...last,
   );
 
+  // A note with no name is about a file that was read at the start, and begins with its name.
   function noteOf({ name, text }) {
+    const said = name ? sentence(text) : text;
     const dismiss = () => setter("quiet")([...work.problem.quiet, name]);
     const button = quietButton("I mean it", dismiss, "Turn this note off in the file");
-    return element("p", { className: "message note" }, `${sentence(text)} `, button);
+    return element("p", { className: "message note" }, `${said} `, name && button);
   }
 
   work.addEventListener("read", () => {
