@@ -82,7 +82,8 @@ class Outlook:
         return [sum(each) / len(each) - sum(left[0]) / len(left[0]) for each in left]
 
     def _tables(self, variable: int) -> _Tables:
-        frontier, items, worths, signs = self.sweep.frontier, [], [], []
+        frontier, items, signs = self.sweep.frontier, [], []
+        worths: list[float] = []
         for item in self._held_after[variable]:
             sign, by_code = self._worths[item]
             items.append((*frontier.place(item), len(worths)))

@@ -21,9 +21,9 @@ _LARGEST_PRODUCT = 2**62
 
 
 class _Budget(NamedTuple):
-    """The count's code may reach `most`, and each unit of it gains no more than `rate`."""
+    """The code of the count's `item` may reach `most`, and each unit gains up to `rate`."""
 
-    count: Tally | Total
+    item: Tally | Total
     most: int
     rate: Fraction
 

@@ -43,21 +43,23 @@ state its highest gain, here 110 and 111, and in the end follow them backwards.
 
 `Sweep.advance` is one such step. Its parts, in the order in which to read them:
 
-    tallies.py       turns demands and counts into tallies, and says how a tally's code changes
-    frontier.py      gives each placement, tally and claim its bits in a state
-    steps.py         works out what each option of a variable does to those bits
-    transitions.py   does that to every state, and merges the equal results, in compiled code
-    pruning.py       drops the states that can no longer reach the gain that is wanted
+    tallies.py          turns demands and counts into tallies, and says how a tally's code changes
+    frontier.py         gives each placement, tally and claim its bits in a state
+    steps.py            works out what each option of a variable does to those bits
+    effects.py          writes that down as tables
+    transitions.py      applies them to every state, and merges the equal results, in compiled code
+    pruning.py          drops the states that can no longer reach the gain that is wanted
 
-Some problems need more, which can be left for a second reading:
+The keys `connected`, `cover-by`, `limits` and `reward` need more, which a first reading can skip:
 
-    sum_forms.py     chooses the form of each count, and finds the rewards
-    totals.py        keeps the counts that have negative or large amounts
-    bans.py          ends tallies early, by ruling out values of a later variable
-    components.py    labels the cells of the frontier, for `connected`
-    joining.py       updates those labels, in compiled code
-    reward_bound.py  says what the rewards can still bring, for pruning
-    outlook.py       guesses which states will do best, for a beam search
+    sum_forms.py        chooses the form of each count, and finds the rewards
+    totals.py           keeps the counts that have negative or large amounts
+    bans.py             ends tallies early, by ruling out values of a later variable
+    layout_effects.py   works out what an option does to totals, rewards and bans
+    components.py       labels the cells of the frontier, for `connected`
+    joining.py          updates those labels, in compiled code
+    reward_bound.py     says what the rewards can still bring, for pruning
+    outlook.py          guesses which states will do best, for a beam search
 """
 
 import dataclasses
@@ -220,10 +222,10 @@ class Sweep:
             grid.cyclic,
         )
 
-    @property
-    def cost_per_state(self) -> float:
-        """About the least that a step takes for each state, in nominal seconds."""
-        return costs.COMPUTED_ELEMENT * (_LEAST_ELEMENTS + self.frontier.words)
+    def least_cost(self, states: int, steps: int) -> float:
+        """About the least that so many `steps` take with so many `states`, in nominal seconds."""
+        per_state = costs.COMPUTED_ELEMENT * (_LEAST_ELEMENTS + self.frontier.words)
+        return steps * (2 * costs.ARRAY_ROUND + states * per_state)
 
     def start(self, target: Target) -> States:
         """The one state before the first variable, or none if it cannot meet the target."""
@@ -299,6 +301,8 @@ class Sweep:
         """Try each option on each state. The successors come in one batch or more."""
         step, width = self._options[variable].tables, states.shape[1]
         room = min(len(states) * len(step.refused), max(_ROWS_AT_ONCE, len(step.refused)))
+        if self._groups and variable not in self._join_steps:
+            yield costs.SETUP
         batches, done, total = [], 0, 0
         while True:
             successors = np.empty((room, width), dtype=np.int64)

@@ -28,6 +28,9 @@ _SPREAD = 0.25
 """How far weights stray from the best ones, as a logarithm. More explores, and refines less."""
 _TIE_BREAK = 0.01
 """The most that chance adds to a guess. It is too little to outweigh a gain of 1."""
+_TIME_SHARE = 0.25
+"""Of the time that is left, the most that a pass may need at best. The other methods run meanwhile,
+so with more a pass is often cut short, and with less a large field gets no pass at all."""
 _WORDS = 2**24
 """The memory for one step's states, before they are cut down to the width."""
 
@@ -35,13 +38,15 @@ _WORDS = 2**24
 def beam_search(
     race: Race, sweep: Sweep, random: np.random.Generator, most_transitions: int
 ) -> Work[None]:
-    """Ends when its beam holds every state, or when a pass would keep over `most_transitions`."""
-    outlook = Outlook(sweep)
+    """Ends when its beam holds every state, or when a pass would take too much time or memory."""
+    outlook = None
     best_gain, best_weights = None, np.array(_FIRST_WEIGHTS[0])
     for number in itertools.count():
         width = _FIRST_WIDTH << (number // _PASSES_PER_WIDTH)
-        if width * sweep.variables > most_transitions:
+        too_slow = sweep.least_cost(width, sweep.variables) > _TIME_SHARE * race.seconds_left
+        if too_slow or width * sweep.variables > most_transitions:
             return
+        outlook = outlook or Outlook(sweep)
         if number < len(_FIRST_WEIGHTS):
             weights = np.array(_FIRST_WEIGHTS[number])
         elif number % 2 or best_gain is None:

@@ -132,7 +132,7 @@ def _whole_sweep(race: Race, sweep: Sweep) -> Work[None]:
             return
         if not len(states):
             break
-        if len(states) * sweep.cost_per_state * (sweep.variables - variable) > race.seconds_left:
+        if sweep.least_cost(len(states), sweep.variables - variable) > race.seconds_left:
             return
         try:
             step = sweep.advance(variable, states, _target(race, wanted), _WORDS[-1])
