@@ -135,6 +135,14 @@ def test_a_row_of_rewards_that_counts_is_kept_with_a_warning(loaded):
         assert loaded('reward = "r.csv"').reward.shape == (2, 3)
 
 
+def test_numbers_that_could_be_misread(loaded):
+    Path("r.csv").write_text("10,20,30\n")
+    assert loaded('reward = "r.csv"').reward.to_array().tolist() == [[10, 20, 30]]
+    Path("r.csv").write_text("5;3.000\n7;1\n")
+    with pytest.warns(tr.InputWarning, match="3.000 is taken for 3"):
+        loaded('reward = "r.csv"')
+
+
 @pytest.mark.parametrize(
     ("text", "counts"),
     [
@@ -155,6 +163,8 @@ def test_regions_from_a_file(loaded, text, counts):
     ("text", "keys", "message"),
     [
         ("1,2\n3,x\n", 'reward = "f.csv"', "reward: f.csv: 'x' in row 2, column 2"),
+        ("1,2\n#DIV/0!,4\n", 'reward = "f.csv"', "'#DIV/0!' in row 2, column 1"),
+        ("10 20 30\n40 50\n", 'reward = "f.csv"', "f.csv, line 2: this row has 2 cells"),
         ("1,2\n3,4.5\n", 'reward = "f.csv"', r"reward: f.csv: the reward at \[1, 1\] is 4.5"),
         ("1,2\n3,4\n", 'reward = "f.csv"\nsize = 3', "reward: .* is 2x2, but the field is 3x3"),
         ("", 'reward = "none.csv"', "reward: none.csv: no such file"),

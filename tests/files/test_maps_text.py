@@ -115,11 +115,17 @@ def test_obstacles_on_open_ground_are_the_ones(saved):
         "\n".join("\t".join(row) for row in PLAN).replace(".", "").replace("#", "1"),
         "\n".join(",".join(row) for row in PLAN).replace(".", "Floor").replace("#", "Wall"),
         str(WALLS * 1),
+        "\n".join(f"| {' | '.join(row)} |" for row in ["ABCDEFGHIJKL", ["---"] * 12, *PLAN]),
         json.dumps(WALLS.tolist()),
     ],
 )
 def test_other_ways_to_draw_the_plan(saved, text):
     assert read(saved(text, "plan.txt"))[0] == PLAN
+
+
+def test_walls_of_lines_and_bars(saved):
+    text = "+---+---+\n|   |   |\n|       |\n+---+---+\n"
+    assert read(saved(text, "plan.txt"))[0] == ["#" * 9, "#...#...#", "#.......#", "#" * 9]
 
 
 def test_digits_that_draw_no_walls_still_pin_their_cells(saved):

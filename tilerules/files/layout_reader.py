@@ -53,7 +53,7 @@ def read_layout(
     with at("limits"):
         limits = parse_limits([_limit(*each, tiles, folder, target) for each in tables])
     with at("reward"):
-        given = data.get("reward")
+        given: Any = data.get("reward")
         is_file = names_file(given)
         reward = (
             read_reward(beside(folder, given), target, size) if is_file else parse_reward(given)

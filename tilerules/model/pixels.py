@@ -241,10 +241,11 @@ def _read_layer(layer: Sequence[Any], alphabet: Alphabet, staggered: bool) -> Dr
         lines = lines_of(layer)
     else:
         listed = [row for row in ([layer] if _is_row(layer) else layer) if row]
-        if not all(isinstance(row, str) for row in listed):
+        texts = [row for row in listed if isinstance(row, str)]
+        if len(texts) < len(listed):
             return Drawn(_listed_codes(listed, alphabet))
         # No row of a list follows opening quotes, which the first line here makes plain.
-        lines = ["", *(row.strip(" /") if "/" in row else row for row in listed)]
+        lines = ["", *(row.strip(" /") if "/" in row else row for row in texts)]
     for number, line in enumerate(filter(has_signs, lines), 1):
         _check_signs(line, number, alphabet)
     rows, doubt = rows_of(lines, alphabet, staggered=staggered)

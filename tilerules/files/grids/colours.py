@@ -34,7 +34,7 @@ class Colours:
     @cached_property
     def brightness(self) -> NDArray[np.int64]:
         """From 0 to 255, as Pillow turns a colour into a grey."""
-        return (self.rgb.astype(np.int64) @ [19595, 38470, 7471] + 2**15) >> 16
+        return np.rint(self.rgb @ [0.299, 0.587, 0.114]).astype(np.int64)
 
     @cached_property
     def is_grey(self) -> NDArray[np.bool]:

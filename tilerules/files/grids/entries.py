@@ -17,6 +17,7 @@ Index = NDArray[np.unsignedinteger[Any]]
 """For each cell, the number of its entry or colour."""
 
 _NUMBER = re.compile(r"[-+\u2212]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?", re.I)
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,]000")
 _TRUTHS = {"false": 0.0, "true": 1.0}
 _MISSING = ("nan", "na", "n/a", "<na>", "none", "null")
 # What a user types for the entries that are hard to type.
@@ -56,7 +57,7 @@ class Entries:
     """Entry `i` is `words[i]` if there is one, and otherwise `numbers[i]`, which is NaN for a word.
 
     A blank cell has the word BLANK. `is_table` says that something parted the entries, so that
-    they are not a drawing in our own signs. `doubt` is about the way that the rows were laid out.
+    they are not a drawing in our own signs. `doubt` is about the way that the text was read.
     """
 
     index: Index
@@ -68,7 +69,9 @@ class Entries:
     def name(self, entry: int) -> str:
         """The entry as a user would type it."""
         word = self.words.get(entry)
-        return f"{self.numbers[entry]:.10g}" if word is None else word.replace(BLANK, "blank")
+        if word is None:
+            return f"{self.numbers[entry]:.10g}"
+        return "blank" if word == BLANK else word
 
     def named(self, name: str) -> NDArray[np.bool]:
         """Which entries a user means by a word, a number or a range."""
@@ -122,7 +125,11 @@ def from_table(layers: Sequence[Sequence[Sequence[str]]]) -> Entries:
         return np.array([seen.setdefault(text, len(seen)) for text in row], dtype=np.uint32)
 
     index = stacked([np.stack(list(map(numbered, rows))) for rows in layers])
-    return replace(_spelt(index, list(seen)), is_table=True)
+    doubt = None
+    grouped = next(filter(_THOUSANDS.fullmatch, seen), None)
+    if grouped and any(map(str.isdigit, seen)):
+        doubt = f"{grouped} is taken for {number_in(grouped):g}, so write thousands without a mark"
+    return replace(_spelt(index, list(seen)), is_table=True, doubt=doubt)
 
 
 def from_array(array: NDArray[Any]) -> Entries:

@@ -20,7 +20,6 @@ from tilerules.files.grids.scaling import scale_doubt, scaled_down
 from tilerules.files.grids.sources import Target
 from tilerules.model.fields.grid import format_size
 from tilerules.model.fields.maps import (
-    GIVE_EACH_A_SIGN,
     SIGNS,
     all_pinned,
     with_blanks_filled,
@@ -38,12 +37,12 @@ def signs_of(
     doubts: list[str | None] = []
     if isinstance(grid, Entries):
         grid, counts = without_counts(grid, partial(_is_heading, target.values))
-        doubts += [grid.doubt and f"{grid.doubt} ({GIVE_EACH_A_SIGN})", counts]
+        doubts += [grid.doubt, counts]
         guess = guess_entries(grid, () if legend.names else target.values)
     else:
         grid, guess = guess_colours(grid)
     guess, absent = overruled(guess, grid, legend)
-    _refuse_unknown(grid, guess)
+    _refuse_unknown(grid, guess, target.values)
     signs, blank = guess.signs[grid.index], guess.signs == BY_PLACE
     if absent:
         doubts.append(f"it has no {', '.join(map(quote, absent))}")
@@ -71,12 +70,15 @@ def _is_heading(values: tuple[int, ...], count: Numbers, others: Numbers, _axis:
     return not np.isin(count, values).all() and count[-1] not in others
 
 
-def _refuse_unknown(grid: Entries | Colours, guess: Guess) -> None:
-    for entry in np.flatnonzero(guess.signs == UNKNOWN)[:1].tolist():
+def _refuse_unknown(grid: Entries | Colours, guess: Guess, values: tuple[int, ...]) -> None:
+    """With no `values`, any number may pin a cell."""
+    is_no_value = (guess.signs >= 0) & ~np.isin(guess.signs, values) & bool(values)
+    for entry in np.flatnonzero((guess.signs == UNKNOWN) | is_no_value)[:1].tolist():
         name = grid.name(entry)
+        fault = "is a pin that no tile has" if is_no_value[entry] else "is not a sign of a map"
         raise InputError(
-            f"{quote(name)} in {place_of(grid.index, entry)} is not a sign of a map; draw with "
-            f"{SIGNS.legend}, or say what it stands for: --walls {shlex.quote(name)}, or --floor"
+            f"{quote(name)} in {place_of(grid.index, entry)} {fault}; draw with {SIGNS.legend}, "
+            f"or say what it stands for: --walls {shlex.quote(name)}, or --floor"
         )
 
 

@@ -27,9 +27,11 @@ def read_reward(path: Path, target: Target, size: Offset | None) -> Reward | Non
     with blaming(path):
         if images.holds_image(path):
             return parse_reward(_brightness(path))
-        entries = read_grid(path, target)
+        entries = read_grid(path, target._replace(numbers=True))
         if not isinstance(entries, Entries):
             raise InputError("the array holds colours; save one number for each cell")
+        if entries.doubt:
+            warnings.warn(InputWarning(f"{path}: {entries.doubt}"), stacklevel=2)
         entries = _without_headings(entries, path, size)
         for entry, word in entries.words.items():
             if word not in _NO_REWARD:

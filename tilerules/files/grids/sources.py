@@ -34,12 +34,16 @@ _HIGHEST_LABEL = 16
 
 
 class Target(NamedTuple):
-    """What a reader must know of the problem. `values` are those that its cells may hold."""
+    """What a reader must know of the problem. `values` are those that its cells may hold.
+
+    With `numbers`, the grid is one of numbers, so that "10 20" is two cells and not two rows.
+    """
 
     dimensions: int = 2
     staggered: bool = False
     values: tuple[int, ...] = (0, 1)
     palette: Palette | None = None
+    numbers: bool = False
 
 
 def names_file(source: Any) -> bool:
@@ -119,7 +123,9 @@ def _from_text(text: str, target: Target, check_size: Callable[..., None]) -> En
     if opens_array(opening):
         entries = replace(from_array(_printed_array(text, opening)), is_table=True)
     else:
-        entries = read_text_grid(text, target.dimensions, staggered=target.staggered)
+        entries = read_text_grid(
+            text, target.dimensions, staggered=target.staggered, numbers=target.numbers
+        )
         if target.dimensions < 3:
             entries = replace(entries, index=entries.index[0])
     check_size(*entries.index.shape)

@@ -11,7 +11,7 @@ from tilerules.files.patterns.headings import are_numbered, count_up
 from tilerules.files.patterns.rows import refuse_abridged, split_cells
 from tilerules.files.patterns.table import ORNAMENT
 from tilerules.model.blanks import has_signs
-from tilerules.model.fields.maps import SIGNS
+from tilerules.model.fields.maps import GIVE_EACH_A_SIGN, SIGNS
 from tilerules.model.pixels import lines_of, rows_of
 
 Table = list[list[str]]
@@ -23,17 +23,23 @@ _MOVING_AI = re.compile(
 _TERRAINS = str.maketrans("@OTWGS", "###-..")
 _WORD = re.compile(r"[^\W\d_]{3,}")
 _FRACTION_OR_NEGATIVE = re.compile(r"[0-9]\.[0-9]|-[0-9]")
+_STRETCH_OF_SIGNS = re.compile(r"[-#.?0-9 ]*(?:[#?]|\.\.)[-#.?0-9 ]*|[-. ]+")
+_SLASH_BETWEEN_ROWS = re.compile(r"(?<![^\W\d])/")
+_QUOTE_OR_BAR = re.compile(r'"|^\s*\|(?:\s+[^\s|]+\s+\|){2}')
 # Enough lines to tell a table from a drawing, and titles from rows.
 _TOP_LINES = 16
 
 
-def read_text_grid(text: str, dimensions: int, *, staggered: bool) -> Entries:
-    """In 3D, blank lines part the layers. With `staggered`, indents mean nothing."""
+def read_text_grid(text: str, dimensions: int, *, staggered: bool, numbers: bool) -> Entries:
+    """In 3D, blank lines part the layers. With `staggered`, indents mean nothing.
+
+    With `numbers`, whatever stands between separators is one cell, even if it could be a drawing.
+    """
     if header := _MOVING_AI.match(text):
         return _moving_ai(text[header.end() :].split(), int(header[1] or 0), int(header[2] or 0))
     lines = _without_titles(list(enumerate(text.split("\n"), 1)))
     layers = _layers(lines) if dimensions == 3 else [lines]
-    tables = [_table(layer) for layer in layers]
+    tables = [_table(layer, numbers=numbers) for layer in layers]
     if all(tables):
         return from_table(list(filter(None, tables)))
     texts = ["\n".join(line for _, line in layer) for layer in layers]
@@ -41,7 +47,7 @@ def read_text_grid(text: str, dimensions: int, *, staggered: bool) -> Entries:
     return replace(
         from_drawing([each.rows for each in laid]),
         is_table=any(re.search(r"[0-9][ \t,;]+[0-9]|[,;]", text) for text in texts),
-        doubt=next((each.doubt for each in laid if each.doubt), None),
+        doubt=next((f"{each.doubt} ({GIVE_EACH_A_SIGN})" for each in laid if each.doubt), None),
     )
 
 
@@ -62,7 +68,7 @@ def _moving_ai(rows: list[str], height: int, width: int) -> Entries:
 def _without_titles(lines: list[NumberedLine]) -> list[NumberedLine]:
     """Without ornaments, and without the lines at either end that hold words of their own."""
     lines = [each for each in lines if not ORNAMENT.fullmatch(each[1])]
-    drawn = [index for index, (_, line) in enumerate(lines) if has_signs(line)]
+    drawn = [index for index, (_, line) in enumerate(lines) if has_signs(line.replace('""', ""))]
     if len(drawn) < 2:
         return lines
     body = "".join(lines[index][1] for index in drawn[len(drawn) // 2 :][:_TOP_LINES])
@@ -97,46 +103,49 @@ def _cells(line: str) -> list[str]:
     return [""] * tabs + split_cells(line)
 
 
-def _table(lines: list[NumberedLine]) -> Table | None:
+def _table(lines: list[NumberedLine], *, numbers: bool = False) -> Table | None:
     """The cells of a table, without its headings. None if the lines are a drawing."""
-    drawn = [index for index, (_, line) in enumerate(lines) if has_signs(line)]
-    if not drawn or not _could_be_table([lines[index][1] for index in drawn[:_TOP_LINES]]):
+    drawn = [index for index, (_, line) in enumerate(lines) if has_signs(line.replace('""', ""))]
+    top = [lines[index][1] for index in drawn[:_TOP_LINES]]
+    if not top or not _could_be_table(top, numbers):
         return None
-    lines = [each for each in lines[drawn[0] : drawn[-1] + 1] if each[1].strip(" ")]
+    lines = [each for each in lines[drawn[0] : drawn[-1] + 1] if each[1].strip(' "')]
     rows = [_cells(line) for _, line in lines]
-    margin = min(next((at for at, cell in enumerate(row) if cell), len(row)) for row in rows if row)
+    starts = [next((at for at, cell in enumerate(row) if cell), 0) for row in rows if row]
+    margin = min(starts, default=0)
     whole = [row[margin:] for row in rows]
     rows = _without_headings(whole)
-    has_headings = rows is not whole
-    entries = set(itertools.chain.from_iterable(rows))
-    if not all(len(each) < 2 or each.isalnum() or _is_value(each) for each in entries):
-        for number, line in lines:
-            refuse_abridged(line, number)
+    is_marked = numbers or rows is not whole or any(map(_QUOTE_OR_BAR.search, top[:2]))
+    if not (is_marked and any(rows)) and _is_drawing(rows, top):
         return None
-    is_plain = has_headings or any(re.search(r"""["']|^\s*\|\s""", line) for _, line in lines[:2])
-    if not is_plain and all(len(entry) < 2 for entry in entries):
-        return None
-    # Between spaces, XXX or 111 is a stretch of wall unless it lines up with the other rows.
-    parted = any(mark in line for _, line in lines[:_TOP_LINES] for mark in ",;\t")
-    if not (is_plain or parted or any(map(_FRACTION_OR_NEGATIVE.search, entries))):
-        runs = [each for each in entries if len(each) > 1 and len(set(each)) == 1]
-        if len(set(map(len, rows))) > 1 or not all(map(str.isdigit, runs)):
-            return None
     return _filled(rows, lines[-len(rows) :], len(whole[-1]) - len(rows[-1]) + margin)
 
 
-def _could_be_table(top: list[str]) -> bool:
-    """One line alone may be several rows, as "0.1 1.0" is, unless commas part its numbers."""
-    rows = [list(filter(None, split_cells(line))) for line in top]
-    if any("/" in line and "n/a" not in line.lower() for line in top):
+def _could_be_table(top: list[str], numbers: bool) -> bool:
+    if any(_SLASH_BETWEEN_ROWS.search(line) for line in top):
         return False
-    if len(top) == 1:
-        return (
-            not all(map(str.isdigit, rows[0]))
-            and all(map(_is_value, rows[0]))
-            and ("," in top[0] or "e" in top[0])
-        )
-    return any(len(row) > 1 for row in rows) or all("e" in line and _is_value(line) for line in top)
+    rows = [list(filter(None, split_cells(line))) for line in top]
+    if all("e" in line and _is_value(line) for line in top):
+        # A column of numbers, as numpy writes a 1D array.
+        return True
+    if len(top) == 1 and not numbers:
+        # One line may be several rows, as "0.1 1.0" and "10,01" are.
+        are_values = all(map(_is_value, rows[0])) and not all(map(str.isdigit, rows[0]))
+        return are_values and "," in top[0]
+    return any(len(row) > 1 for row in rows)
+
+
+def _is_drawing(rows: Table, top: list[str]) -> bool:
+    """Whether what looks like cells is single signs, or stretches of them with gaps between."""
+    entries = set(itertools.chain.from_iterable(rows))
+    longer = [each for each in entries if len(each) > 1]
+    others = [each for each in longer if not _is_value(each)]
+    if any(mark in line for line in top for mark in ",;") or "\t" in top[0].strip():
+        return not longer or any(map(_STRETCH_OF_SIGNS.fullmatch, others))
+    if not longer or not all(each.isalnum() and len(set(each)) > 1 for each in others):
+        return True
+    # Between spaces, 111 is a stretch of wall unless it lines up with the other rows.
+    return len(set(map(len, rows))) > 1 and not any(map(_FRACTION_OR_NEGATIVE.search, longer))
 
 
 def _is_value(cell: str) -> bool:
@@ -162,7 +171,9 @@ def _without_headings(rows: Table) -> Table:
         if len(columns) > 1 and len(names) > 1 and fits and (numbered or _are_names(columns)):
             return [row[1:] for row in body]
     others = set(itertools.chain.from_iterable(body[:_TOP_LINES]))
-    if _are_names(top) and len(top) >= width and others.isdisjoint(top):
+    # Letters above other letters are as likely to be regions.
+    are_letters = len("".join(top)) == len(top) and sum(map(str.isalpha, others)) > (len(top) > 3)
+    if _are_names(top) and len(top) >= width and others.isdisjoint(top) and not are_letters:
         return body
     if len(rows) > 2 and all(rows) and _are_names([row[0] for row in rows]) and len(top[0]) > 1:
         return [row[1:] for row in rows]
@@ -181,6 +192,8 @@ def _filled(rows: Table, lines: list[NumberedLine], skipped: int) -> Table:
     """The rows with their empty cells at the end. `skipped` cells came before each."""
     width = max(map(len, rows))
     for row, (number, line) in zip(rows, lines, strict=True):
+        if "..." in row or "\u2026" in row:
+            refuse_abridged(line, number)
         if len(row) < width and max(map(line.count, ",;\t|")) < skipped + width - 1:
             cause = f"this row has {len(row)} cells, but another has {width}"
             raise InputError(f"{cause}; make the rows the same length", line=number)
