@@ -55,7 +55,9 @@ def test_a_problem_with_every_layout_key_reads_and_is_written_as_it_was():
     )
     assert tr.loads(VILLAGE) == expected
     assert tr.dumps(expected) == VILLAGE
-    assert problem_from_data(json.loads(json.dumps(problem_to_data(expected)))) == expected
+    # A checkpoint or an experiment resumes only if its stored data equals the problem's.
+    stored = json.loads(json.dumps(problem_to_data(expected)))
+    assert (stored, problem_from_data(stored)) == (problem_to_data(expected), expected)
     jsonschema.validate(tomllib.loads(VILLAGE), json_schema())
 
 

@@ -108,6 +108,16 @@ def test_a_blurred_edge_is_no_grey_wall():
     assert not note
 
 
+def test_a_thin_grey_wall_is_found_beside_the_greys_of_a_label():
+    image = Image.new("L", (200, 100), 255)
+    pen = ImageDraw.Draw(image)
+    pen.rectangle((0, 0, 199, 99), outline=0, width=2)
+    pen.line((105, 2, 105, 97), 150)
+    for level in range(20):
+        pen.point((20 + level, 20), 10 * level)
+    assert {row[10] for row in read(image, cell=10)[0]} == {"#"}
+
+
 def test_labels_and_arrays_of_colours():
     assert read(Image.fromarray(WALLS.astype(np.uint8)))[0] == PLAN
     assert read(np.array(painted()) / 255) == (PLAN, "")

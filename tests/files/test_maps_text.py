@@ -174,6 +174,11 @@ def test_a_boolean_array_in_hand_stays_true_on_the_floor():
     assert "~array" in read(WALLS)[1]
 
 
+def test_a_drawing_in_a_problem_file_is_in_signs_whatever_the_palette():
+    problem = tr.Problem("01", palette=["~", "T"], map="#.1/0..")
+    assert tr.loads(tr.dumps(problem)) == problem
+
+
 def test_layers_of_a_table(saved):
     problem = tr.Problem("1", dimensions=3)
     rows, _ = read(saved("1.0,0.0\n0.0,0.0\n\n0.0,0.0\n0.0,1.0\n"), problem)

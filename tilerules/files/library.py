@@ -13,9 +13,10 @@ from tilerules.base import limits
 from tilerules.base.checks import choose, fold, quote, unknown
 from tilerules.base.errors import InputError, InputWarning
 from tilerules.files.atomic import PathLike, is_file
+from tilerules.files.examples.matching import map_through_palette
 from tilerules.files.examples.reading import EXAMPLE_SUFFIXES, FOREIGN_FORMATS
 from tilerules.files.grids.maps import map_from, mask_from
-from tilerules.files.grids.sources import Target
+from tilerules.files.grids.sources import Target, names_file
 from tilerules.files.images import is_pillow_image
 from tilerules.files.learn import learn
 from tilerules.files.problem_reader import read_problem
@@ -23,6 +24,7 @@ from tilerules.files.shipped import shipped_examples
 from tilerules.files.shipped import shipped_problems as shipped_problems
 from tilerules.files.text import read_text
 from tilerules.model.explaining.readings import MAP_NOTE, READING_NOTES
+from tilerules.model.fields.maps import Map
 from tilerules.model.problem import Pins, Problem
 
 ProblemSource = PathLike | Problem
@@ -60,8 +62,7 @@ def load(
         map = map if legend is None else None
     changes: dict[str, Any] = {}
     if map is not None:
-        drawn = map_from(_as_array(map), Path(), _target(found))
-        changes |= {"map": drawn, "mask": None, "size": None, "pins": ()}
+        changes |= {"map": _map_for(found, map), "mask": None, "size": None, "pins": ()}
     elif mask is not None:
         changes["map"] = None
     if mask is not None:
@@ -74,6 +75,13 @@ def load(
     elif map is not None or mask is not None:
         _warn_of_readings(found, MAP_NOTE)
     return found if goal is None else found.for_goal(goal)
+
+
+def _map_for(problem: Problem, source: Any) -> Map:
+    """Unlike a drawing in a problem file, one in hand may be in the palette's terms."""
+    palette, dimensions = problem.palette, problem.dimensions
+    painted = None if names_file(source) else map_through_palette(source, palette, dimensions)
+    return painted or map_from(_as_array(source), Path(), _target(problem))
 
 
 def _target(problem: Problem) -> Target:

@@ -22,6 +22,8 @@ _LIGHTEST_WALL = 199
 _THICKER = 1.5
 # A colour that so often has the ink on just one side is only the ink's blurred edge.
 _EDGE_SHARE = 0.75
+# In a noisy picture, unknown space takes more than this share of the pixels.
+_UNKNOWN_SHARE = 0.02
 
 
 def guess_colours(colours: Colours) -> tuple[Colours, Guess]:
@@ -68,10 +70,13 @@ def _judge_others(colours: Colours, guess: Guess, common: list[int], ink: int, p
         return
     main = colours.main.astype(np.int32)[colours.index]
     runs = runs_of(main)
-    least = 2 if colours.is_noisy else 1
-    others = [
-        each for each in others if runs.thickness(each) >= least or _is_unknown_grey(colours, each)
-    ]
+
+    def is_drawn(colour: int) -> bool:
+        """In a noisy picture, a colour that is one pixel thick is mostly the blur of an edge."""
+        is_thick = runs.thickness(colour) >= (2 if colours.is_noisy else 1)
+        return is_thick or runs.is_line_on(colour, paper) or _is_unknown_grey(colours, colour)
+
+    others = list(filter(is_drawn, others))
     for colour in others:
         own = colours.main == colour
         guess.sure[own] = False
@@ -97,7 +102,11 @@ def _follow_nearest(colours: Colours, guess: Guess, judged: list[int]) -> None:
 
 
 def _is_unknown_grey(colours: Colours, colour: int) -> bool:
-    return bool(np.abs(colours.rgb[colour] - UNKNOWN_GREY).max() <= 2 * colours.is_noisy)
+    if not colours.is_noisy:
+        return bool((colours.rgb[colour] == UNKNOWN_GREY).all())
+    # Among the greys of blurred edges there is always one like it, but not on a large area.
+    is_near = np.abs(colours.rgb[colour] - UNKNOWN_GREY).max() <= 2
+    return bool(is_near and colours.counts[colour] > _UNKNOWN_SHARE * colours.index.size)
 
 
 def _is_thin(runs: Runs, colour: int, ink: int, paper: int) -> bool:

@@ -20,7 +20,7 @@ _CLEAR_KEY = 2**24
 # A picture with more greys or colours than these has blurred edges or noise.
 _MOST_GREYS, _MOST_COLOURS = 8, 64
 # In such a picture, a colour on a smaller share of the pixels is taken for noise.
-_LEAST_SHARE = 0.002
+_LEAST_SHARE = 0.0003
 
 
 @dataclass(frozen=True, eq=False)

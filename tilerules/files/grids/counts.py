@@ -28,7 +28,7 @@ def without_counts(
         count = entries.numbers[index[0]]
         if len(index) < 2 or len(count) < _TELLING_LENGTH or count[0] not in (0, 1):
             continue
-        if (np.diff(count) != 1).any():
+        if (count != count[0] + np.arange(len(count))).any():
             continue
         if is_heading(count, entries.numbers[index[1:]], axes[0]):
             entries = entries.part(index[1:].transpose(axes))

@@ -78,7 +78,7 @@ def _signs_of_numbers(entries: Entries, is_number: NDArray[np.bool]) -> Signs:
     numbers = entries.numbers
     known = numbers[is_number & (numbers >= 0)]
     lowest, highest = known.min(initial=np.inf), known.max(initial=0)
-    are_levels = len(known) > _MOST_LABELS or bool((known % 1).any())
+    are_levels = len(known) > _MOST_LABELS or bool((known != np.floor(known)).any())
     walls = numbers > (lowest + highest) / 2 if are_levels else numbers > lowest
     outer = None if are_levels else _outer_wall(entries)
     outside = numbers < 0

@@ -43,11 +43,10 @@ def map_from(given: Any, folder: Path | None, target: Target) -> Map:
 
 
 def _map(source: Any, legend: Legend, target: Target) -> Map:
-    could_be_painted = not (legend.names or (isinstance(source, Path) and is_array_file(source)))
-    if could_be_painted and (
-        painted := map_through_palette(source, target.palette, target.dimensions)
-    ):
-        return map_of(scaled_down(painted.signs, legend.cell or 1))
+    if isinstance(source, Path) and not (legend.names or is_array_file(source)):
+        painted = map_through_palette(source, target.palette, target.dimensions)
+        if painted:
+            return map_of(scaled_down(painted.signs, legend.cell or 1))
     if not legend.names and _is_in_our_signs(source):
         drawn = parse_map(source, staggered=target.staggered)
         if isinstance(source, np.ndarray) and source.dtype == bool and walls_in(source):
@@ -81,11 +80,8 @@ def _is_in_our_signs(source: Any) -> bool:
 def mask_from(given: Any, folder: Path | None, target: Target) -> Mask:
     """Like `map_from`, for an outline's name too. Positive numbers and light pixels are inside."""
     source, legend = split_legend(given)
-    if isinstance(source, str) and not _names_mask_file(source, folder):
-        is_file = False
-    else:
-        is_file = isinstance(source, str | os.PathLike)
-    if not is_file:
+    is_name = isinstance(source, str) and _names_mask_file(source, folder)
+    if not (is_name or isinstance(source, os.PathLike)):
         return _mask(source, legend, target)
     path = beside(folder, source)
     with blaming(path):

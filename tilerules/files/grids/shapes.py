@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 _MOST_LINES = 512
 # The share of the edge that a wall around a plan takes at least. The rest may be doors.
 _CLOSED_SHARE = 0.8
+# A line is at least so long. Shorter ones may be the strokes of a label.
+_LINE_LENGTH = 12
 _EDGE = -2
 
 
@@ -29,6 +31,12 @@ class Runs(NamedTuple):
         """The share of the runs of `value` that have `other` at just one end."""
         own = self.values == value
         return float(((self.before == other) != (self.after == other))[own].sum() / own.sum())
+
+    def is_line_on(self, value: int, ground: int) -> bool:
+        """Whether most runs of `value` have `ground` at both ends, and some are long."""
+        own = self.values == value
+        alone = own & (self.before == ground) & (self.after == ground)
+        return bool(2 * alone.sum() > own.sum() and (self.lengths[own] >= _LINE_LENGTH).any())
 
 
 def runs_of(grid: NDArray[np.integer[Any] | np.bool]) -> Runs:
