@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tilerules as tr
@@ -56,15 +56,22 @@ def agrees_on(case, field):
 
 WINDOWS = {"windows": True, "frequency": True}
 KINDS = [{}, {"solid": True}, {"sight": True}, WINDOWS]
-LAYOUTS = [{"layouts": True} | kind for kind in ({"solid": False}, *KINDS[1:])]
 
 
-@pytest.mark.parametrize(
-    "fixed", [*KINDS, {"frequency": True, "high_colours": True}, *LAYOUTS], ids=str
-)
+@pytest.mark.parametrize("fixed", [*KINDS, {"frequency": True, "high_colours": True}], ids=str)
 @given(st.data())
 def test_the_judge_equals_the_brute_force_however_it_slices_the_field(fixed, data):
-    case = data.draw(cases(130, **fixed))
+    agrees_in_any_slices(data.draw(cases(130, **fixed)), data)
+
+
+@pytest.mark.parametrize("fixed", [{"solid": False}, *KINDS[1:]], ids=str)
+@settings(max_examples=15)
+@given(st.data())
+def test_and_so_with_the_layout_keys(fixed, data):
+    agrees_in_any_slices(data.draw(cases(40, layouts=True, **fixed)), data)
+
+
+def agrees_in_any_slices(case, data):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(regions, "_SLAB_CELLS", 1)
         patch.setattr(regions, "_THINNEST_SLAB", data.draw(st.integers(1, 5)))

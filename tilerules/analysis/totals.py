@@ -119,7 +119,7 @@ def _broken(
     letters = limit.each.letters if isinstance(limit.each, DrawnRegions) else None
     wrong = tuple(
         WrongTotal(
-            region=letters[number] if letters else limit.each and number,
+            region=letters[number] if letters else number if limit.each else None,
             total=int(totals[number]),
             allowed=limit.count or limit.counts[number],
         )
