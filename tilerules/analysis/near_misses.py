@@ -100,7 +100,7 @@ def _likely_anchors(survey: Survey, orientation: Orientation, cell: Offset) -> P
     anchors, ranks = anchors[failed], ranks[:, failed]
     distances = np.square(anchors - cell).sum(axis=1)
     best, nearest = np.lexsort([distances, *ranks[::-1]]), distances.argsort(kind="stable")
-    return anchors.take(np.union1d(best[:_MOST_TRIED], nearest[:_MOST_TRIED]), axis=0)
+    return np.asarray(anchors[np.union1d(best[:_MOST_TRIED], nearest[:_MOST_TRIED])])
 
 
 def _near_misses(

@@ -130,7 +130,8 @@ def _sole_winner(problem: Stated) -> str | None:
     colours, one_size = set(best.flat), len({len(tile.flat) for tile in tiles}) == 1
     if any(tile.forbidden and set(tile.flat) - {DONT_CARE} <= colours for tile in problem.tiles):
         return None
-    fills = one_size or len(best.flat) == 1 if problem.solid else one_size and len(colours) == 1
+    # Pieces lie side by side. Other tiles overlap, which is sure to work only with one colour.
+    fills = (one_size or len(best.flat) == 1) if problem.solid else (one_size and len(colours) == 1)
     return _first(problem, lambda tile: tile is best) if fills else None
 
 
