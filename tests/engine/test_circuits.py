@@ -13,8 +13,9 @@ import tilerules as tr
 from tests.samples import reference_machine
 from tilerules import testing
 from tilerules.engine.bitwise.circuit import Circuit
+from tilerules.engine.bitwise.fusing import fuse
 from tilerules.engine.bitwise.logic import Logic
-from tilerules.engine.bitwise.printer import live_noise
+from tilerules.engine.bitwise.printer import _statements, live_noise
 from tilerules.engine.dice import PRECISION
 from tilerules.model.numbers import number_set
 from tilerules.model.rules.schedule import probability_at
@@ -84,6 +85,7 @@ def test_circuits_compute_what_the_reference_does(data):
         assert any(restless) == site.can_change(odds)
         (bare,) = distribution(far.circuit, uncovered, inputs_at(site, criteria.offsets, odds))
         assert bare[0] == (levels[site.cell] == 0 and bool(site.value or not problem.gaps))
+        assert bare[1] == (bare[0] and site.value != 0)
 
 
 @pytest.mark.parametrize(
@@ -96,6 +98,35 @@ def test_counting_is_right_for_every_input(numbers):
     for bits in itertools.product((0, 1), repeat=6):
         inputs = {str(n): bit for n, bit in enumerate(bits)} | {"splat(0)": 0}
         assert distribution(circuit, [output], inputs.get) == {(sum(bits) in wanted,): 1}
+
+
+@given(st.integers(0, 9999))
+def test_the_printed_code_computes_what_the_gates_do(seed):
+    """Bit r of each word is row r of a truth table."""
+    random, circuit = np.random.default_rng(seed), Circuit()
+    bits = [circuit.input(name) for name in "uvwxy"]
+    for _ in range(30):
+        left, right = (int(bit) for bit in random.choice(bits, 2) ^ random.integers(2, size=2))
+        bits.append(circuit.all([left, right]) if random.integers(3) else circuit.xor(left, right))
+    outputs, ternaries = [*bits[-4:], bits[-1] ^ 1], {}
+    lines = list(_statements(circuit, outputs, "", ternaries))
+    names = {name: eval(f"lambda a, b, c: {formula}") for formula, name in ternaries.items()}
+    words = {
+        name: sum((row >> n & 1) << row for row in range(32)) for n, name in enumerate("uvwxy")
+    }
+    names |= words | {"splat": int}
+    exec("\n    ".join(["def printed():", *lines]), names)
+    results = names["printed"]()
+    for row in range(32):
+        inputs = {name: word >> row & 1 for name, word in words.items()} | {"splat(0)": 0}
+        (expected,) = distribution(circuit, outputs, inputs.get)
+        assert tuple(word >> row & 1 for word in results) == expected
+
+
+def test_a_full_adder_takes_two_instructions():
+    circuit = Circuit()
+    digits = circuit.count(map(circuit.input, "abc"), 4).digits
+    assert fuse(circuit, digits) == {1: [], 2: [], 3: []} | {d // 2: [1, 2, 3] for d in digits}
 
 
 def test_equal_functions_share_one_gate():

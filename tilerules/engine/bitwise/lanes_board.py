@@ -17,9 +17,10 @@ from tilerules.model.fields.grid import Field
 from tilerules.model.values import Sign, Signs
 
 # The words of `Lanes.masks`. A lane is LIVE while it holds a run, and NOISY until that run settles.
-LIVE, NOISY, HAS_BEST, FRESH, DUE, FINISHED, VALID, STABLE, IMPROVED = range(9)
+# It has CHANGED if its cells or its noise are not what they were at the last survey.
+LIVE, NOISY, CHANGED, HAS_BEST, FRESH, DUE, FINISHED, VALID, STABLE, IMPROVED = range(10)
 # The entries of `Lanes.counters`.
-CLOCK, INTAKE, STARTED = range(3)
+CLOCK, INTAKE, STARTED, NEXT_SCREENING = range(4)
 
 # A cell that holds 0 is in no plane.
 NO_PLANE, RANDOM_PLANE = -1, -2
@@ -51,7 +52,8 @@ class Lanes(NamedTuple):
     best_tiles: Words
     masks: Words
     generator: Words
-    sequence: Cells
+    sequence: Cells  # The cells in the order of this step.
+    next_sequence: Cells  # For the order "random-sequence", that of the next step.
     order_key: np.uint64
     run: NDArray[np.int64]
     began: NDArray[np.int64]
@@ -112,10 +114,11 @@ def make_lanes(setup: Setup, seed: int, steps: int, patterns: bool) -> Lanes:
         masks=zero_words(IMPROVED + 1),
         generator=random_words(seed, 2),
         sequence=np.arange(cells, dtype=np.uint32),
+        next_sequence=np.arange(cells, dtype=np.uint32),
         order_key=np.uint64(derive_seed(seed)),
         run=np.zeros(LANES, dtype=np.int64),
         began=np.zeros(LANES, dtype=np.int64),
         deadline=np.full(LANES, -1, dtype=np.int64),
         listed=np.zeros(LANES, dtype=np.int64),
-        counters=np.array([0, _intake(setup, steps), 0], dtype=np.int64),
+        counters=np.array([0, _intake(setup, steps), 0, 0], dtype=np.int64),
     )

@@ -178,12 +178,24 @@ class Logic:
         }
 
     def uncovered(self, criteria: Criteria) -> list[Bit]:
-        """Where the cell needs cover and has none."""
+        """Where the cell needs cover and has none; and where such a cell is also coloured.
+
+        The second is much cheaper, since most pixels of a tile are 0 and cannot cover a colour.
+        """
         covers = [self._matches(stencil.needs) for stencil in criteria.covers]
         # With the features that this engine supports, every cell is an ordinary one.
         levels = criteria.constraints.ordinary_cover.levels
-        exempt = [bit for v, bit in self._values(self._centre).items() if 0 in levels[v]]
-        return [negate(self.circuit.any([*covers, *exempt]))]
+        values = self._values(self._centre)
+        exempt = [bit for v, bit in values.items() if 0 in levels[v]]
+        colour_covers = [
+            bit
+            for bit, stencil in zip(covers, criteria.covers, strict=True)
+            if (self._centre, 0) not in stencil.needs
+        ]
+        return [
+            negate(self.circuit.any([*covers, *exempt])),
+            negate(self.circuit.any([*colour_covers, *exempt, values[0]])),
+        ]
 
     def placements(self, criteria: Criteria) -> list[Bit]:
         """Where each counted shape is anchored on the cell."""

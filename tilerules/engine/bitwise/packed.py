@@ -10,6 +10,7 @@ from tilerules.engine.bits import PARTS, Words, random_words, unpack, zero_words
 from tilerules.engine.bitwise.packed_board import (
     BEST_STEP,
     BEST_TILES,
+    BLOCK_JOBS,
     INVALID_AT,
     LAST_TILES,
     PRIMED,
@@ -75,7 +76,7 @@ class PackedMachine(CellMachine):
         shared = np.zeros((TILES + 1, _CACHE_LINE), dtype=np.int64)
         shared[[RESTLESS_AT, INVALID_AT]] = -1
         changes = np.full((threads, 2 * _CACHE_LINE), -1, dtype=np.int64)
-        team = Team(threads, self._yield_function, shared, changes)
+        team = Team(threads, self._yield_function, shared, changes, zero_words(threads, BLOCK_JOBS))
         call = partial(self._kernel, self._board, self._run, odds, steps, stop, team)
         others = [self._pool.submit(call, thread) for thread in range(1, threads)]
         call(0)

@@ -16,12 +16,21 @@ from tilerules.engine.padding import ghosts
 Numbers = NDArray[np.int64]
 
 # Each block of jobs has its own generator, so that no result depends on which thread runs it.
-_BLOCK_JOBS = 32
+BLOCK_JOBS = 32
 
 # The entries of `Packed.counters`.
 STEP, STABLE, VALID, LAST_TILES, BEST_TILES, BEST_STEP, PRIMED = range(7)
 # The rows of `Team.shared`, each on a cache line of its own.
 ARRIVALS, RESTLESS_AT, INVALID_AT, TILES = range(4)
+
+
+class Copies(NamedTuple):
+    """A copy rotates its source, a 64-bit part, to the left, and writes some bits to its ghost."""
+
+    sources: NDArray[np.uint32]
+    ghosts: NDArray[np.uint32]
+    rotations: NDArray[np.uint8]
+    masks: NDArray[np.uint64]
 
 
 class PackedBoard(NamedTuple):
@@ -36,7 +45,7 @@ class PackedBoard(NamedTuple):
     near: Numbers  # [phase, slot]: how many bits away the cells that an update reads lie.
     far: Numbers  # The same for the survey.
     exchanges: Numbers  # Phase p owns copies `exchanges[p]` up to `exchanges[p + 1]`.
-    copies: Numbers  # [copy]: the source bit, the ghost bit and the length, by rising ghost bit.
+    copies: Copies  # Those of a phase are in the order of their ghosts.
 
 
 class Packed(NamedTuple):
@@ -56,6 +65,7 @@ class Team(NamedTuple):
     yield_function: int
     shared: Numbers
     changes: Numbers
+    block_changes: Words  # [thread, job of its present block]: the bits that changed.
 
 
 def make_board(setup: Setup, sheets: Sheets) -> PackedBoard:
@@ -63,7 +73,7 @@ def make_board(setup: Setup, sheets: Sheets) -> PackedBoard:
     phases = list(itertools.product(*(np.unique(labels).tolist() for labels in classes)))
     positions, members = zip(*(_jobs(setup, sheets, classes, p) for p in phases), strict=True)
     firsts = np.cumsum([0, *map(len, positions)])
-    blocks = [np.arange(a, b, _BLOCK_JOBS) for a, b in itertools.pairwise(firsts)]
+    blocks = [np.arange(a, b, BLOCK_JOBS) for a, b in itertools.pairwise(firsts)]
     all_members = zero_words(int(firsts[-1]))
     np.concatenate(members, out=all_members)
     copies = list(_ghost_copies(setup, sheets, classes))
@@ -77,7 +87,18 @@ def make_board(setup: Setup, sheets: Sheets) -> PackedBoard:
         near=np.array([sheets.distances(phase, program.footprint) for phase in phases]),
         far=np.array([sheets.distances(phase, setup.criteria.offsets) for phase in phases]),
         exchanges=np.cumsum([0, *map(len, copies)]),
-        copies=np.concatenate(copies),
+        copies=_copies(*np.concatenate(copies).T.view(np.uint64)),
+    )
+
+
+def _copies(
+    source_bits: NDArray[np.uint64], ghost_bits: NDArray[np.uint64], lengths: NDArray[np.uint64]
+) -> Copies:
+    return Copies(
+        sources=(source_bits // 64).astype(np.uint32),
+        ghosts=(ghost_bits // 64).astype(np.uint32),
+        rotations=((ghost_bits - source_bits) % 64).astype(np.uint8),
+        masks=~np.uint64(0) >> (64 - lengths) << (ghost_bits % 64),
     )
 
 
@@ -110,7 +131,10 @@ def _without_pins(setup: Setup, sheets: Sheets, positions: Numbers, members: Wor
 def _ghost_copies(
     setup: Setup, sheets: Sheets, classes: list[NDArray[np.uint8]]
 ) -> Iterator[Numbers]:
-    """For each phase, the runs of bits to copy to ghosts, none crossing a 64-bit part."""
+    """For each phase, the runs of bits to copy to ghosts, none crossing a 64-bit part.
+
+    A row holds the source bit, the ghost bit and the length.
+    """
     ghost_cells, source_cells = ghosts(setup.grid, setup.halo)
     ghost_bits, source_bits = sheets.addresses(ghost_cells), sheets.addresses(source_cells)
     owners = phase_numbers(classes, source_cells)

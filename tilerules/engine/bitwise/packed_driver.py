@@ -26,7 +26,17 @@ from tilerules.engine.bitwise.packed_board import (
 )
 from tilerules.engine.jit.barrier import atomic_add, atomic_load, wait_for_all
 from tilerules.engine.jit.decorators import inline, kernel, routine
-from tilerules.engine.jit.words import Word, any_bit, bit_count, blend, funnel, load, splat, store
+from tilerules.engine.jit.words import (
+    Word,
+    any_bit,
+    bit_count,
+    blend,
+    constant,
+    funnel,
+    load,
+    splat,
+    store,
+)
 from tilerules.engine.odds import Odds
 
 if TYPE_CHECKING:
@@ -41,8 +51,9 @@ at: Any = np.uint64
 @inline
 def read(view: Any, plane: int, slot: int) -> Word:
     state, plane_size, position, distances = view
-    index = plane * plane_size + position + (distances[slot] >> 6)
-    return funnel(load(state, index + 1), load(state, index), distances[slot])
+    distance = constant(distances, slot)
+    index = plane * plane_size + position + (distance >> 6)
+    return funnel(load(state, index + 1), load(state, index), distance)
 
 
 @inline
@@ -63,29 +74,37 @@ def meet(team: Team) -> None:
 
 @routine
 def update_blocks(
-    board: PackedBoard, run: Packed, odds: Odds, phase: int, first: int, last: int
+    board: PackedBoard, run: Packed, odds: Odds, phase: int, team: Team, thread: int
 ) -> Any:
-    """Update some blocks of a phase. Gives the last job that changed a value, and its changes."""
+    """Update our share of a phase. Gives the last job that changed a value, and its changes."""
     state, near, thresholds = run.state, board.near[phase], thresholds_in(odds)
-    last_job, last_bits = -1, splat(0)
+    changes, last_job, last_bits = team.block_changes[thread], -1, splat(0)
+    first, last = share(board.blocks, phase, team, thread)
     for block in range(first, last):
         low, high = load(run.generators[block], 0), load(run.generators[block], PARTS)
-        for job in range(board.jobs[block], board.jobs[block + 1]):
+        begin, end = board.jobs[block], board.jobs[block + 1]
+        for job in range(begin, end):
             movable, changed = load(board.movable, job * PARTS), splat(0)
             planes, low, high = update(
                 view_of(board, run, job, near), thresholds, movable, low, high
             )
             for plane in range(PLANES):
                 index = plane * board.plane_size + board.positions[at(job)]
-                old = load(state, index)
-                if plane < COLOURS:
-                    changed |= movable & (old ^ planes[plane])
                 acting = movable if plane < COLOURS else load(board.members, job * PARTS)
-                store(state, index, blend(acting, planes[plane], old))
-            if any_bit(changed):
-                last_job, last_bits = job, changed
+                old = load(state, index)
+                flipped = acting & (old ^ planes[plane])
+                store(state, index, old ^ flipped)
+                if plane < COLOURS:
+                    changed |= flipped
+            store(changes, (job - begin) * PARTS, changed)
         store(run.generators[block], 0, low)
         store(run.generators[block], PARTS, high)
+        # From the end, this mostly takes one test for the block instead of one for each job.
+        for job in range(end - 1, begin - 1, -1):
+            bits = load(changes, (job - begin) * PARTS)
+            if any_bit(bits):
+                last_job, last_bits = job, bits
+                break
     return last_job, last_bits
 
 
@@ -98,18 +117,17 @@ def exchange(board: PackedBoard, run: Packed, phase: int, team: Team, thread: in
         return
     first, last = share(board.exchanges, phase, team, thread)
     # No two threads may write to one 64-bit part.
-    while begin < first < end and copies[first, 1] >> 6 == copies[first - 1, 1] >> 6:
+    while begin < first < end and copies.ghosts[first] == copies.ghosts[first - 1]:
         first += 1
-    while begin < last < end and copies[last, 1] >> 6 == copies[last - 1, 1] >> 6:
+    while begin < last < end and copies.ghosts[last] == copies.ghosts[last - 1]:
         last += 1
     for plane in range(PLANES):
         parts = run.state[plane]
-        for copy in range(first, last):
-            source, ghost = at(copies[at(copy), 0]), at(copies[at(copy), 1])
-            wanted = at(-1) >> at(64 - copies[at(copy), 2])
-            bits = parts[source >> at(6)] >> (source & at(63))
-            differing = (bits ^ parts[ghost >> at(6)] >> (ghost & at(63))) & wanted
-            parts[ghost >> at(6)] ^= differing << (ghost & at(63))
+        for copy in range(at(first), at(last)):
+            source, ghost = parts[copies.sources[copy]], copies.ghosts[copy]
+            rotation = at(copies.rotations[copy])
+            bits = source << rotation | source >> (-rotation & at(63))
+            parts[ghost] ^= (parts[ghost] ^ bits) & copies.masks[copy]
     meet(team)
 
 
@@ -188,19 +206,20 @@ def advance(
     first_step, best, best_step = counters[STEP], counters[BEST_TILES], counters[BEST_STEP]
     if not counters[PRIMED]:
         prime(board, run, team, thread)
-    step = first_step
+    step, stable, valid, tiles = first_step, False, False, -1
     while True:
         now = odds[min(step - first_step, len(odds) - 1)]
-        stable, valid = survey(board, run, now, step, team, thread)
-        tiles = count_tiles(board, run, team, thread) if valid or steps == 0 else -1
+        # A stable field never changes again, so its verdict stands.
+        if not stable:
+            stable, valid = survey(board, run, now, step, team, thread)
+            tiles = count_tiles(board, run, team, thread) if valid or steps == 0 else -1
         if valid and (best < 0 or (tiles > best if MAXIMISE else tiles < best)):
             best, best_step = tiles, step
             copy_share(run.state, run.best, team, thread)
         if step == first_step + steps or (stop and stable):
             break
         for phase in range(len(board.near)):
-            first, last = share(board.blocks, phase, team, thread)
-            job, bits = update_blocks(board, run, now, phase, first, last)
+            job, bits = update_blocks(board, run, now, phase, team, thread)
             if job >= 0:
                 changes[0], changes[1] = step, job
                 store(changes, 2, bits)

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 from tilerules.constraints.features import reason_to_decline
 from tilerules.engine.bitwise.circuit import Bit, Circuit
+from tilerules.engine.bitwise.fusing import fuse
 from tilerules.engine.bitwise.logic import Logic, plane_count, threshold_code
 from tilerules.engine.bitwise.support import SUPPORTED
 from tilerules.engine.criteria import Criteria
@@ -28,7 +29,7 @@ _HEADER = '''\
 
 from tilerules.engine.jit.coins import toss
 from tilerules.engine.jit.decorators import inline
-from tilerules.engine.jit.words import splat
+from tilerules.engine.jit.words import splat, ternary
 from tilerules.engine.odds import MAY_FIRE, MAY_SKIP, THRESHOLD
 
 MAXIMISE = {maximise}
@@ -64,8 +65,8 @@ _FUNCTIONS = (
 
 
 @lru_cache(maxsize=64)
-def _generate(program: Program, criteria: Criteria) -> tuple[str, int]:
-    """The code of all the circuits, and how many gates they have."""
+def _generate(program: Program, criteria: Criteria) -> str | None:
+    """The code of all the circuits; None if they have too many gates."""
     thresholds = ", ".join(f"odds[{n}, THRESHOLD]" for n in range(len(program.clauses))) or "0"
     header = _HEADER.format(
         maximise=criteria.constraints.maximise,
@@ -73,16 +74,23 @@ def _generate(program: Program, criteria: Criteria) -> tuple[str, int]:
         planes=plane_count(program),
         thresholds=thresholds,
     )
-    parts, gates = [header], 0
+    functions, gates = [], 0
+    ternaries: dict[str, str] = {}
     for function in _FUNCTIONS:
         logic = Logic(program, criteria.offsets if function.surveys else program.footprint)
         build = getattr(logic, function.name)
         outputs = build(criteria) if function.surveys else build()
         gates += len(logic.circuit.needed(outputs))
+        if gates > _MOST_GATES:
+            return None
         generator = ", low, high" if function.parameters.endswith("high") else ""
-        body = "".join(f"    {line}\n" for line in _statements(logic.circuit, outputs, generator))
-        parts.append(f"@inline\ndef {function.name}({function.parameters}):\n{body}")
-    return "\n\n".join(parts), gates
+        lines = _statements(logic.circuit, outputs, generator, ternaries)
+        body = "".join(f"    {line}\n" for line in lines)
+        functions.append(f"@inline\ndef {function.name}({function.parameters}):\n{body}")
+    definitions = "".join(
+        f"{name} = ternary(lambda a, b, c: {formula})\n" for formula, name in ternaries.items()
+    )
+    return "\n\n".join([header, definitions, *functions])
 
 
 def circuit_obstacle(setup: Setup) -> str | None:
@@ -101,7 +109,7 @@ def _too_large(program: Program, criteria: Criteria) -> bool:
     if math.comb(len(program.values), 2) > _MOST_GATES:
         return True
     tests = sum(len(variant.pixels) ** 2 for variant in program.tiles.variants)
-    return tests > _MOST_PIXEL_TESTS or _generate(program, criteria)[1] > _MOST_GATES
+    return tests > _MOST_PIXEL_TESTS or _generate(program, criteria) is None
 
 
 @lru_cache(maxsize=64)
@@ -116,33 +124,60 @@ def live_noise(program: Program, criteria: Criteria) -> tuple[int, ...]:
 
 
 def bitwise_source(setup: Setup, driver: str) -> str:
-    circuits, _ = _generate(setup.program, setup.criteria)
+    circuits = _generate(setup.program, setup.criteria)
+    assert circuits, "circuit_obstacle has let the setup through"
     return with_driver(circuits, Path(__file__).with_name(f"{driver}_driver.py"))
 
 
-def _statements(circuit: Circuit, outputs: Sequence[Bit], generator: str) -> Iterator[str]:
-    """Gates that are used once are written in place; the others get a name."""
-    needed = circuit.needed(outputs)
-    uses = Counter(bit // 2 for index in needed for bit in circuit.gates[index].operands)
+def _statements(
+    circuit: Circuit, outputs: Sequence[Bit], generator: str, ternaries: dict[str, str]
+) -> Iterator[str]:
+    """Gates that are used once are written in place; the others get a name.
+
+    `ternaries` has a function's name for each formula of three words, and gains any new ones.
+    """
+    groups = fuse(circuit, outputs)
+    uses = Counter(index for inputs in groups.values() for index in inputs)
     uses.update(bit // 2 for bit in outputs)
-    # The code for each bit. An "and" of two negations reads better, and is shorter, as an "or".
-    code: dict[Bit, str] = {}
-    for index in needed:
-        gate, bit, name = circuit.gates[index], 2 * index, f"g{index}"
-        if gate.kind == "and" and all(code[operand][0] == "~" for operand in gate.operands):
-            bit, text = bit + 1, f"({' | '.join(code[operand ^ 1] for operand in gate.operands)})"
-        elif gate.kind in ("and", "xor"):
-            operator = " & " if gate.kind == "and" else " ^ "
-            text = f"({operator.join(code[operand] for operand in gate.operands)})"
-        else:
-            text = gate.text
+    # A gate that is a result, or the candidates of a coin, is computed as they need it: negated
+    # or not. Within a formula, a negation costs nothing.
+    coins = [circuit.gates[index] for index in groups if circuit.gates[index].kind == "coin"]
+    wanted = {bit // 2: bit for bit in [*outputs, *(coin.operands[0] for coin in coins)]}
+    # For each gate, the bit that is computed, and its code.
+    code: dict[int, tuple[Bit, str]] = {}
+    for index, inputs in groups.items():
+        gate, name = circuit.gates[index], f"g{index}"
+        bit = wanted.get(index, 2 * index) if gate.kind in ("and", "xor") else 2 * index
         if gate.kind == "coin":
-            yield f"{name}, low, high = toss({code[gate.operands[0]]}, {text}, low, high)"
+            candidates = _formula(circuit, gate.operands[0], code)
+            yield f"{name}, low, high = toss({candidates}, {gate.text}, low, high)"
             text = name
-        elif not text.isidentifier() and (uses[index] > 1 or len(text) > _WIDEST_EXPRESSION):
-            yield f"{name} = {text[1:-1] if gate.operands else text}"
+        elif gate.kind == "input":
+            text = gate.text
+        elif len(inputs) == 3:
+            letters = {at: (code[at][0], letter) for at, letter in zip(inputs, "abc", strict=True)}
+            function = ternaries.setdefault(_formula(circuit, bit, letters), f"f{len(ternaries)}")
+            text = f"{function}({', '.join(code[at][1] for at in inputs)})"
+        else:
+            text = _formula(circuit, bit, code)
+        if not text.isidentifier() and (uses[index] > 1 or len(text) > _WIDEST_EXPRESSION):
+            yield f"{name} = {text}"
             text = name
-        code[bit], code[bit ^ 1] = text, f"~{text}"
+        code[index] = bit, text
     # numba cannot index an empty tuple, even in a loop that never runs.
-    results = [code[bit] for bit in outputs] or ["splat(0)"]
+    results = [_formula(circuit, bit, code) for bit in outputs] or ["splat(0)"]
     yield f"return ({', '.join(results)},){generator}"
+
+
+def _formula(circuit: Circuit, bit: Bit, known: Mapping[int, tuple[Bit, str]]) -> str:
+    """`bit` in terms of the `known` gates, for each of which one bit and its code are given."""
+    if bit // 2 in known:
+        given, text = known[bit // 2]
+        return text if bit == given else f"~{text}"
+    gate, negated = circuit.gates[bit // 2], bit % 2
+    left, right = gate.operands
+    if gate.kind == "xor":
+        operator, left = "^", left ^ negated
+    else:
+        operator, left, right = "|" if negated else "&", left ^ negated, right ^ negated
+    return f"({_formula(circuit, left, known)} {operator} {_formula(circuit, right, known)})"

@@ -8,7 +8,14 @@ import numpy as np
 
 from tilerules.engine.dice import PRECISION
 from tilerules.engine.jit.decorators import inline
-from tilerules.engine.jit.words import Word, any_bit, funnel, halves_at_most, lowest_bits, splat
+from tilerules.engine.jit.words import (
+    Word,
+    any_bit,
+    funnel,
+    halves_at_most,
+    splat,
+    without_lowest_bits,
+)
 
 _CERTAIN = 2**PRECISION
 # Each round takes a random word and halves the coins that are left, so later ones pay less.
@@ -36,18 +43,19 @@ def toss(
     # Each round decides half of the coins by the probability's next binary digit.
     for digit in range(1, _BITWISE_ROUNDS + 1):
         noise, low, high = random_word(low, high)
-        fired |= candidates & noise & splat(-(limit >> (PRECISION - digit) & 1))
+        if limit >> (PRECISION - digit) & 1:
+            fired |= candidates & noise
+            if limit & (2 ** (PRECISION - digit) - 1) == 0:
+                return fired, low, high
         candidates &= ~noise
-        if limit & (2 ** (PRECISION - digit) - 1) == 0:
-            return fired, low, high
     rest = limit & (2**_REST_BITS - 1)
     # The few that are left get 32 random bits each, sixteen coins a round. Two rounds mostly do,
     # and testing after each would be mispredicted.
     while True:
         for _ in range(2):
             noise, low, high = random_word(low, high)
-            next_coins = lowest_bits(candidates)
-            fired |= next_coins & halves_at_most(noise, (rest - 1) >> (_REST_BITS - 32))
-            candidates ^= next_coins
+            later = without_lowest_bits(candidates)
+            fired |= (candidates ^ later) & halves_at_most(noise, (rest - 1) >> (_REST_BITS - 32))
+            candidates = later
         if not any_bit(candidates):
             return fired, low, high

@@ -6,6 +6,7 @@ has, so the code is vectorised everywhere and gives the same bits everywhere.
 
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
@@ -99,6 +100,19 @@ def store(_context: Any, array: Any, index: Any, word: Any) -> Any:
 
 
 @instruction
+def constant(_context: Any, array: Any, index: Any) -> Any:
+    """An element of an int64 array that no kernel writes to, so a loop may read it only once."""
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        element = builder.load(builder.gep(data, [values[1]]))
+        element.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return element
+
+    return types.int64(array, types.int64), emit
+
+
+@instruction
 def splat(_context: Any, part: Any) -> Any:
     """A word with `part` in all eight places: splat(0) is all zeros and splat(-1) all ones."""
     return _instruction(_WORD, types.int64, emit=lambda builder, x: _repeated(builder, x, _VECTOR))
@@ -126,12 +140,12 @@ def funnel(_context: Any, high: Any, low: Any, distance: Any) -> Any:
 
 
 @instruction
-def lowest_bits(_context: Any, word: Any) -> Any:
-    """The lowest set bit of each 32-bit half."""
+def without_lowest_bits(_context: Any, word: Any) -> Any:
+    """The word less the lowest set bit of each 32-bit half."""
 
     def emit(builder: Any, vector: Any) -> Any:
         halves = builder.bitcast(vector, _HALVES)
-        return builder.bitcast(builder.and_(halves, builder.sub(_HALVES(None), halves)), _VECTOR)
+        return builder.bitcast(builder.and_(halves, builder.sub(halves, _HALVES(1))), _VECTOR)
 
     return _instruction(_WORD, _WORD, emit=emit)
 
@@ -155,6 +169,43 @@ def bit_count(_context: Any, word: Any) -> Any:
         return _call(builder, f"llvm.vector.reduce.add.v{PARTS}i64", _PART, counts)
 
     return _instruction(types.int64, _WORD, emit=emit)
+
+
+@dataclass(frozen=True)
+class _Operand:
+    """Stands for a word in a formula. Each operator adds its instruction to the code."""
+
+    builder: Any
+    value: Any
+
+    def __and__(self, other: "_Operand") -> "_Operand":
+        return _Operand(self.builder, self.builder.and_(self.value, other.value))
+
+    def __or__(self, other: "_Operand") -> "_Operand":
+        return _Operand(self.builder, self.builder.or_(self.value, other.value))
+
+    def __xor__(self, other: "_Operand") -> "_Operand":
+        return _Operand(self.builder, self.builder.xor(self.value, other.value))
+
+    def __invert__(self) -> "_Operand":
+        return _Operand(self.builder, self.builder.not_(self.value))
+
+
+def ternary(formula: Callable[[Any, Any, Any], Any]) -> Callable[[Word, Word, Word], Word]:
+    """A function of three words, from a formula in `&`, `|`, `^` and `~`.
+
+    With AVX-512 it is one instruction, which takes the formula's truth table. On other processors
+    it is the formula as written.
+    """
+    table = ir.IntType(32)(formula(0b11110000, 0b11001100, 0b10101010) & 0xFF)
+
+    def emit(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+        *_, features = context.codegen().magic_tuple()
+        if "+avx512f" in features.split(","):
+            return _call(builder, "llvm.x86.avx512.pternlog.q.512", _VECTOR, *words, table)
+        return formula(*(_Operand(builder, word) for word in words)).value
+
+    return instruction(lambda _context, _a, _b, _c: (_WORD(_WORD, _WORD, _WORD), emit))
 
 
 @inline
