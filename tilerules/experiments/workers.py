@@ -1,17 +1,18 @@
 """Where batches run: on this machine's cores, or on a Dask cluster."""
 
 import dataclasses
-import importlib
 import pickle
+import pkgutil
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from tilerules.base.errors import InputError, InputWarning, import_extra
+from tilerules.experiments.remote import RELEASE, batch_task
 from tilerules.running.ensemble import Ensemble
 
 _CONNECT_SECONDS = 5
@@ -54,51 +55,70 @@ def dask_workers(scheduler: Any) -> Iterator[Workers]:
         client = scheduler
         if not isinstance(scheduler, distributed.Client):
             client = stack.enter_context(_connect(distributed, str(scheduler)))
-        release = importlib.import_module("tilerules").__version__
-        task = _checked_task(release)
+        cluster = _Cluster(client, (OSError, CancelledError, distributed.KilledWorker))
+        yield Workers(cluster.submit, cluster.count)
 
-        def submit(ensemble: Ensemble, seed: int, runs: int) -> Any:
-            return client.submit(task, pickle.dumps(ensemble), seed, runs, pure=False)
 
-        def count() -> int:
-            threads: int = sum(client.nthreads().values())
-            if not threads:
-                waiting = "the Dask cluster has no workers; waiting for one (`dask worker ADDRESS`)"
-                warnings.warn(InputWarning(waiting), stacklevel=1)
-            return threads
+@dataclass(frozen=True)
+class _Cluster:
+    client: Any
+    outages: tuple[type[Exception], ...]
+    """The errors which mean that the scheduler or the workers have gone."""
 
+    def submit(self, ensemble: Ensemble, seed: int, runs: int) -> "_RemoteBatch":
+        task = batch_task(ensemble, seed, runs)
+        with self.plain_errors():
+            return _RemoteBatch(self, self.client.submit(pickle.loads, task, pure=False))
+
+    def count(self) -> int:
+        with self.plain_errors():
+            threads: int = sum(self.client.nthreads().values())
+        if not threads:
+            waiting = "the Dask cluster has no workers; waiting for one (`dask worker ADDRESS`)"
+            warnings.warn(InputWarning(waiting), stacklevel=1)
+        return threads
+
+    @contextmanager
+    def plain_errors(self) -> Iterator[None]:
         try:
-            yield Workers(submit, count)
-        except ImportError as error:
-            fix = f"install tilerules {release} there and restart it"
-            raise InputError(f"{error}; {fix}, and the same command carries on") from None
-        except (OSError, CancelledError, distributed.KilledWorker) as error:
-            raise InputError(
-                f"the Dask cluster failed ({type(error).__name__}); "
-                "bring it back, and the same command carries on"
-            ) from error
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            if isinstance(error, self.outages):
+                advice = f"the Dask cluster failed ({type(error).__name__}); bring it back"
+            else:
+                advice = _explain(self.client, error)
+            raise InputError(f"{advice}, and the same command carries on") from error
 
 
-def _checked_task(release: str) -> Callable[[bytes, int, int], Any]:
-    """What a Dask worker runs: a batch, if it has this release of tilerules.
+@dataclass(frozen=True)
+class _RemoteBatch:
+    cluster: _Cluster
+    future: Any
 
-    A local function is sent whole, and the ensemble as bytes. So the task reaches even a worker
-    without tilerules, which can then say so, and the scheduler needs no tilerules at all.
-    """
+    def result(self, timeout: float) -> Any:
+        with self.cluster.plain_errors(), suppress(TimeoutError):
+            return self.future.result(timeout)
+        raise TimeoutError
 
-    def batch(ensemble: bytes, seed: int, runs: int) -> Any:
-        import distributed
 
-        worker = f"the Dask worker at {distributed.get_worker().address}"
-        try:
-            theirs = importlib.import_module("tilerules").__version__
-            if theirs == release:
-                return pickle.loads(ensemble).batch(seed, runs)
-        except ImportError as error:
-            raise ImportError(f"{worker} cannot run tilerules ({error})") from None
-        raise ImportError(f"{worker} has tilerules {theirs}")
-
-    return batch
+def _explain(client: Any, error: Exception) -> str:
+    """Why a task failed with `error`, and what to do about it."""
+    fix = f"install tilerules {RELEASE} there and restart it"
+    # The workers may be unable to answer for the same reason for which the task failed.
+    with suppress(Exception):
+        releases = client.run(pkgutil.resolve_name, "tilerules:__version__", on_error="return")
+        for address, release in releases.items():
+            if isinstance(release, Exception):
+                return f"the Dask worker at {address} cannot run tilerules ({release}); {fix}"
+            if release != RELEASE:
+                return f"the Dask worker at {address} has tilerules {release}; {fix}"
+    cause = str(error).partition("\n")[0]
+    return (
+        f"the Dask cluster could not read or run a task ({type(error).__name__}: {cause}); "
+        "give its machines the versions of tilerules, dask and numpy that are installed here"
+    )
 
 
 def _connect(distributed: Any, address: str) -> Any:
