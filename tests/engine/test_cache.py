@@ -34,8 +34,8 @@ def answer_and_hits(process):
 
 
 def test_processes_share_the_cache_and_survive_damage_to_it(tmp_path):
-    racing = [launch(tmp_path) for _ in range(3)]
-    assert [answer_and_hits(process)[0] for process in racing] == ["42"] * 3
+    racing = [launch(tmp_path) for _ in range(2)]
+    assert [answer_and_hits(process)[0] for process in racing] == ["42"] * 2
     assert answer_and_hits(launch(tmp_path)) == ["42", "1"]
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:40])

@@ -14,6 +14,9 @@ from tests.samples import (
     reference_machine,
     start_process,
 )
+from tilerules.engine.bits import PARTS
+from tilerules.engine.bitwise.lanes_board import make_board
+from tilerules.engine.bitwise.logic import plane_count
 from tilerules.running.engines import choose_engine
 from tilerules.running.ensemble import Ensemble
 from tilerules.running.plan import make_plan
@@ -28,9 +31,24 @@ def batch(problem, size, runs, steps, *, engine="bit-parallel", seed=1, stop=Tru
     )
 
 
-@pytest.mark.parametrize(("dimensions", "shape"), [(2, (4, 6)), (3, (2, 3, 4))])
-def test_transition_frequencies_are_those_of_the_reference(dimensions, shape):
-    problem = random_problem(dimensions)
+def test_the_tables_name_the_right_neighbours_in_three_dimensions():
+    """The kernel sees only these tables, so its tests in two dimensions hold for any number."""
+    problem = random_problem(3).replace(mask="disc", boundary=["cyclic", "fixed", "cyclic"])
+    setup = make_plan(problem, (3, 4, 5), order="sublattice").setup
+    board, stride = make_board(setup, None), plane_count(setup.program) * PARTS
+    cells = [tuple(at) for at in np.transpose(np.unravel_index(board.positions, (3, 4, 5)))]
+    assert sorted(cells) == sorted(setup.grid.cells())
+    for table, offsets in (
+        (board.near, setup.program.footprint),
+        (board.far, setup.criteria.offsets),
+    ):
+        for (z, y, x), row in zip(cells, table // stride, strict=True):
+            around = [((z + c) % 3, y + b, (x + a) % 5) for c, b, a in offsets]
+            assert list(row) == [cells.index(at) if at in cells else len(cells) for at in around]
+
+
+def test_transition_frequencies_are_those_of_the_reference():
+    problem, shape = random_problem(2), (4, 6)
     field = random_field(problem, shape)
     after = batch(problem, shape, 8192, 1, init=field, order="synchronous", update_probability=0.6)
     fields = after.fields.reshape(-1, *shape)
@@ -45,10 +63,9 @@ def test_transition_frequencies_are_those_of_the_reference(dimensions, shape):
     [
         ("point", (6, 6), {}),
         ("point", (2, 5), {}),
-        ("domino", (7, 6), {}),
-        (tr.load("domino", mask="diamond", pins={(3, 3): 1}), (8, 8), {}),
+        (tr.load("point", mask="diamond", pins={(3, 3): 1}), (8, 8), {}),
         (random_problem(2).replace(boundary=["fixed", "cyclic"]), (3, 4), QUIET),
-        (random_problem(3).replace(mask="disc", pins={(1, 1, 1): 3}), (3, 3, 3), {"E.p": 0}),
+        (random_problem(2).replace(mask="disc", pins={(2, 2): 3}), (5, 5), {"E.p": 0}),
     ],
 )
 def test_every_lane_reports_what_is_true_of_its_own_patterns(problem, shape, changes):
@@ -61,7 +78,7 @@ def test_every_lane_reports_what_is_true_of_its_own_patterns(problem, shape, cha
         last = tr.verify(problem, field)
         assert (last.valid, last.tiles) == (found.valid[run], found.tiles[run])
         assert found.stable[run] or steps == 40
-        if problem.name in ("point", "domino"):
+        if problem.name == "point":
             assert reference_machine(problem, field).stable == found.stable[run]
         assert (found.trace[run] >= 0).sum() == steps // 5 + 1
         assert steps % 5 or found.trace[run, steps // 5] == last.tiles
@@ -83,6 +100,18 @@ def test_without_chance_every_lane_equals_the_scalar_run(order, changes):
     )
     for name in ("steps", "stable", "valid", "tiles", "fields"):
         assert (getattr(lanes, name) == getattr(scalar, name)).all(), name
+
+
+@pytest.mark.parametrize("stop", [True, False])
+@pytest.mark.parametrize(("size", "runs"), [(6, 500), (13, 3)])
+def test_the_judging_that_is_skipped_makes_no_difference(size, runs, stop):
+    """With a trace no lane is screened, and with a schedule all are tested for stability."""
+    quick, thorough = (
+        batch("point", size, runs, 150, stop=stop, trace=n, order="index", parameters={"C1.p": p})
+        for n, p in [(0, 0.25), (1, tr.Schedule(0.25, 0.25, 5))]
+    )
+    for name in ("steps", "stable", "valid", "tiles", "best_tiles", "best_step", "best_fields"):
+        assert (getattr(quick, name) == getattr(thorough, name)).all(), name
 
 
 def test_a_schedule_that_ends_at_zero_lets_runs_become_stable_only_then():

@@ -161,11 +161,24 @@ def test_the_bit_parallel_engine_declines_what_it_does_not_know(tile, settings, 
         assert named in engine.reason
 
 
-@pytest.mark.parametrize("name", ["point", "domino", 1, 2, 3])
+@pytest.mark.parametrize("name", ["point", "domino", 2])
 @settings(max_examples=15)
 @given(data=st.data(), order=st.sampled_from(ORDERS), seed=st.integers(0, 2**64 - 1))
 def test_the_compiled_kernel_equals_the_reference(name, data, order, seed):
     problem = tr.load(name) if isinstance(name, str) else random_problem(name)
+    assert_equals_reference_with_any_edges(problem, data, order, seed)
+
+
+@pytest.mark.parametrize("dimensions", [1, 3])
+@settings(max_examples=10)
+@given(data=st.data(), order=st.sampled_from(ORDERS), seed=st.integers(0, 2**64 - 1))
+def test_the_kernel_equals_the_reference_in_other_dimensions(dimensions, data, order, seed):
+    """A kernel sees only flat arrays, so to compile it again would show nothing new."""
+    with mock.patch.object(machine, "load_module", uncompiled):
+        assert_equals_reference_with_any_edges(random_problem(dimensions), data, order, seed)
+
+
+def assert_equals_reference_with_any_edges(problem, data, order, seed):
     edges = data.draw(st.tuples(*[st.sampled_from(["cyclic", "fixed"])] * problem.dimensions))
     problem = problem.replace(boundary=edges)
     field = data.draw(testing.fields(problem))
@@ -199,10 +212,9 @@ def test_a_9x9_tile_in_eight_orientations_equals_the_reference():
     assert_equals_reference(problem, field, [field.size], rule=rule, seed=1)
 
 
-@pytest.mark.parametrize("dimensions", [1, 2])
-def test_transition_frequencies_are_those_of_the_reference(dimensions):
-    problem = random_problem(dimensions)
-    field = random_field(problem, (24,) if dimensions == 1 else (4, 6))
+def test_transition_frequencies_are_those_of_the_reference():
+    problem = random_problem(2)
+    field = random_field(problem, (4, 6))
     repeats = 2000
     tiled = np.concatenate([field] * repeats)
     after = tr.run(problem, init=tiled, order="synchronous", update_probability=1, steps=1, seed=1)

@@ -12,9 +12,8 @@ ENGINES = {"scalar": 40, "bit-parallel": 1100}
 
 
 def test_a_sweep_has_a_group_for_each_combination_that_applies():
-    found = tr.experiment(
-        "point", [4, (4, 6)], rule=["A", "ABC1C2"], parameters={"C1.p": [0.1, 0.25]}, runs=3, seed=1
-    )
+    axes = {"size": [4, (4, 6)], "rule": ["A", "ABC1C2"], "parameters": {"C1.p": [0.1, 0.25]}}
+    found = tr.experiment("point", **axes, runs=3, steps=1, seed=1, engine="reference")
     assert [(group.size, group.rule, group.parameters) for group in found.groups] == [
         (size, rule, parameters)
         for size in [(4, 4), (4, 6)]
@@ -50,7 +49,7 @@ def test_any_rows_pattern_can_be_got_back_from_the_file(tmp_path, monkeypatch, e
     monkeypatch.setattr("tilerules.experiments.result._KEPT_CELLS", 1000)
     start = np.eye(9, dtype=int)
     settings = {"init": ["random", start], "mask": "diamond", "steps": 30, "engine": engine}
-    tr.experiment("domino", 9, runs=runs, out=tmp_path / "runs.csv", **settings)
+    tr.experiment("point", 9, runs=runs, out=tmp_path / "runs.csv", **settings)
     saved = tr.load_experiment(tmp_path / "runs.csv")
     rows = list(saved.rows())[:: runs // 3]
     assert any(row["best_tiles"] for row in rows)

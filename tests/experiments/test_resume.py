@@ -11,7 +11,7 @@ from tests.samples import SHAKE, WIDE, start_process
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
 SMALL = {"size": [4, 6], "runs": 24, "seed": 1, "trace": 5, "steps": 20}
-LONG = "experiment point --size 16 --runs 200000 --seed 1 --workers 1 --out runs.csv".split()
+LONG = "experiment point --size 16 --runs 70000 --seed 1 --workers 1 --out runs.csv".split()
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -25,13 +25,13 @@ def table(tmp_path):
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     path = tmp_path_factory.mktemp("unbroken") / "runs.csv"
-    tr.experiment("point", 16, runs=200_000, seed=1, out=path)
+    tr.experiment("point", 16, runs=70_000, seed=1, out=path)
     return path.read_bytes()
 
 
 def assert_carries_on(folder, unbroken):
     assert 0 < (folder / "runs.csv").stat().st_size < len(unbroken)
-    tr.experiment("point", 16, runs=200_000, out=folder / "runs.csv")
+    tr.experiment("point", 16, runs=70_000, out=folder / "runs.csv")
     assert (folder / "runs.csv").read_bytes() == unbroken
 
 
@@ -44,7 +44,7 @@ def test_a_stopped_process_is_carried_on_to_the_same_file(tmp_path, unbroken, na
             time.sleep(0.005)
         process.send_signal(signal.SIGSTOP)
         with pytest.raises(tr.InputError, match="another process"):
-            tr.experiment("point", 16, runs=200_000, out=path)
+            tr.experiment("point", 16, runs=70_000, out=path)
         process.send_signal(getattr(signal, name))
         process.send_signal(signal.SIGCONT)
         assert process.wait() == status

@@ -69,7 +69,7 @@ def test_the_rule_builds_around_pins_and_inside_the_mask():
 
 
 def test_a_random_start_is_uniform_over_the_values():
-    start = tr.Simulation(random_problem(1), 30_000, seed=1).field
+    start = tr.Simulation(random_problem(2), (150, 200), seed=1).field
     assert_frequencies(start, {0: 1 / 3, 1: 1 / 3, 3: 1 / 3})
 
 
