@@ -43,13 +43,13 @@ COMPARISONS = [
         "2,048 runs, 31x31, one core, against point_lanes.c",
         partial(ensemble, "point", 1),
         LANES_C,
-        (0.6, 1.5),
+        (1.0, 1.5),
     ),
     (
         "One 2048x2048 field, sublattice, one core, against point_lanes.c",
         partial(huge_field, 1),
         LANES_C,
-        (0.3, 1),
+        (1.0, 1.5),
     ),
     (
         "2,048 domino runs, 31x31, one core, against our scalar kernel",
