@@ -68,7 +68,9 @@ ROWS = {
         [Tile("111/#1#", "all", count=54), Tile("1#1/111", "all", count=37)], "20x20"
     ),
     "tees-10x10": tiling(Tile("111/#1#", "all"), "10x10"),
-    "pentominoes-5x12": tiling([Tile(each, "all", count=1) for each in PENTOMINOES.split()], "5x12"),
+    "pentominoes-5x12": tiling(
+        [Tile(each, "all", count=1) for each in PENTOMINOES.split()], "5x12"
+    ),
     "y-tiling-15x15": tiling(Tile("1111/#1##", "all"), "15x15"),
     "v-packing-12x12": packing(Tile("1##/1##/111", "all"), "12x12"),
     "bars-27x27": packing(box(1, 6), "27x27"),

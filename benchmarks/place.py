@@ -13,24 +13,32 @@ import sys
 import time
 import tracemalloc
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from measuring import BASELINES, SCRATCH, Table, command_cost, compiled, seconds
 
 import tilerules as tr
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from benchmarks.records import HULLED_KNIGHT, RADIUS_3, RECORDS
+
 STEPS, SEEDS = 10_000, (1, 2, 3)
 
 
 @dataclass(frozen=True)
 class Case:
-    """`flags` are those of baselines/priced_tiles.py. `known` is the best that we know of."""
+    """`flags` are those of baselines/priced_tiles.py. `record` is a name in records.py.
+
+    With a `median`, the row is met only if the median score is at least that good.
+    """
 
     name: str
     pixels: str
     side: int
     flags: str
-    known: int | None = None
+    record: str | None = None
+    median: int | None = None
 
     @property
     def problem(self) -> tr.Problem:
@@ -48,23 +56,25 @@ class Case:
 
 POINT, DOMINO, L = "000/010/000", "0000/0110/0000", "000#/0100/0110/0000"
 TABLE = [
-    Case("point", POINT, 60, "--cyclic", 900),
-    Case("domino", DOMINO, 40, "--turn", 280),
-    Case("L", L, 40, "--turn", 197),
-    Case("point", POINT, 60, "--cyclic --min", 400),
-    Case("cross", "#0#/010/#0#", 60, "--min", 764),
-    Case("knight with a hull", "#0#0#/0###0/##1##/0###0/#0#0#", 30, "--min", 138),
-    Case("domino", DOMINO, 40, "--turn --min", 134),
-    Case("L", L, 40, "--turn --min", 114),
-    Case("disc", "#000#/00000/00100/00000/#000#", 40, "--cyclic --min", 80),
-    Case("cross, covered twice", "#+#/+1+/#+#", 30, "--cyclic --min --cover 2", 360),
+    Case("point", POINT, 60, "--cyclic", "point-60"),
+    Case("domino", DOMINO, 40, "--turn", "domino-40"),
+    Case("L", L, 40, "--turn", "ell-40"),
+    Case("point", POINT, 60, "--cyclic --min", "point-min-60"),
+    Case("cross", "#0#/010/#0#", 60, "--min", "cross-min-60"),
+    Case("knight with a hull", HULLED_KNIGHT, 30, "--min", "hulled-knights-min-30"),
+    Case("knight with a hull", HULLED_KNIGHT, 31, "", "hulled-knights-31", median=480),
+    Case("point with a hull of radius 3", RADIUS_3, 50, "", "radius-3-50", median=248),
+    Case("domino", DOMINO, 40, "--turn --min", "domino-min-40"),
+    Case("L", L, 40, "--turn --min", "ell-min-40"),
+    Case("disc", "#000#/00000/00100/00000/#000#", 40, "--cyclic --min", "disc-min-40"),
+    Case("cross, covered twice", "#+#/+1+/#+#", 30, "--cyclic --min --cover 2", "double-cover-30"),
     Case(
         "diamond", "###0###/##000##/#00000#/0001000/#00000#/##000##/###0###", 37, "--cyclic --min"
     ),
     Case("slash", "000#/0100/0010/#000", 34, "--turn --cyclic"),
-    Case("solid domino", "11", 40, "--turn --solid", 800),
-    Case("solid T", "111/#1#", 16, "--turn --solid", 64),
-    Case("solid L", "11/1#", 30, "--turn --solid", 300),
+    Case("solid domino", "11", 40, "--turn --solid", "dominoes-tile-40"),
+    Case("solid T", "111/#1#", 16, "--turn --solid", "tees-tile-16"),
+    Case("solid L", "11/1#", 30, "--turn --solid", "trominoes-tile-30"),
 ]
 # The rule's numbers were not chosen on any of these.
 # The baseline needs kernels that cannot overlap.
@@ -106,7 +116,7 @@ def shown(scores: list[int | None]) -> str:
 
 
 def compare(cases: list[Case], cellwise: bool) -> int:
-    table = Table("Tile", "Field", "`cellwise`", "C baseline", "`place`", "Best known", "Time")
+    table = Table("Tile", "Field", "`cellwise`", "C baseline", "`place`", "Record", "Time")
     for case in cases:
         problem, sign = case.problem, -1 if "--min" in case.flags else 1
         (theirs, their_time), (scores, our_time) = baseline(case), ours(problem, "place")
@@ -115,13 +125,17 @@ def compare(cases: list[Case], cellwise: bool) -> int:
             for each in (theirs, scores)
         )
         good = None not in scores and median >= their_median - max(1, abs(their_median) / 100)
+        good &= case.median is None or median >= sign * case.median
+        record = RECORDS[case.record] if case.record else None
         table.row(
             case.name,
             f"{problem.boundary[0]} {case.side}, {problem.goal}",
             shown(ours(problem, "cellwise", [1])[0]) if cellwise and not problem.solid else "",
-            shown(theirs),
-            shown(scores),
-            f"{case.known:,}" if case.known else "",
+            *(
+                " ".join(map(record.shown, each)) if record else shown(each)
+                for each in (theirs, scores)
+            ),
+            str(record or ""),
             f"{our_time / their_time:.2f}",
             met=good and our_time <= 1.5 * their_time,
         )

@@ -7,24 +7,27 @@ import sys
 import time
 from pathlib import Path
 
+from measuring import Table
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from tests.solving.published import PUBLISHED
+from benchmarks.records import LANGUAGE
 
 MOST_SECONDS = 60
 
 
 def main():
-    PUBLISHED["two-rooms"].ours()  # Compiles the inner loops, if no earlier run has.
-    print("| Problem | Published | Ours | Seconds |")
-    missed = []
-    for name in sys.argv[1:] or PUBLISHED:
-        row, started = PUBLISHED[name], time.monotonic()
-        found = row.ours()
-        value, seconds = getattr(found, row.quantity), time.monotonic() - started
-        print(f"| {name} | {row.value:,} | {found!r} | {seconds:.1f} |", flush=True)
-        if value != row.value or seconds > MOST_SECONDS:
-            missed.append(name)
-    sys.exit(f"missed: {', '.join(missed)}" if missed else 0)
+    LANGUAGE["two-rooms"].ours()  # Compiles the inner loops, if no earlier run has.
+    table = Table("Problem", "Record", "Source", "Ours", "Proved", "Seconds")
+    for name in sys.argv[1:] or LANGUAGE:
+        record, started = LANGUAGE[name], time.monotonic()
+        answer, proved = record.ours(seed=1)
+        seconds = time.monotonic() - started
+        table.row(
+            *(name, str(record), record.source, record.shown(answer)),
+            *("yes" if proved else "no", f"{seconds:.1f}"),
+            met=record.is_met_by(answer) and seconds <= MOST_SECONDS,
+        )
+    sys.exit(table.missed > 0)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 python benchmarks/solve.py table [ROW ...]      ours beside the plain model
 python benchmarks/solve.py known [WORD ...]     the entries of tests/data/known-values.json
-python benchmarks/solve.py records [ROW ...]    the best known patterns of harder problems
+python benchmarks/solve.py records [ROW ...]    the packings and covers of records.py
 python benchmarks/solve.py methods [ROW ...]    each method alone, a run, and all methods together
 python benchmarks/solve.py census SIZE ...      maximum point patterns, and their classes
 """
@@ -10,6 +10,7 @@ python benchmarks/solve.py census SIZE ...      maximum point patterns, and thei
 import argparse
 import collections
 import itertools
+import re
 import sys
 import time
 from pathlib import Path
@@ -21,84 +22,30 @@ import tilerules as tr
 from tilerules.solving.portfolio import METHODS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from benchmarks.records import PACKINGS_AND_COVERS, RECORDS, Standing
 from tests.known import ENTRIES, problem_of
-from tests.solving.published import CROSSES, KNIGHTS, PENTOMINOES
 
 POINT, DOMINO = tr.load("point"), tr.load("domino", gaps=True)
 ELL = tr.Tile("000#/010#/0100/0110/0000", "all")
-CROSS = tr.Problem("#0#/010/#0#", goal="min", boundary="fixed")
-SMALL_ELL = tr.Problem(tr.Tile("000#/0100/0110/0000", "rotate"), size=40, boundary="fixed")
+CROSS = RECORDS["cross-min-60"].problem
 
-
-def with_edge_hull(tile):
-    """A piece that may touch others at its corners only."""
-    offsets = np.array([at for at, _ in tr.Problem(tile, dimensions=2).tileset.variants[0].kernel])
-    kernel = np.zeros(np.ptp(offsets, axis=0) + 3, dtype=bool)
-    kernel[tuple((offsets - offsets.min(axis=0) + 1).T)] = True
-    beside = np.any([np.roll(kernel, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
-    return tr.Tile("/".join(map("".join, np.select([kernel, beside], ["1", "0"], "#"))), "all")
-
-
-def tiling(piece, size):
-    return tr.Problem(
-        tr.Tile(piece, "rotate"), size=size, boundary="fixed", dimensions=2, solid=True
-    )
-
-
-def point_3d(size):
-    return tr.Problem(tr.Tile(np.pad([[[1]]], 1)), size=size)
-
-
-# Each with its optimum.
-TABLE = {
-    "point-21": (POINT.replace(size=21), 105),
-    "point-31": (POINT.replace(size=31), 232),
-    "point-51": (POINT.replace(size=51), 637),
-    "point-100": (POINT.replace(size=100), 2500),
-    "point-1000": (POINT.replace(size=1000), 250_000),
-    "domino-fixed-40": (DOMINO.replace(size=40), 280),
-    "domino-cyclic-25": (DOMINO.replace(size=25, boundary="cyclic"), 104),
-}
+TABLE = [*(f"point-{n}" for n in (21, 31, 51, 100, 1000)), "domino-40", "domino-cyclic-25"]
 VARIED = {
-    "point-51": TABLE["point-51"][0],
-    "domino-fixed-40": TABLE["domino-fixed-40"][0],
-    "3d-point-7": point_3d(7),
+    "point-51": POINT.replace(size=51),
+    "domino-fixed-40": DOMINO.replace(size=40),
+    "3d-point-7": RECORDS["3d-point-15"].problem.replace(size=7),
     "domino-disc-200": DOMINO.replace(size=200, mask="disc"),
     "ell-disc-40": tr.Problem(ELL, boundary="fixed", mask="disc", size=40),
     "domino-disc-40": DOMINO.replace(size=40, mask="disc"),
     "cross-min-12": CROSS.replace(size=12),
     "cross-min-6x200": CROSS.replace(size="6x200"),
 }
-# Each with the best known score, and by how much ours may fall short. The knights are from OEIS
-# A006075 and the domination of tori from A094087; the bound on 3D points is from arXiv 2607.21517.
-KNIGHT_RECORDS = {18: 52, 19: 57, 20: 62, 21: 68, 22: 75, 23: 82, 24: 88, 25: 96, 26: 102}
-TORUS_RECORDS = {18: 71, 21: 95, 22: 104, 23: 114, 24: 120, 26: 144, 27: 155}
-TORUS = CROSSES.replace(boundary="cyclic")
-APART = [with_edge_hull(tile) for tile in PENTOMINOES.tiles]
-RECORDS = {
-    **{f"knights-{n}": (KNIGHTS.replace(size=n), best, 0) for n, best in KNIGHT_RECORDS.items()},
-    **{f"torus-{n}": (TORUS.replace(size=n), best, 0) for n, best in TORUS_RECORDS.items()},
-    "domination-32": (CROSSES.replace(size=32), 227, 0),
-    "double-cover-30": (TORUS.replace(size=30, cover={"min": 2}), 360, 1),
-    "point-60": (POINT.replace(size=60), 900, 1),
-    "point-min-60": (tr.load("point", goal="min").replace(size=60), 400, 1),
-    "domino-40": (tr.load("domino").replace(size=40), 280, 1),
-    "domino-min-40": (tr.load("domino", goal="min").replace(size=40), 134, 1),
-    "ell-40": (SMALL_ELL, 197, 1),
-    "ell-min-40": (SMALL_ELL.replace(goal="min"), 114, 1),
-    "cross-min-60": (CROSS.replace(size=60), 764, 1),
-    "hulled-knights-30": (
-        tr.Problem("#0#0#/0###0/##1##/0###0/#0#0#", size=30, boundary="fixed", goal="min"),
-        138,
-        1,
-    ),
-    "disc-min-40": (tr.Problem("#000#/00000/00100/00000/#000#", size=40, goal="min"), 80, 1),
-    "dominoes-tile-40": (tiling("11", 40), 800, 0),
-    "tees-tile-16": (tiling("111/#1#", 16), 64, 0),
-    "trominoes-tile-30": (tiling("11/1#", 30), 300, 0),
-    "pentominoes-6x10": (PENTOMINOES, 12, 0),
-    "pentominoes-apart-10": (tr.Problem(APART, size=10, boundary="fixed", gaps=True), 12, 0),
-    "3d-point-15": (point_3d(15), 383, 2),
+# By how much a score may fall short of its record. The slower rows vary with the seed.
+SLACK = {
+    **dict.fromkeys(["double-cover-30", "point-60", "point-min-60", "cross-min-60"], 1),
+    **dict.fromkeys(["domino-40", "domino-min-40", "ell-40", "ell-min-40", "disc-min-40"], 1),
+    **dict.fromkeys(["hulled-knights-min-30", "hulled-knights-31", "v-packing"], 1),
+    **dict.fromkeys(["3d-point-15", "radius-3-50"], 2),
 }
 MOST_SHORTFALL = 0.01
 MOST_PLAIN_CELLS = 10**5
@@ -154,7 +101,9 @@ def table(options):
     """Fails where we miss the optimum or its proof; otherwise no model can have done better."""
     print_row("Problem", "Plain CP-SAT", "tilerules", "Method")
     for name in options.rows or TABLE:
-        problem, optimum = TABLE[name]
+        problem, optimum = RECORDS[name].problem, RECORDS[name].value
+        # The plain model has no cover, and the points need none: a fullest pattern has no gap.
+        problem = problem.replace(gaps=True) if name.startswith("domino") else problem
         ours, plain = solve(problem, options), "not run"
         if problem.grid().cell_count <= MOST_PLAIN_CELLS:
             plain = cell(*plain_cp_sat(problem, options.time, options.workers))
@@ -184,26 +133,45 @@ def known(options):
 
 
 class ReachedError(Exception):
-    """Ends a search that has met its record, and could not prove it."""
+    """Ends a search that has met a proved record, and could not prove it."""
 
 
 def records(options):
-    print_row("Problem", "Best known", "Ours", "Seconds")
-    for name in options.rows or RECORDS:
-        problem, record, slack = RECORDS[name]
-        sign, started = 1 if problem.goal == "max" else -1, time.monotonic()
+    """A search goes on past any record that is not proved, since it might beat it."""
+    print_row("Problem", "Record", "Source", "Ours", "Seconds to reach the record")
+    outcomes = collections.defaultdict(collections.Counter)
+    for name in options.rows or PACKINGS_AND_COVERS:
+        record = RECORDS[name]
+        score, seconds = chase(record, options)
+        reached = "" if seconds is None else f"{seconds:.1f}"
+        print_row(name, str(record), record.source, record.shown(score), reached)
+        outcome = "beaten" if record.is_beaten_by(score) else "equalled" if reached else "missed"
+        outcomes[record.standing][outcome] += 1
+        yield bool(reached) or (
+            score is not None and abs(score - record.value) <= SLACK.get(name, 0)
+        )
+    for standing, counts in outcomes.items():
+        print(f"{standing.value}: {', '.join(f'{n} {outcome}' for outcome, n in counts.items())}")
 
-        def stop_at_the_record(_, note, record=record, sign=sign):
-            count = note.split()[0].replace(",", "")
-            if count.isdigit() and sign * int(count) >= sign * record:
-                raise ReachedError(int(count))
 
-        try:
-            score = solve(problem, options, progress=stop_at_the_record).score
-        except ReachedError as reached:
-            (score,) = reached.args
-        print_row(name, cell(record), cell(score), f"{time.monotonic() - started:.1f}")
-        yield score is not None and sign * (record - score) <= slack
+def chase(record, options):
+    """The score, and the seconds until it met the record; None if it never did."""
+    started, reached = time.monotonic(), []
+
+    def watch(_, note):
+        best = re.match(r"(?:score )?(-?[\d,]*\d)", note)
+        if best and record.is_met_by(score := int(best[1].replace(",", ""))):
+            reached.append(time.monotonic() - started)
+            if record.standing is Standing.PROVED:
+                raise ReachedError(score)
+
+    try:
+        score = solve(record.problem, options, progress=watch).score
+    except ReachedError as stop:
+        (score,) = stop.args
+    if record.is_met_by(score):
+        reached.append(time.monotonic() - started)
+    return score, min(reached, default=None)
 
 
 def methods(options):
@@ -238,13 +206,13 @@ def main():
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("mode", choices=modes, nargs="?", default="table")
-    parser.add_argument("rows", nargs="*", help="\n".join(TABLE | RECORDS | VARIED))
+    parser.add_argument("rows", nargs="*", help="\n".join(PACKINGS_AND_COVERS | VARIED))
     parser.add_argument("--time", type=float, default=20, help="seconds for each search")
     parser.add_argument("--alone", action="append", help="a method to run alone; default: each")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_intermixed_args()
-    tr.solve(KNIGHTS, 20, time=0.5)  # Loads the kernels, or compiles them.
+    RECORDS["knights-20"].ours(time=0.5)  # Loads the kernels, or compiles them.
     misses = list(modes[options.mode](options)).count(False)
     sys.exit(f"{misses} missed" if misses else 0)
 

@@ -1,25 +1,9 @@
-"""Problems with published answers, for the tests and for benchmarks/published.py."""
+"""Problems that several tests use. Their known answers are in benchmarks/records.py."""
 
-from dataclasses import dataclass
+import numpy as np
 
 import tilerules as tr
 from tilerules import Tile
-
-
-@dataclass(frozen=True)
-class Published:
-    """`quantity` is an attribute of `solve`'s result, "score", or else of `enumerate`'s."""
-
-    problem: tr.Problem
-    quantity: str
-    value: int
-    source: str
-    quick: bool = True
-
-    def ours(self, **settings):
-        if self.quantity == "score":
-            return tr.solve(self.problem, seed=1, **settings)
-        return tr.enumerate_patterns(self.problem)
 
 
 def fixed(tiles, size=None, **settings):
@@ -51,26 +35,4 @@ _SENSOR = ["".join("1" if x == y == 0 else "+" for x in range(-4, 5)) for y in r
 ROOMS = fixed("/".join(_SENSOR), map="...#... / ...#... / ...#...", sight=True, goal="min")
 _TOUCHING = [Tile(pair, "rotate", weight=-4) for pair in ("11", "1#/#1")]
 WEALTH = tr.Problem([Tile("1", weight=7), *_TOUCHING], size=6, gaps=True)
-
-PUBLISHED = {
-    "knights": Published(KNIGHTS, "score", 12, "OEIS A006075"),
-    "domination-9": Published(CROSSES, "score", 20, "OEIS A104519"),
-    "domination-32": Published(CROSSES.replace(size=32), "score", 227, "OEIS A104519", quick=False),
-    "shots": Published(SHOTS, "score", 24, "a public puzzle"),
-    "still-life-4": Published(still_life(4), "score", 8, "OEIS A055397"),
-    "still-life-6": Published(still_life(6), "score", 18, "OEIS A055397"),
-    "domino-tilings": Published(DOMINOES, "patterns", 12_988_816, "OEIS A004003"),
-    "skew-tetrominoes": Published(SKEW, "score", 14, "OEIS A355477"),
-    "two-ships": Published(fleet({2: 2}), "patterns", 15_626, "counting pairs"),
-    "fleet": Published(
-        fleet({5: 1, 4: 1, 3: 2, 2: 1}),
-        "patterns",
-        15_046_987_768,
-        "half of 30,093,975,536",
-        quick=False,
-    ),
-    "pentominoes-3x20": Published(PENTOMINOES.replace(size="3x20"), "classes", 2, "classical"),
-    "pentominoes-6x10": Published(PENTOMINOES, "classes", 2339, "classical", quick=False),
-    "two-rooms": Published(ROOMS, "score", 2, "inspection"),
-    "wealth": Published(WEALTH, "score", 63, "derived from arXiv 2502.05246"),
-}
+SQUARES = fixed([Tile(np.ones((n, n), int)) for n in range(1, 14)], "13x15", solid=True, goal="min")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import tilerules as tr
+from benchmarks.records import RECORDS
 from tests.known import known
 from tests.solving.published import CROSSES, DOMINOES, KNIGHTS, PENTOMINOES, SHOTS, fleet
 from tilerules.base.work import interleave
@@ -45,10 +46,10 @@ def without_or_tools(monkeypatch):
         ("repetition", DOMINOES, 12, 72),
         ("symmetry", DOMINOES, 12, 72),
         ("place", fleet({5: 1, 4: 1, 3: 2, 2: 1}), "3x6", 5),
-        ("place", SHOTS, 10, 24),
-        ("swaps", KNIGHTS, 20, 62),
-        ("swaps", CROSSES.replace(boundary="cyclic"), 27, 155),
-        ("swaps", CROSSES, 32, 227),
+        ("place", SHOTS, 10, RECORDS["shots"].value),
+        ("swaps", KNIGHTS, 20, RECORDS["knights-20"].value),
+        ("swaps", CROSSES.replace(boundary="cyclic"), 27, RECORDS["torus-27"].value),
+        ("swaps", CROSSES, 32, RECORDS["domination-32"].value),
         ("place", tr.load("domino"), 10, known("domino", "max", "fixed")[10]),
         ("place", tr.load("point", goal="min"), 10, known("point", "min")[10]),
     ],

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 import tilerules as tr
 from tests.language import cases
-from tests.solving.published import CROSSES, PENTOMINOES, SHOTS, WEALTH, fixed
+from tests.solving.published import CROSSES, PENTOMINOES, SHOTS, SQUARES, WEALTH, fixed
 from tilerules.base.work import finish
 from tilerules.constraints.features import DeclinedError
 from tilerules.solving.bounds.counting import Counting
@@ -30,7 +30,6 @@ PROOFS = {
 SEEDED = settings(derandomize=True, deadline=None, database=None)
 POINTS = tr.load("point", goal="min").replace(size=5)
 DOMINOES = tr.load("domino").replace(size=9)
-SQUARES = fixed([tr.Tile(np.ones((n, n), int)) for n in range(1, 14)], "13x15", solid=True)
 # With their optima, none of which counting proves.
 HARD = [(CROSSES.replace(size=7), 12), (WEALTH.replace(size=4), 28)]
 
@@ -150,9 +149,9 @@ def test_a_first_pattern_is_not_taken_for_the_best(monkeypatch):
     module = sat.or_tools() or pytest.skip("needs OR-Tools")
     solve = module.CpSolver.solve
 
-    def hasty(solver, model):
+    def hasty(solver, *arguments):
         solver.parameters.stop_after_first_solution = True
-        return solve(solver, model)
+        return solve(solver, *arguments)
 
     monkeypatch.setattr(module.CpSolver, "solve", hasty)
     race, scores = start(WEALTH.replace(size=4)), set()

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tilerules as tr
+from benchmarks.records import RECORDS
 from tests.known import ENTRIES, known, problem_of
 from tests.language import cases, pieces_key
 from tests.solving.published import DOMINOES
@@ -77,10 +78,9 @@ def test_small_published_optima_are_found_and_proved(entry, size, value):
     assert (solution.tiles, solution.optimal) == (value, True)
 
 
-@pytest.mark.parametrize(
-    ("size", "tiles"), [(21, 105), (31, 232), (51, 637), (100, 2500), (1000, 250_000)]
-)
-def test_large_point_fields_are_proved(size, tiles):
+@pytest.mark.parametrize("size", [21, 31, 51, 100, 1000])
+def test_large_point_fields_are_proved(size):
+    tiles = RECORDS[f"point-{size}"].value
     solution = tr.solve("point", size, seed=1, workers=1, time=60)
     checked = analyse(solution.problem, np.asarray(solution))
     assert (checked.valid, checked.tiles, solution.optimal) == (True, tiles, True)

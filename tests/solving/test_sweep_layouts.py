@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import tilerules as tr
-from benchmarks.layouts import ROWS
+from benchmarks.layouts import MUST_PROVE
+from benchmarks.records import RECORDS
 from tilerules import Tile
 from tilerules.base.work import finish
 from tilerules.constraints.lowering import lower
@@ -44,7 +45,7 @@ PROBLEMS = {
     "only pins": field("1", None, connected=1, map="101 / 101"),
     "a loop": field(CROSS, 4, connected=1, cover={1: 3}),
     "a snake": field([CROSS, Tile(CROSS_2, count=2)], "2x5", connected=[1, 2], cover={1: 3, 2: 2}),
-    "numbers": ROWS["numbers"].problem().replace(size="2x3"),
+    "numbers": RECORDS["numbers"].problem.replace(size="2x3"),
     "a balance": field(
         TWO_COLOURS,
         3,
@@ -114,12 +115,12 @@ def race_on(problem, deadline=math.inf):
 
 @pytest.mark.parametrize("name", ["sets-5", "sets-7", "kings"])
 def test_a_published_count(name):
-    assert ROWS[name].ours() == (ROWS[name].answer, True)
+    assert RECORDS[name].ours() == (RECORDS[name].value, True)
 
 
-@pytest.mark.parametrize("name", [name for name, row in ROWS.items() if row.must_prove])
+@pytest.mark.parametrize("name", MUST_PROVE)
 def test_a_published_optimum_is_proved(name):
-    assert ROWS[name].ours(methods="sweep", time=120, seed=1) == (ROWS[name].answer, True)
+    assert RECORDS[name].ours(methods="sweep", time=120, seed=1) == (RECORDS[name].value, True)
 
 
 def test_the_most_tiles_are_sought_without_the_rewards(monkeypatch):
@@ -129,19 +130,19 @@ def test_the_most_tiles_are_sought_without_the_rewards(monkeypatch):
 
 
 def test_a_narrow_beam_finds_the_longest_snake_of_a_wide_field_and_proves_nothing():
-    row = ROWS["snake-12"]
-    race, sweep = race_on(row.problem())
+    row = RECORDS["snake-12"]
+    race, sweep = race_on(row.problem)
     bound, narrowest = race.bound, beam._FIRST_WIDTH * sweep.variables
     for _ in beam.beam_search(race, sweep, np.random.default_rng(1), narrowest):
-        if race.best and race.best.score == row.answer:
+        if race.best and race.best.score == row.value:
             break
-    assert (race.best.score, race.bound) == (row.answer, bound)
+    assert (race.best.score, race.bound) == (row.value, bound)
 
 
 @pytest.mark.parametrize(("words", "deadline"), [(100, math.inf), (2**20, 0)])
 def test_a_whole_sweep_that_gives_up_proves_nothing(monkeypatch, words, deadline):
     monkeypatch.setattr(sweeping, "_WORDS", (words,))
-    race, sweep = race_on(ROWS["cars"].problem(), deadline)
+    race, sweep = race_on(RECORDS["cars"].problem, deadline)
     wanted = race.wanted
     finish(sweeping._whole_sweep(race, sweep))
     assert (race.best, race.wanted) == (None, wanted)
@@ -149,6 +150,6 @@ def test_a_whole_sweep_that_gives_up_proves_nothing(monkeypatch, words, deadline
 
 def test_a_whole_sweep_that_cannot_keep_its_transitions_still_gives_the_bound(monkeypatch):
     monkeypatch.setattr(sweeping, "_MOST_TRANSITIONS", 100)
-    race, sweep = race_on(ROWS["cars"].problem())
+    race, sweep = race_on(RECORDS["cars"].problem)
     finish(sweeping._whole_sweep(race, sweep))
-    assert (race.best, race.bound) == (None, ROWS["cars"].answer)
+    assert (race.best, race.bound) == (None, RECORDS["cars"].value)
