@@ -31,8 +31,8 @@ from tilerules.model.connected import Group
 from tilerules.model.fields.grid import Grid
 from tilerules.model.numbers import NumberSet
 from tilerules.solving.bounds.packing import Clique
+from tilerules.solving.exact.requirements import Requirement, requirements_of
 from tilerules.solving.exact.spanning_tree import state_connected
-from tilerules.solving.exact.sums import Sum, sums_of
 
 SUPPORTED = features.TABULATED | {features.ANY_GOAL, features.REWARD, features.CONNECTED}
 """It reads an `Instance`, and cliques, which are found only for the features that they support."""
@@ -47,7 +47,7 @@ def model_entries(
     constraints: Constraints, grid: Grid, placements: Sequence[int], cliques: Sequence[Clique]
 ) -> int:
     """About how many entries the model's sums hold, given how many `placements` each shape has."""
-    plain, entries = _has_plain_pieces(constraints), 0
+    plain, entries = has_plain_pieces(constraints), 0
     for index, (shape, number) in enumerate(zip(constraints.shapes, placements, strict=True)):
         # A cell's layers mostly leave one sum: the others merge with it, or cannot fail.
         own = _ENTRIES_PER_BOOLEAN + len(shape.counts) + max(map(len, shape.covers))
@@ -60,7 +60,7 @@ def model_entries(
     return entries
 
 
-def _has_plain_pieces(constraints: Constraints) -> bool:
+def has_plain_pieces(constraints: Constraints) -> bool:
     """Whether the tiles are pieces with no hull. The sums of the cells then keep them apart."""
     counted = (shape for shape in constraints.shapes if shape.counted)
     return all(shape.chosen and shape.needs == shape.kernel for shape in counted)
@@ -84,20 +84,20 @@ class Formulation:
     def state(
         self, cliques: Sequence[Clique], grid: Grid, labels: Callable[[], NDArray[np.int32]]
     ) -> Work[None]:
-        """Add the constraints and the objective.
+        """Add the constraints, and work out the `score`.
 
         `labels()` gives the label of each cell of the `grid`. Only connected groups need them.
         """
         instance, constraints = self.instance, self.instance.constraints
         sums, about = [], defaultdict(list)
-        for each in sums_of(instance):
+        for each in requirements_of(instance):
             if each.can_fail:
                 sums.append(each)
                 about[each.variable if each.variable >= 0 else None].append(each)
             yield _cost_of(each.members)
         self._choose_placements(sums)
         yield len(self.present) * _ENTRIES_PER_BOOLEAN * costs.PYTHON_ITEM
-        for clique in () if _has_plain_pieces(constraints) else cliques:
+        for clique in () if has_plain_pieces(constraints) else cliques:
             yield from self._state_clique(clique, grid.cyclic)
         for each in about[None]:
             self._require(each)
@@ -113,6 +113,16 @@ class Formulation:
             yield from self._state_group(group, grid, labels())
         yield from self._state_score()
 
+    def aim_at(self, worst: int) -> None:
+        """Set the objective, and allow no score that is worse than `worst`.
+
+        The known bound is left out on purpose: it would keep the presolve from making gains.
+        """
+        sign = self.instance.constraints.sign
+        (self.model.maximize if sign > 0 else self.model.minimize)(self.score)
+        # CP-SAT turns a maximum into the minimum of the negative.
+        self.model.proto.objective.domain.extend([self.cp_model.INT_MIN, -sign * worst])
+
     def colouring(self) -> list[Any]:
         """Booleans of which one is true if a variable holds a colour."""
         needs = self.instance.needs
@@ -120,7 +130,7 @@ class Formulation:
         by_placements = [each for placement, each in self.present.items() if has_colour[placement]]
         return by_placements + [~holds[0] for holds in self.holds.values()]
 
-    def _choose_placements(self, sums: Iterable[Sum]) -> None:
+    def _choose_placements(self, sums: Iterable[Requirement]) -> None:
         """Give a Boolean to each placement that matters, and note those that are harmful."""
         instance, sign = self.instance, self.instance.constraints.sign
         matters = instance.chosen | (instance.scores != 0)
@@ -142,7 +152,9 @@ class Formulation:
                 self._rivals[placement].update(members)
             yield costs.CALL
 
-    def _state_variable(self, variable: int, users: dict[int, int], sums: list[Sum]) -> None:
+    def _state_variable(
+        self, variable: int, users: dict[int, int], sums: list[Requirement]
+    ) -> None:
         """State the `sums` of a variable's cell, and give the variable Booleans if need be."""
         # By value, the placements that need it here.
         needing: dict[int, set[int]] = {value: set() for value in self.instance.constraints.values}
@@ -170,7 +182,7 @@ class Formulation:
                 agreeing = [p for p in each.members if users.get(p, colour) == colour]
                 self.model.add_bool_or([~holds[colour], *self._booleans(agreeing)])
 
-    def _agree(self, needing: Mapping[int, set[int]], sums: Iterable[Sum]) -> bool:
+    def _agree(self, needing: Mapping[int, set[int]], sums: Iterable[Requirement]) -> bool:
         """Whether the cliques and these `sums` keep apart those that need different values."""
         exclusive = [each.members.keys() for each in sums if each.allows_one_at_most]
         return all(
@@ -225,10 +237,8 @@ class Formulation:
             amounts.append(reward)
             yield _cost_of(covering)
         self.score = self.cp_model.LinearExpr.weighted_sum(booleans, amounts)
-        if features.ANY_GOAL not in instance.constraints.features:
-            (model.maximize if instance.constraints.maximise else model.minimize)(self.score)
 
-    def _require(self, total: Sum, *conditions: Any) -> None:
+    def _require(self, total: Requirement, *conditions: Any) -> None:
         """The sum is allowed, if the conditions hold."""
         booleans, amounts = self._booleans(total.members), list(total.members.values())
         if total.wants_any_member or not total.spans:
@@ -247,7 +257,7 @@ class Formulation:
         return [self.present[placement] for placement in placements]
 
 
-def _without_value(total: Sum, needing: Mapping[int, set[int]]) -> Sum | None:
+def _without_value(total: Requirement, needing: Mapping[int, set[int]]) -> Requirement | None:
     """A sum that applies whatever its cell holds, and makes sure of this one; None if none does.
 
     Without Booleans, the cell holds a colour only if a present placement needs that colour.
@@ -262,13 +272,13 @@ def _without_value(total: Sum, needing: Mapping[int, set[int]]) -> Sum | None:
         return dataclasses.replace(total, totals=total.totals.with_zero(), values=None)
     # No placement gives the colour, or any that does also gives all the cover that is needed.
     if not colouring or (colouring <= total.members.keys() and total.wants_any_member):
-        return Sum({}, total.totals.with_zero())
+        return Requirement({}, total.totals.with_zero())
     return None
 
 
-def _merged(sums: Iterable[Sum]) -> list[Sum]:
+def _merged(sums: Iterable[Requirement]) -> list[Requirement]:
     """One for those with the same members, as "at least one" and "at most one" in a tiling."""
-    merged: list[Sum] = []
+    merged: list[Requirement] = []
     for total in sums:
         if not merged or merged[-1].members != total.members:
             merged.append(total)

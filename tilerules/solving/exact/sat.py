@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,22 @@ _COST_OF_EFFORT = 1.5
 HEAD_START = 0.15
 """Nominal seconds to wait before loading OR-Tools, which takes longer than many whole searches.
 A longer wait spares more races the loading, and delays those that need it."""
+
+Style = Mapping[str, int]
+"""A way to search, as parameters of CP-SAT."""
+LINEAR: Style = {"linearization_level": 2}
+"""Bounds by linear programming."""
+LINEAR_AT_ONCE: Style = {
+    **LINEAR,
+    "cp_model_probing_level": 0,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+}
+"""Goes straight to the whole linear programme. That suits plain pieces, which have few sums."""
+CLAUSES: Style = {"linearization_level": 0}
+"""Learns clauses, with no linear programme. That finds the first pattern of a tight puzzle."""
+CORES: Style = {**CLAUSES, "optimize_with_core": True}
+"""Raises the bound from unsatisfiable cores."""
 
 
 def or_tools() -> Any:
@@ -73,28 +89,28 @@ class SatModel:
         random: np.random.Generator,
         effort: float,
         *,
-        by_cores: bool = False,
+        style: Style = LINEAR,
         on_bound: Callable[[int], None] | None = None,
     ) -> SatResult:
         """Look for the best of the `wanted` scores; `on_bound` hears of bounds among those.
 
-        `effort` is in CP-SAT's own counted seconds. A later call may only narrow `wanted`.
-        `by_cores` raises the bound from unsatisfiable cores rather than by linear programming.
+        `effort` is in CP-SAT's own counted seconds.
         With the goal "any", the first pattern completes the search, and there are no bounds. That
         is the empty field only if no other pattern is valid.
         """
         if not wanted:
             return SatResult(None, complete=True, cost=0)
         model = self.formulation.model
-        model.add_linear_constraint(self.formulation.score, wanted.start, wanted.stop - 1)
         if not self.race.any_will_do:
-            return self._run(model, random, effort, by_cores, on_bound)
+            worst, best = (wanted[0], wanted[-1])[:: self.race.constraints.sign]
+            self.formulation.aim_at(worst)
+            return self._run(model, random, effort, style, on_bound=on_bound, enough=best)
         not_empty = model.clone()
         not_empty.add_bool_or(self.formulation.colouring())
-        first = self._run(not_empty, random, effort, by_cores, None)
+        first = self._run(not_empty, random, effort, style)
         if first.best or not first.complete:
             return first
-        second = self._run(model, random, effort, by_cores, None)
+        second = self._run(model, random, effort, style)
         return dataclasses.replace(second, cost=first.cost + second.cost)
 
     def _run(
@@ -102,27 +118,31 @@ class SatModel:
         model: Any,
         random: np.random.Generator,
         effort: float,
-        by_cores: bool,
-        on_bound: Callable[[int], None] | None,
+        style: Style,
+        *,
+        on_bound: Callable[[int], None] | None = None,
+        enough: int | None = None,
     ) -> SatResult:
+        """A score of `enough` completes the search."""
         sat, race = or_tools(), self.race
         solver = sat.CpSolver()
         settings = solver.parameters
         settings.num_workers, settings.random_seed = 1, int(random.integers(2**31))
         settings.max_deterministic_time, settings.max_time_in_seconds = effort, race.seconds_left
-        settings.optimize_with_core = by_cores
-        settings.linearization_level = 0 if by_cores else 2
+        for name, value in style.items():
+            setattr(settings, name, value)
         settings.catch_sigint_signal = False
         if on_bound:
             # Half a point allows for floating-point error, and costs nothing: scores are whole.
             solver.best_bound_callback = lambda bound: on_bound(math.floor(bound + 0.5))
         with race.stopping(solver.stop_search):
-            status = solver.solve(model)
+            status = solver.solve(model, _stopping_at(enough))
         if status == sat.MODEL_INVALID:
             raise RuntimeError(f"internal error: CP-SAT refused the model: {model.validate()}")
+        best = self._assignment(solver) if status in (sat.OPTIMAL, sat.FEASIBLE) else None
         return SatResult(
-            best=self._assignment(solver) if status in (sat.OPTIMAL, sat.FEASIBLE) else None,
-            complete=status in (sat.OPTIMAL, sat.INFEASIBLE),
+            best=best,
+            complete=status in (sat.OPTIMAL, sat.INFEASIBLE) or bool(best and best.score == enough),
             cost=3 * costs.SETUP + _COST_OF_EFFORT * solver.response_proto.deterministic_time,
         )
 
@@ -138,6 +158,17 @@ class SatModel:
         for variable, holds in formulation.holds.items():
             values[variable] = next(value for value, each in holds.items() if solver.value(each))
         return Assignment(values, instance.laid(present), solver.value(formulation.score))
+
+
+def _stopping_at(score: int | None) -> Any:
+    """A callback that ends the search at a pattern with that score."""
+
+    class Stopping(or_tools().CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            if round(self.objective_value) == score:
+                self.stop_search()
+
+    return Stopping()
 
 
 def formulate(

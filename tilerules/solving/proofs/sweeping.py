@@ -49,11 +49,12 @@ def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
     decline_past(race.possible_pixels, limits.SWEEP_PIXELS)
     decline_past(race.pixels, limits.TABULATED_PIXELS)
     with race.proving("sweep"):
-        yield _HEAD_START
+        # The setup is charged beforehand, so that a long one does not hold up the other openings.
+        yield _HEAD_START + 3 * costs.PYTHON_ITEM * race.possible_pixels
         sweep = Sweep(
             race.constraints, race.grid, Measure(score=race.constraints.sign), race.packing
         )
-        yield 3 * costs.PYTHON_ITEM * race.pixels
+        yield costs.SORTED_ELEMENT * race.pixels
         if _UNKNOWN_TO_THE_BOUND.isdisjoint(race.constraints.features):
             works = [(_BREADTH_FIRST_SHARE, _breadth_first(race, sweep))]
         else:

@@ -12,7 +12,7 @@ from tilerules.model.numbers import NumberSet
 
 
 @dataclass(frozen=True, eq=False)
-class Sum:
+class Requirement:
     """Each present placement among `members` adds its amount, and the total must be in `totals`.
 
     `variable` is the cell whose level this is; it is negative for a pinned cell or a count. If
@@ -59,7 +59,7 @@ class Sum:
         return [each for each, amount in members if not (may_rise if amount > 0 else may_fall)]
 
 
-def sums_of(instance: Instance) -> Iterator[Sum]:
+def requirements_of(instance: Instance) -> Iterator[Requirement]:
     """One for each count and demand. If a demand goes by its cell's value, one for each case."""
     users = instance.users
     for demand, variable in enumerate(instance.subjects.tolist()):
@@ -69,13 +69,13 @@ def sums_of(instance: Instance) -> Iterator[Sum]:
             values_by_levels[levels].add(value)
         members = dict(zip(placements.tolist(), amounts.tolist(), strict=True))
         if len(values_by_levels) == 1:
-            yield Sum(members, next(iter(values_by_levels)), variable)
+            yield Requirement(members, next(iter(values_by_levels)), variable)
             continue
         needing, needed = users.row(variable)
         for levels, values in values_by_levels.items():
             # A placement that needs another value of the cell cannot be present in this case.
             absent = set(needing[~np.isin(needed, list(values), kind="sort")].tolist())
             agreeing = {each: amount for each, amount in members.items() if each not in absent}
-            yield Sum(agreeing, levels, variable, frozenset(values))
+            yield Requirement(agreeing, levels, variable, frozenset(values))
     for members, totals in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
-        yield Sum(members, totals)
+        yield Requirement(members, totals)
