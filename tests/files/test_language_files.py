@@ -96,7 +96,7 @@ def test_a_json_pattern_keeps_its_pieces(tmp_path):
 
 def test_a_map_is_a_drawing_or_a_file_beside_the_problem(tmp_path):
     (tmp_path / "plan.txt").write_text("  . . #\r\n  . # .\r\n", encoding="utf-16")
-    Image.fromarray(np.uint8([[255, 200, 0], [255, 30, 255]])).save(tmp_path / "plan.png")
+    Image.fromarray(np.uint8([[255, 230, 0], [255, 30, 255]])).save(tmp_path / "plan.png")
     for source in ("..# / .#.", "plan.txt", "plan.png"):
         (tmp_path / "p.toml").write_text(f'map = "{source}"{LAMP}')
         assert tr.load(tmp_path / "p.toml").map.to_rows() == ["..#", ".#."]

@@ -99,6 +99,11 @@ def test_an_occupancy_grid_has_unknown_cells_outside(saved):
         assert read(source)[0] == framed(PLAN, "-")
 
 
+def test_numbers_from_0_to_255_are_greys():
+    assert read(np.pad(~WALLS * 255, 2, constant_values=255))[0] == framed(PLAN, ".")
+    assert read(np.pad(~WALLS * 254, 2, constant_values=205))[0] == framed(PLAN, "-")
+
+
 def test_obstacles_on_open_ground_are_the_ones(saved):
     assert read(saved("0,0,0,0\n0,1,0,0\n0,0,0,0\n0,0,0,0"))[0] == ["....", ".#..", "....", "...."]
 
@@ -214,6 +219,8 @@ def test_masks_are_read_as_maps_are(saved):
     assert inside({"source": FOLDER / "occupancy.csv", "walls": 1}) == floor
     assert inside({"source": FOLDER / "plan.jpg", "cell": 10}) == floor
     assert inside(saved(" 11\n11\n", "m.txt")) == [[False, True, True], [True, True, False]]
+    with pytest.warns(tr.InputWarning, match="do not line up"):
+        assert inside(saved(" 10\n11\n", "m.txt")) == [[True, False], [True, True]]
     with pytest.warns(tr.InputWarning, match="--walls 1"):
         assert inside(FOLDER / "occupancy.csv") == WALLS.tolist()
 

@@ -38,6 +38,7 @@ def names(problem):
         ("000\n 010\n000", "000/010/000"),
         ("111\n 111\n111", "111/111/111"),
         ("1 1\n 1 1", "11/11"),
+        ("1\n    1\n", "1/1"),
         ("11\n\n11\n11", "11/11/11"),
     ],
 )
@@ -94,6 +95,7 @@ def test_the_rows_of_a_hexagonal_drawing_may_be_staggered(between):
         # These are closed up, since a slip is as likely.
         ("####\n #..#\n####", "####/#..#/####"),
         ("..\n\n..\n..", "../../.."),
+        ("..\n..\n\t..\n", "../../.."),
     ],
 )
 def test_blanks_in_a_map_are_floor_within_its_walls_and_outside_beyond_them(drawing, rows):

@@ -72,27 +72,35 @@ def lay_out(
     With `staggered`, indents mean nothing: they show how the rows of a hexagonal lattice lie. The
     doubt says which blanks were closed up although they might be cells.
     """
-    drawn = [index for index, line in enumerate(lines) if has_signs(line)]
-    closed = [SEPARATORS.sub("", lines[index]) for index in drawn]
-    if len(drawn) < 2:
+    closed = [SEPARATORS.sub("", line) for line in lines if has_signs(line)]
+    if len(closed) < 2:
         return Rows(closed)
     fits = len(set(map(len, closed))) == 1
     hangs = fits and _hangs(lines)
+    # With its closing quotes at the left margin, the text is as likely to start on a new line.
+    surely_hangs = hangs and bool(lines[-1]) and _indent(lines[-1]) >= _CODE_INDENT
+    drawn = [index for index, line in enumerate(lines) if has_signs(line)]
     lines = lines[drawn[0] : drawn[-1] + 1]
     separator = _separator(lines)
-    lengths = {line.count(separator) for line in lines if has_signs(line)} if separator else set()
-    is_table = len(lengths) == 1
-    if separator and (is_table or separator != "\t" or not fits):
-        kept, doubt = _entries(lines, separator), None
-    elif separator:
-        uneven = len({_indent(line) for line in lines if has_signs(line)}) > 1
-        return Rows(closed, _UNEVEN if uneven and not (hangs or staggered) else None)
+    counts = {line.count(separator) for line in lines if has_signs(line)} if separator else set()
+    is_table = len(counts) == 1
+    is_uneven = len({_indent(line) for line in lines if has_signs(line)}) > 1
+    uneven = _UNEVEN if is_uneven and not (staggered or surely_hangs) else None
+
+    doubt = None
+    if separator == "\t" and fits and not is_table:
+        # The tabs both indent the rows and part their signs.
+        return Rows(closed, uneven)
+    if separator:
+        kept = _entries(lines, separator)
     elif staggered and not fits and not any(map(_TOUCHING_SIGNS.search, lines)):
-        return Rows(closed)
+        kept = None
+    elif staggered or hangs or _has_tabs_in_some_indents(lines):
+        kept, doubt = _columns([line.strip() for line in lines]), uneven
     else:
-        kept, doubt = _columns(lines, len(closed[0]), hangs=hangs, staggered=staggered)
+        kept = _columns(lines)
     if kept is None or len(kept) * max(map(len, kept)) > 4 * limits.MAP_CELLS:
-        return Rows(closed, doubt)
+        return Rows(closed, None if separator else uneven)
 
     # A line without signs is a row only if its blanks are as wide as the drawing.
     width = max(len(row.rstrip()) for row in kept)
@@ -148,24 +156,27 @@ def _entries(lines: list[str], separator: str) -> list[str] | None:
     return rows
 
 
-def _columns(
-    lines: list[str], width: int, *, hangs: bool, staggered: bool
-) -> tuple[list[str] | None, str | None]:
-    """The rows by the column of each sign, or None if the signs form no columns; and a doubt."""
+def _margin(lines: list[str]) -> int:
+    """The length of the indent that all rows share."""
     indents = [line[: len(line) - len(line.lstrip())] for line in lines if line.strip()]
-    margin, doubt = os.path.commonprefix(indents), None  # noqa: RUF071 - these are no paths
-    if staggered or hangs or any("\t" in indent[len(margin) :] for indent in indents):
-        if hangs and not staggered and _indent(lines[-1]) < max(_CODE_INDENT, width + 1):
-            doubt = _UNEVEN
-        lines, margin = [line.strip() for line in lines], ""
-    rows = [re.sub(r"[^\S ]", BLANK, line[len(margin) :]) for line in lines]
-    if not any(map(_TOUCHING_SIGNS.search, rows)) and any(BLANK in row.strip() for row in rows):
-        # The signs are spaced out, so a cell is several characters wide.
-        pitch = math.gcd(*{sign.start() for row in rows for sign in _SIGN.finditer(row)})
-        if pitch == 1:
-            return None, _UNEVEN if len(set(map(_indent, filter(str.strip, rows)))) > 1 else doubt
-        rows = [row[::pitch] for row in rows]
-    return rows, doubt
+    return len(os.path.commonprefix(indents))  # noqa: RUF071 - these are no paths
+
+
+def _has_tabs_in_some_indents(lines: list[str]) -> bool:
+    """How far such rows are indented depends on the editor."""
+    margin = _margin(lines)
+    return any(re.match(r" *\t\s*\S", line[margin:]) for line in lines)
+
+
+def _columns(lines: list[str]) -> list[str] | None:
+    """The rows by the column of each sign, or None if the signs form no columns."""
+    margin = _margin(lines)
+    rows = [re.sub(r"[^\S ]", BLANK, line[margin:]) for line in lines]
+    if any(map(_TOUCHING_SIGNS.search, rows)) or not any(BLANK in row.strip() for row in rows):
+        return rows
+    # The signs are spaced out, so a cell is several characters wide.
+    pitch = math.gcd(*{sign.start() for row in rows for sign in _SIGN.finditer(row)})
+    return [row[::pitch] for row in rows] if pitch > 1 else None
 
 
 def _rectangle(rows: list[str]) -> list[str]:

@@ -43,9 +43,7 @@ def command(
     stands for its map.
     """
     from tilerules.cli.map_report import open_alone, show_map
-    from tilerules.drawing.save import check_destination, save
-    from tilerules.files.library import load
-    from tilerules.files.patterns import FORMATS, read_pattern, write_pattern
+    from tilerules.drawing.save import check_destination
     from tilerules.files.shipped import shipped_examples
 
     given = ([problem] if problem else []) + (names or [])
@@ -53,46 +51,64 @@ def command(
         raise InputError("too many names; write show PATTERN, or show PROBLEM PATTERN")
     for destination in out or []:
         check_destination(destination)
+    if not given and changes.map is None and changes.mask is None:
+        raise InputError("there is nothing to show; name a pattern, a map or a problem")
+    outputs, examples = out or [], shipped_examples()
     if not given:
-        if changes.map is None and changes.mask is None:
-            raise InputError("there is nothing to show; name a pattern, a map or a problem")
-        return show_map(open_alone(changes), out or [], style)
-    *stated, path = given
-    if not stated and path in (examples := shipped_examples()):
-        stated, path = [path], str(examples[path].path)
-    elif not stated and (problem or Path(path).suffix.lower() in ("", ".toml")):
-        return show_map(changes.open(path), out or [], style)
-    if not stated and changes.says_how_to_read and changes.map is changes.mask is None:
-        return show_map(open_alone(changes, path), out or [], style)
-    named = changes.open(stated[0]) if stated else None
+        show_map(open_alone(changes), outputs, style)
+    elif len(given) == 2:
+        _show_file(given[1], changes.open(given[0]), changes, outputs, style)
+    elif (name := given[0]) in examples:
+        _show_file(str(examples[name].path), changes.open(name), changes, outputs, style)
+    elif problem or Path(name).suffix.lower() in ("", ".toml"):
+        show_map(changes.open(name), outputs, style)
+    elif changes.says_how_to_read and changes.map is None and changes.mask is None:
+        show_map(open_alone(changes, name), outputs, style)
+    else:
+        _show_file(name, None, changes, outputs, style)
+
+
+def _show_file(
+    path: str,
+    named: "Problem | None",
+    changes: ProblemOptions,
+    out: list[Path],
+    style: StyleOptions,
+) -> None:
+    """As a pattern if it can be judged or converted as one, and otherwise as a map."""
+    from tilerules.cli.map_report import open_alone, show_map
+    from tilerules.drawing.save import save
+    from tilerules.files.library import load
+    from tilerules.files.patterns import FORMATS, read_pattern, write_pattern
+
     try:
         pattern = read_pattern(path, named)
     except InputError as error:
         if not _is_map(path, changes):
-            hint = "" if stated else f" (for a map, write show --map {path})"
+            hint = "" if named else f" (for a map, write show --map {path})"
             raise InputError(error.message + hint, source=error.source, line=error.line) from None
-        if named is None:
-            return show_map(open_alone(changes, path), out or [], style)
-        warn(f"note: this is the file as a map, since it is no pattern ({error})")
-        return show_map(load(named, map=path), out or [], style)
-    unjudged = not stated and pattern.problem is None
+        if named:
+            warn(f"note: this is the file as a map, since it is no pattern ({error})")
+        show_map(load(named, map=path) if named else open_alone(changes, path), out, style)
+        return
+    unjudged = named is None and pattern.problem is None
     if unjudged and out and all(each.suffix.lower() in FORMATS for each in out):
         if changes.words():
             raise InputError("these options change a problem; name one with --problem")
         for destination in out:
             write_pattern(pattern, destination)
             say(f"Wrote {destination}")
-        return None
+        return
     if unjudged and _is_map(path, changes):
-        warn("note: this is the file as a map; to judge it as a pattern, name its problem")
-        return show_map(open_alone(changes, path), out or [], style)
+        warn("note: this is the file as a map; to judge it as a pattern, give --problem")
+        show_map(open_alone(changes, path), out, style)
+        return
     opened = named or changes.open(_own_problem(pattern, path))
     analysis = _analyse(load(opened, boundary=changes.boundary or pattern.boundary), pattern, path)
     _describe(analysis, None if out else style)
-    for destination in out or []:
+    for destination in out:
         save(analysis, destination, **style)
         say(f"Wrote {destination}")
-    return None
 
 
 def _is_map(path: str, changes: ProblemOptions) -> bool:

@@ -82,8 +82,9 @@ def _signs_of_numbers(entries: Entries, is_number: NDArray[np.bool]) -> Signs:
     walls = numbers > (lowest + highest) / 2 if are_levels else numbers > lowest
     outer = None if are_levels else _outer_wall(entries)
     outside = numbers < 0
-    if 250 <= highest <= 255 and UNKNOWN_GREY in known and not are_levels:
-        walls, outside = numbers < 128, numbers == UNKNOWN_GREY
+    are_greys = 250 <= highest <= 255 and lowest == 0 and not are_levels
+    if are_greys and (outer is None or UNKNOWN_GREY in known):
+        walls, outside = (numbers < 128) & ~outside, outside | (numbers == UNKNOWN_GREY)
     elif are_levels and walls_in((~walls & ~outside)[entries.index]):
         walls = ~walls & ~outside
     elif outer is not None and (numbers[outer] >= 0 or len(known) == 1):

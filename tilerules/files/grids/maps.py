@@ -24,7 +24,7 @@ from tilerules.files.grids.texts import is_table
 from tilerules.files.patterns import read_cells
 from tilerules.files.patterns.doubts import settle
 from tilerules.files.text import read_text
-from tilerules.model.fields.maps import OUTSIDE, WALL, Map, map_of, parse_map
+from tilerules.model.fields.maps import OPTIONAL, ORDINARY, OUTSIDE, WALL, Map, map_of, parse_map
 from tilerules.model.fields.masks import OUTLINES, DrawnMask, Mask, mask_of, parse_mask
 
 
@@ -69,7 +69,8 @@ def _is_in_our_signs(source: Any) -> bool:
     if isinstance(source, np.ndarray):
         if source.dtype.kind == "i":
             # The codes of `Map.signs`. A lone -1 may as well be a robot's unknown space.
-            return bool(source.size) and (source.min() < WALL or set(source.flat) <= {WALL, 0})
+            has_codes = np.isin(source, (ORDINARY, OPTIONAL, OUTSIDE)).any()
+            return bool(has_codes or np.isin(source, (WALL, 0)).all())
         return source.dtype.kind in "bU"
     if isinstance(source, str):
         return not is_table(source)
@@ -102,7 +103,7 @@ def _mask(source: Any, legend: Legend, target: Target) -> Mask:
     if legend.names or images.is_pillow_image(source) or (is_file and _is_floor_plan(source)):
         plan = _guessed_map(source, legend, target._replace(values=()))
         return mask_of(~np.isin(plan.signs, (WALL, OUTSIDE)), target.dimensions, plan.doubt)
-    mask = _pattern_mask(source, target) if is_file else source
+    mask = (_drawn_mask(source, target) or _pattern_mask(source, target)) if is_file else source
     mask = parse_mask(mask, target.dimensions, staggered=target.staggered)
     if not legend.cell:
         return mask
@@ -124,13 +125,20 @@ def _is_floor_plan(path: Path) -> bool:
     return False
 
 
+def _drawn_mask(path: Path, target: Target) -> Mask | None:
+    """A text of 1s and 0s in which a blank may stand for a cell. A pattern has no such blanks."""
+    if target.dimensions == 3 or path.suffix.lower() not in (".txt", ".csv", ".tsv", ".dat"):
+        return None
+    text = read_text(path, limits.PATTERN_FILE_BYTES)
+    has_blanks = re.search(r"(?m)^[ \t,;]", text) or ("0" not in text and re.search("[ ,]", text))
+    if has_blanks and re.fullmatch(r"[01\s,;]*", text):
+        with contextlib.suppress(InputError):
+            drawn = parse_mask(f"\n{text}", target.dimensions, staggered=target.staggered)
+            return drawn if isinstance(drawn, DrawnMask) and drawn.doubt else None
+    return None
+
+
 def _pattern_mask(path: Path, target: Target) -> Mask:
-    if path.suffix.lower() in (".txt", ".csv", ".tsv", ".dat"):
-        # With no 0 in it, only blanks can give it a shape, and a pattern has no blanks.
-        text = read_text(path, limits.PATTERN_FILE_BYTES)
-        if target.dimensions < 3 and re.fullmatch(r"[1\s,;]*", text):
-            with contextlib.suppress(InputError):
-                return parse_mask(text, target.dimensions, staggered=target.staggered)
     inside = settle(read_cells(path), str(path), values=(0, 1)).field > 0
     doubt = None
     if walls_in(inside):
