@@ -1,6 +1,6 @@
 """The rule refill beside its baseline in C, on large fields, and on drawn tiles.
 
-Run `python benchmarks/refill.py [pictures] [scale] [drawn] [--size N] [--examples FOLDER]`.
+Run `python benchmarks/refill.py [pictures] [scale] [connected] [drawn] [--size N] [--examples FOLDER]`.
 A folder of other examples has an index.json: a list of {file, window, symmetry, wrap}.
 
 Our time is that of a whole `tr.run` on one worker, with its tables and the judge's verdict. The
@@ -149,6 +149,54 @@ def scale() -> int:
     return table.missed
 
 
+def connected(size: int) -> int:
+    """Met if every seed gives a valid pattern in 20 s, and the group keeps two thirds of its share."""
+    table = Table("Example", "Group", "Seconds", "Slowest", "Distance", "The group's share")
+    cases = [
+        ("cave", "Floor", {"connected": 0}),
+        ("cave", "Floor, on a torus", {"connected": 0, "boundary": "cyclic"}),
+        ("cave", "Rock", {"connected": [1, 2]}),
+        ("cave", "Floor, and also rock", {"connected": [{"values": [0, 3]}, {"values": [1, 2]}]}),
+        (
+            "dungeon",
+            "All that can be walked on",
+            {"connected": tr.learn("dungeon", connected=".#'$>").connected},
+        ),
+        ("rooms", "Floor, doors and corridors", {"connected": [1, 3, 4]}),
+        ("islands", "Land", {"connected": [1, 3, 4]}),
+        ("circuit", "One kind of track", {"connected": 1}),
+    ]
+    ours(tr.load("cave").replace(connected=0), 40, seed=0)
+    for name, words, changes in cases:
+        problem = tr.load(name).replace(**changes)
+        sides = [
+            [group_attempt(each, size, seed, problem.connected[0].values) for seed in SEEDS]
+            for each in (problem.replace(connected=None), problem)
+        ]
+        seconds, distances, shares = np.median(sides, axis=1).T
+        slowest = max(each[0] for each in sides[1])
+        table.row(
+            name,
+            words,
+            "{:.2f} / {:.2f}".format(*seconds),
+            f"{slowest:.2f}",
+            "{:.2f} / {:.2f}".format(*distances),
+            "{:.0%} / {:.0%}".format(*shares),
+            met=slowest <= 20 and shares[1] >= 2 / 3 * shares[0],
+        )
+    return table.missed
+
+
+def group_attempt(
+    problem: tr.Problem, size: int, seed: int, values: tuple[int, ...]
+) -> tuple[float, float, float]:
+    """The seconds, the distance, and the share of the cells that hold the values."""
+    started = time.perf_counter()
+    result = tr.run(problem, size, seed=seed, workers=1)
+    seconds = time.perf_counter() - started if result.valid else math.inf
+    return seconds, result.analysis.distance or 0, float(np.isin(result.field, values).mean())
+
+
 def drawn() -> int:
     """Met if every seed gives a valid pattern in 10 s, and the shares are within two points."""
     table = Table("Problem", "Size", "Median seconds", "Slowest")
@@ -177,12 +225,17 @@ def drawn() -> int:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", default=["pictures", "scale", "drawn"])
+    parser.add_argument("parts", nargs="*", default=["pictures", "scale", "connected", "drawn"])
     parser.add_argument("--size", type=int, default=128)
     parser.add_argument("--examples", type=Path)
     given = parser.parse_args()
     examples = pictures_in(given.examples) if given.examples else shipped_pictures()
-    parts = {"pictures": lambda: pictures(examples, given.size), "scale": scale, "drawn": drawn}
+    parts = {
+        "pictures": lambda: pictures(examples, given.size),
+        "scale": scale,
+        "connected": lambda: connected(given.size),
+        "drawn": drawn,
+    }
     sys.exit(bool(sum(parts[name]() for name in given.parts)))
 
 

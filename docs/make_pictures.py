@@ -179,6 +179,19 @@ def save_learning(folder: Path) -> None:
     captioned([(half, "half.png"), *filled], columns=3, scale=4).save(folder / "learn-map.png")
 
 
+def save_connected(folder: Path) -> None:
+    """Each example without and with `connected`. The cells that are cut off are red."""
+    pictures = []
+    for name, values in [("cave", [0]), ("rooms", [1, 3, 4])]:
+        plain = tr.load(name)
+        joined = plain.replace(connected=values)
+        field, picture = tr.run(plain, 70, seed=4).field, grown(plain, seed=4).convert("RGB")
+        cut_off = Image.fromarray(tr.verify(joined, field).offending)
+        picture.paste("#e5322d", mask=cut_off)
+        pictures += [(picture, name), (grown(joined, seed=4), "connected")]
+    captioned(pictures, columns=4, scale=3).save(folder / "learn-connected.png")
+
+
 def save_paper_plots(folder: Path) -> None:
     script = Path(__file__).parents[1] / "examples" / "reproduce_paper.py"
     with tempfile.TemporaryDirectory() as results:
@@ -198,6 +211,7 @@ def main(folder: Path, paper: bool = False) -> None:
         beside_its_tiles(solved(problem)).save(folder / f"recipe-{problem.name}.png")
     save_sheets(folder)
     save_learning(folder)
+    save_connected(folder)
     for path in sorted(folder.glob("*.png")):
         with Image.open(path) as image:
             small = image.convert("RGB").quantize(200, Image.Quantize.MAXCOVERAGE)

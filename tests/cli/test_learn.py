@@ -9,6 +9,7 @@ from PIL import Image
 
 import tilerules as tr
 from tilerules.files.shipped import shipped_examples
+from tilerules.model.connected import Group
 
 
 @pytest.fixture
@@ -72,6 +73,8 @@ def test_list_names_the_examples(cli):
     [
         ("learn mine.png --out mine.png", "the example itself"),
         ("learn mine.png --out a.csv", "use one of .toml"),
+        ("learn mine.png --connected #123456", "no such colour; choose from '#1d2230'"),
+        ("learn mine.png --diagonal", "add --connected"),
         ("run point --window 2", "this is a problem already"),
         ("run caev", "did you mean 'cave'"),
         ("run gone.png", "no such file"),
@@ -106,3 +109,30 @@ def test_verify_gives_a_learnt_patterns_distance_and_not_its_cover(cli, mine):
     *_, verdict, distance = cli("verify", mine, mine).out.splitlines()
     assert verdict == "Valid (fixed)."
     assert distance.startswith("Distance from the wanted frequencies: 0.000")
+
+
+def test_learn_lists_the_values_and_marks_those_that_are_connected(cli):
+    Path("level.txt").write_text("####\n#.+#\n#..#\n####\n")
+    outcome = cli("learn", "level.txt", "--connected", ".", "--connected", "+", "--diagonal")
+    assert tr.loads(outcome.out).connected == (Group((1, 2), diagonal=True),)
+    assert "  0 = '#', 75.0%\n  1 = '.', 18.8%, connected\n" in outcome.err
+    assert "  0 = the block in row 0, column 0" in cli("learn", "pipes").err
+
+
+@pytest.mark.parametrize(
+    ("example", "connected", "groups"),
+    [
+        ("cave", "#D9C4A0", [[0]]),
+        ("cave", "#2b2233ff, #6b5568", [[1, 2]]),
+        ("cave", [3, "#d9c4a0"], [[0, 3]]),
+        ("cave", [{"values": "0,3"}, {"values": "#2b2233"}], [[0, 3], [1]]),
+        ("dungeon", " .", [[0, 1]]),
+        ("platforms", "-1,6", [[0, 1]]),
+        ("platforms", 6, [[1]]),
+        ("pipes", "1,2", [[1, 2]]),
+    ],
+)
+def test_connected_is_named_in_the_examples_terms(example, connected, groups):
+    assert [
+        list(each.values) for each in tr.learn(example, connected=connected).connected
+    ] == groups

@@ -127,6 +127,12 @@ def _likeness_advice(analysis: Analysis) -> Iterator[str]:
             "Try more values in the group, such as those of doors."
         )
     elif can_show_all and (analysis.distance or 0) > _FAR_DISTANCE:
+        if analysis.problem.connected:
+            yield (
+                "Next: this is far from the example. The tiles may seldom join the connected "
+                "cells; try more values in the group, such as those of doors."
+            )
+            return
         yield (
             "Next: this is far from the example. Try another --seed, or learning with --wrap, "
             "--symmetry all or a larger --window."

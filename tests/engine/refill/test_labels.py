@@ -11,6 +11,7 @@ import tilerules as tr
 from tests.language import cases
 from tilerules.analysis.cover import analyse
 from tilerules.constraints.lowering import lower
+from tilerules.engine.refill import narrowing
 from tilerules.engine.refill.blocks import Block
 from tilerules.engine.refill.compiled import CompiledFiller
 from tilerules.engine.refill.labels.choice import labelling_of, refill_obstacle
@@ -156,3 +157,18 @@ def test_a_dead_end_is_not_certain_if_windows_had_to_be_linked():
     assert tr.verify(problem, np.array([[1, 2, 0], [3, 4, 5], [0, 6, 7]])).valid
     assert not tr.run(problem, seed=1).dead_end.certain
     assert tr.solve(problem, seed=1, workers=1, methods="refill").field is None
+
+
+@pytest.mark.parametrize("bound", ["_MOST_WAVES", "_MOST_OPTION_SETS", "_MOST_INTERSECTIONS"])
+def test_narrowing_stops_at_its_bounds_and_the_run_makes_up_for_it(monkeypatch, bound):
+    stripes = tr.learn(np.arange(5), window=2, wrap=True).replace(pins={0: 1, 200: 1}, size=201)
+
+    def decided_sites():
+        labelling = labelling_of(lower(stripes), stripes.grid())
+        narrow(labelling)
+        return sum(len(options) == 1 for options in allowed(labelling).values())
+
+    assert decided_sites() == 200
+    monkeypatch.setattr(narrowing, bound, 4)
+    assert decided_sites() < 20
+    assert tr.run(stripes, seed=1).valid

@@ -1,13 +1,20 @@
 """What all the runs of `refill` with one setup share."""
 
+import math
+
 import numpy as np
 
+from tilerules.base import limits
+from tilerules.constraints.lowering import Constraints
 from tilerules.engine.machine import Setup
 from tilerules.engine.refill.blocks import Blocks
 from tilerules.engine.refill.labels.choice import labelling_of
 from tilerules.engine.refill.narrowing import narrow
 from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
+
+# They take a gigabyte.
+_MOST_NEIGHBOURS = 2**28
 
 
 class RefillEngine:
@@ -16,11 +23,20 @@ class RefillEngine:
     def __init__(self, setup: Setup) -> None:
         assert setup.program.refill is not None
         self.setup, self.stage, grid = setup, setup.program.refill, setup.grid
+        _check_room_for_groups(setup.constraints, grid)
         self.labelling = labelling_of(setup.constraints, grid)
         self.hopeless_site = narrow(self.labelling)
         self.blocks = Blocks(
             self.labelling.is_site.shape, grid.cyclic, self.stage.block, _origin(grid)
         )
+
+
+def _check_room_for_groups(constraints: Constraints, grid: Grid) -> None:
+    """Each group of `connected` keeps a table of the neighbours of all cells."""
+    steps = (each.steps(constraints.lattice, constraints.dimensions) for each in constraints.groups)
+    neighbours = math.prod(grid.shape) * sum(map(len, steps))
+    what, fix = "neighbours of cells in connected groups", "use a smaller field, or fewer groups"
+    limits.check_limit(neighbours, _MOST_NEIGHBOURS, what, fix)
 
 
 def _origin(grid: Grid) -> Offset:
