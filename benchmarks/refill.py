@@ -1,6 +1,7 @@
 """The rule refill beside its baseline in C, on large fields, and on drawn tiles.
 
-Run `python benchmarks/refill.py [pictures] [scale] [connected] [drawn] [--size N] [--examples FOLDER]`.
+Run `python benchmarks/refill.py [PART ...] [--size N] [--examples FOLDER]`. The parts are
+pictures, scale, connected and drawn.
 A folder of other examples has an index.json: a list of {file, window, symmetry, wrap}.
 
 Our time is that of a whole `tr.run` on one worker, with its tables and the judge's verdict. The
@@ -150,7 +151,7 @@ def scale() -> int:
 
 
 def connected(size: int) -> int:
-    """Met if every seed gives a valid pattern in 20 s, and the group keeps two thirds of its share."""
+    """Met if each seed takes at most 20 s, and the group keeps two thirds of its share."""
     table = Table("Example", "Group", "Seconds", "Slowest", "Distance", "The group's share")
     cases = [
         ("cave", "Floor", {"connected": 0}),

@@ -185,10 +185,10 @@ def save_connected(folder: Path) -> None:
     for name, values in [("cave", [0]), ("rooms", [1, 3, 4])]:
         plain = tr.load(name)
         joined = plain.replace(connected=values)
-        field, picture = tr.run(plain, 70, seed=4).field, grown(plain, seed=4).convert("RGB")
-        cut_off = Image.fromarray(tr.verify(joined, field).offending)
-        picture.paste("#e5322d", mask=cut_off)
-        pictures += [(picture, name), (grown(joined, seed=4), "connected")]
+        field, picture = tr.run(plain, 70, seed=4).field, grown(plain, 70, 4).convert("RGB")
+        for row, column in tr.verify(joined, field).offending.tolist():
+            picture.putpixel((column, row), (229, 50, 45))
+        pictures += [(picture, name), (grown(joined, 70, 4), "connected")]
     captioned(pictures, columns=4, scale=3).save(folder / "learn-connected.png")
 
 

@@ -18,7 +18,7 @@ class DeadEnd(NamedTuple):
     """A cell near which the run is stuck. If it is `certain`, no pattern is valid.
 
     The `cause` is "tiles" if none were found to fit there, "connected" if the cell is cut off from
-    the rest of its group, and "limits" if it lies in a region whose total is out of range.
+    the rest of its group, and "limits" if a total is out of range.
     """
 
     cell: Offset

@@ -156,7 +156,8 @@ def test_a_dead_end_is_not_certain_if_windows_had_to_be_linked():
     problem = tr.Problem(tiles, cover="windows", goal="any", boundary="fixed", map=plan)
     assert tr.verify(problem, np.array([[1, 2, 0], [3, 4, 5], [0, 6, 7]])).valid
     assert not tr.run(problem, seed=1).dead_end.certain
-    assert tr.solve(problem, seed=1, workers=1, methods="refill").field is None
+    solution = tr.solve(problem, seed=1, workers=1, methods="refill")
+    assert (solution.field, solution.infeasible) == (None, False)
 
 
 @pytest.mark.parametrize("bound", ["_MOST_WAVES", "_MOST_OPTION_SETS", "_MOST_INTERSECTIONS"])

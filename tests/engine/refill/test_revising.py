@@ -92,14 +92,21 @@ def test_loops_of_drawn_tiles_become_one():
     assert result.field.sum() > 100
 
 
+def test_place_goes_on_where_a_revision_of_drawn_tiles_gives_up(monkeypatch):
+    monkeypatch.setattr(revision, "_MOST_PATIENCE", 1)
+    result = tr.run(tr.Problem(["1", "2"], dimensions=2, goal="any", connected=1), 12, seed=1)
+    assert (result.rule, result.valid, result.dead_end.cause) == ("refill", False, "connected")
+    assert result.best.settled
+    assert result.best.analysis.valid
+
+
 def test_what_cannot_be_joined_is_removed_and_the_report_says_so(cli):
     tr.save_problem(DOTS, "dots.toml")
     assert tr.run(DOTS, 20, seed=1).field.sum() == 1
     assert "could not be joined was removed" in cli("run", "dots.toml", "--size", 20).out
 
 
-@pytest.mark.usefixtures("little_patience")
-def test_pins_that_no_tiles_join_are_given_up_and_named(cli):
+def test_pins_that_no_tiles_join_are_a_certain_dead_end(cli):
     problem = DOTS.replace(pins={(2, 2): 1, (2, 9): 1}, size=12)
     result = tr.run(problem, seed=1)
     assert (result.stable, result.valid, result.best) == (True, False, None)
@@ -108,6 +115,23 @@ def test_pins_that_no_tiles_join_are_given_up_and_named(cli):
     assert "no tiles can join [2, 2] to its group" in cli("run", "dots.toml").out
     solution = tr.solve(problem, methods="refill", workers=1)
     assert (solution.infeasible, solution.proof) == (True, "refill")
+
+
+@pytest.mark.parametrize(
+    ("plan", "possible"),
+    [
+        ("1..-...", True),
+        ("1..-.1.", False),
+        ("1..0..1", False),
+        ("1.....1", True),
+        ("2..-2..", True),
+    ],
+)
+def test_a_dead_end_is_certain_only_if_two_cells_must_be_apart(plan, possible):
+    problem = tr.Problem(["1", "2"], gaps=True, goal="any", boundary="fixed", connected=1, map=plan)
+    result = tr.run(problem, seed=1)
+    assert result.valid == possible
+    assert result.dead_end is None if possible else result.dead_end.certain
 
 
 @pytest.mark.usefixtures("little_patience")

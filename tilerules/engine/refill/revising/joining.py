@@ -186,7 +186,11 @@ class Joining(Requirement):
         return np.array(path[::-1], dtype=np.int32)
 
     def _join(self, stray: Cells, path: Cells, failures: int, draws: Draws) -> Proposal:
-        part = path[: int(_PATH + _PATH_GROWTH * failures * next(draws))]
+        most = _PATH + _PATH_GROWTH * failures * next(draws)
+        if next(draws) < 0.5:
+            # Among crowded tiles, as in a maze, only a step of a few cells adds no fault.
+            most = 2 + _PATH * next(draws) ** 2
+        part = path[: int(most)]
         is_held = next(draws) >= _UNHELD_SHARE
         return Proposal(
             cells=part,

@@ -89,7 +89,10 @@ class Revision:
         return not any(each.fault_count(field.ravel()) for each in self._requirements)
 
     def hardest_fault(self) -> tuple[int, Cause]:
-        """A cell of the largest fault of the first requirement that does not hold."""
+        """A cell of the largest fault of the first requirement that does not hold.
+
+        It is 0 for a limit that no cell can help.
+        """
         broken = next(each for each in self._requirements if each.fault_count(self.field))
         cells, sizes = broken.faults(self.field, self._draws())
         return int(cells[sizes.argmax()]) if len(cells) else 0, broken.cause
@@ -213,7 +216,8 @@ class Revision:
         longest_turn = self._requirement.turn(len(field))
         if min(*counters, sizes.min()) < 0 or self._failures >= longest_turn:
             raise ValueError("a number is out of range")
-        if not (is_full and self._sources.could_show(self._states, field)) and any(counters):
+        is_sound = self.begun and is_full and self._sources.could_show(self._states, field)
+        if any(counters) and not is_sound:
             raise ValueError("the revised field is not that of the states")
         if self.begun:
             self.field[:] = field
