@@ -120,3 +120,8 @@ def test_indents_do_not_make_layers_or_patterns_fail():
 
 def test_a_map_that_pins_every_cell_gets_a_note():
     assert map_rows("111/101/111") == ("111/101/111", True)
+
+
+def test_numbers_that_are_read_sign_by_sign_get_a_note():
+    assert map_rows("-1,0\n0,-1") == ("-10/0-1", True)
+    assert tile_rows("10,12\n11,10") == ("1012/1110", True)

@@ -26,6 +26,7 @@ SEPARATORS = re.compile(r"[\s,;]+")
 
 _SIGN = re.compile(r"\S")
 _TOUCHING_SIGNS = re.compile(r"\S\S")
+_PARTED_SIGNS = re.compile(r"[^\s,;] *[,;\t]\s*[^\s,;]")
 # The rows under one that follows the opening quotes are indented at least so far.
 _CODE_INDENT = 4
 _UNEVEN = "its rows are indented unevenly, and the indents are left out"
@@ -93,6 +94,8 @@ def lay_out(
         return Rows(closed, uneven)
     if separator:
         kept = _entries(lines, separator)
+        if kept is None and any(map(_PARTED_SIGNS.search, lines)):
+            return Rows(closed, "each character is a cell, even in an entry such as 1.0 or 12")
     elif staggered and not fits and not any(map(_TOUCHING_SIGNS.search, lines)):
         kept = None
     elif staggered or hangs or _has_tabs_in_some_indents(lines):
