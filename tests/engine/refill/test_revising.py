@@ -18,6 +18,7 @@ FLOOR, ROCK, POOL = 0, [1, 2], 3
 CAVE = tr.load("cave")
 # Dots that can never touch.
 DOTS = tr.learn(np.pad([[1]], 1), window=2, wrap=True).replace(connected=1)
+TWO_COLOURS = [tr.Tile("1"), tr.Tile("2")]
 ONLY = {"count": False, "cover_by": False, "reward": False}
 
 
@@ -94,7 +95,7 @@ def test_loops_of_drawn_tiles_become_one():
 
 def test_place_goes_on_where_a_revision_of_drawn_tiles_gives_up(monkeypatch):
     monkeypatch.setattr(revision, "_MOST_PATIENCE", 1)
-    result = tr.run(tr.Problem(["1", "2"], dimensions=2, goal="any", connected=1), 12, seed=1)
+    result = tr.run(tr.Problem(TWO_COLOURS, dimensions=2, goal="any", connected=1), 12, seed=1)
     assert (result.rule, result.valid, result.dead_end.cause) == ("refill", False, "connected")
     assert result.best.settled
     assert result.best.analysis.valid
@@ -128,7 +129,9 @@ def test_pins_that_no_tiles_join_are_a_certain_dead_end(cli):
     ],
 )
 def test_a_dead_end_is_certain_only_if_two_cells_must_be_apart(plan, possible):
-    problem = tr.Problem(["1", "2"], gaps=True, goal="any", boundary="fixed", connected=1, map=plan)
+    problem = tr.Problem(
+        TWO_COLOURS, gaps=True, goal="any", boundary="fixed", connected=1, map=plan
+    )
     result = tr.run(problem, seed=1)
     assert result.valid == possible
     assert result.dead_end is None if possible else result.dead_end.certain

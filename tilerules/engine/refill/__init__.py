@@ -10,6 +10,7 @@ Read it in this order:
   chances of the guesses.
 - `filling.py` plays one round of patches after another, and `machine.py` makes a run of that.
 - `revising/` changes the full field until `connected` and the limits on values hold.
+  `flooding.py` has the searches that it needs.
 - `kernel.py` and `search.py` are the definition again, compiled. `workspace.py` has their arrays,
   and `compiled.py` calls them, on several threads.
 """

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.jit.decorators import kernel
+from tilerules.engine.refill.flooding import Searches, flood, reach_out
 from tilerules.engine.refill.kernel import fill_patches
 from tilerules.engine.refill.labels.labelling import States
 from tilerules.engine.refill.patch import Held, Outcome, Patch
-from tilerules.engine.refill.revising.flooding import Searches, flood, reach_out
 from tilerules.engine.refill.workspace import Tables, patch_rows, with_more_sets, workspace_for
 
 # With fewer patches each, waking a thread costs more than it saves.

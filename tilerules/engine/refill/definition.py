@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.dice import Dice
+from tilerules.engine.refill.flooding import Searches
 from tilerules.engine.refill.labels.labelling import EMPTY, NO_SITE, Labelling, States, opposite
 from tilerules.engine.refill.patch import Held, Outcome, Patch, priority_of
-from tilerules.engine.refill.revising.flooding import Searches
 from tilerules.model.lattice import Offset
 
 Options = dict[Offset, set[int]]

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from tilerules.engine.machine import Snapshot
 from tilerules.engine.refill.engine import RefillEngine
+from tilerules.engine.refill.flooding import Searches
 from tilerules.engine.refill.labels.labelling import EMPTY, States
 from tilerules.engine.refill.patch import Held, Outcome, Patch
-from tilerules.engine.refill.revising.flooding import Searches
 from tilerules.engine.refill.schedule import MOST_CAUTION, Schedule
 from tilerules.engine.refill.steering import MOST_BOOST, Steering
 from tilerules.model.fields.grid import Field

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.joins import neighbour_table
 from tilerules.constraints.layout import existing
-from tilerules.engine.refill.revising.flooding import UNREACHED, Marks, Searches
+from tilerules.engine.refill.flooding import UNREACHED, Marks, Searches
 from tilerules.engine.refill.revising.requirement import (
     Cells,
     Damage,
@@ -81,11 +81,12 @@ class Joining(Requirement):
         self._cells = np.flatnonzero(existing(self._grid)).astype(np.int32)
         self._members = 0
         self._may_join = sources.may_hold(self._in_group)
+        self._may_leave = sources.may_hold(~self._in_group)
+        self.hopeless_cell = self._keep_to_bound_cells()
         # Two components that both touch the field's edge are best joined along that edge, if
         # another group lies between them. Any other path would cut that group in two.
         at_the_edge = (self._neighbours < 0).any(axis=1) & (len(constraints.groups) > 1)
         self._may_join_at_the_edge = self._may_join & at_the_edge
-        self._may_leave = sources.may_hold(~self._in_group)
 
     def _components(self, field: Field, seeds: Cells, enough: int = 0) -> _Components:
         return self._flood(field, self._in_group, seeds, enough)
@@ -100,11 +101,17 @@ class Joining(Requirement):
         marks.parents[cells] = UNREACHED
         return _Components(roots, marks.sizes[roots], cells)
 
-    def hopeless_cell(self) -> int | None:
-        """One of two cells that must be in the group, where no path can join them."""
+    def _keep_to_bound_cells(self) -> int | None:
+        """Strike from `_may_join` what no path can join to the cells that must be in the group.
+
+        If no path can join those cells to each other, it gives one of them.
+        """
         bound = self._cells[~self._may_leave[self._cells]]
         as_field, only_1 = self._may_join.view(np.uint8), np.array([False, True])
-        roots, sizes, _ = self._flood(as_field, only_1, bound, enough=0)
+        roots, sizes, reached = self._flood(as_field, only_1, bound, enough=len(as_field))
+        if len(roots):
+            self._may_join[:] = False
+            self._may_join[reached] = True
         return int(roots[sizes.argmin()]) if len(roots) > 1 else None
 
     def fault_count(self, field: Field) -> int:
@@ -112,7 +119,8 @@ class Joining(Requirement):
 
     def faults(self, field: Field, draws: Draws) -> Faults:
         roots, sizes, _ = self._components(field, self._cells)
-        strays = np.argsort(sizes, kind="stable")[:-1]
+        # A component that can never be joined to the pins is a stray, however large it is.
+        strays = np.lexsort((sizes, self._may_join[roots]))[:-1]
         return Faults(roots[strays], sizes[strays])
 
     def begin(self, field: Field) -> None:

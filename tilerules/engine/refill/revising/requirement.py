@@ -66,6 +66,8 @@ class Proposal(NamedTuple):
 
 class Requirement(ABC):
     cause: Cause
+    hopeless_cell: int | None = None
+    """A cell at which no choice of states can meet the requirement, if one is known."""
 
     @abstractmethod
     def fault_count(self, field: Field) -> int:
@@ -97,7 +99,3 @@ class Requirement(ABC):
 
     def note(self, field: Field, cells: Cells, values: Field) -> None:  # noqa: B027
         """Is told each change that is kept, just before it is made."""
-
-    def hopeless_cell(self) -> int | None:
-        """A cell at which no choice of states can meet the requirement, if one is known."""
-        return None

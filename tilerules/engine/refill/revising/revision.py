@@ -13,10 +13,10 @@ from tilerules.engine.dice import Dice, derive_seed
 from tilerules.engine.machine import Snapshot
 from tilerules.engine.partly_filled import Cause
 from tilerules.engine.refill.filling import Filler
+from tilerules.engine.refill.flooding import marks_for
 from tilerules.engine.refill.labels.labelling import Labelling, States
 from tilerules.engine.refill.patch import Outcome, Patch
 from tilerules.engine.refill.revising.boxes import flat_box, patch_around
-from tilerules.engine.refill.revising.flooding import marks_for
 from tilerules.engine.refill.revising.joining import Joining
 from tilerules.engine.refill.revising.requirement import (
     Cells,
@@ -61,7 +61,7 @@ class Revision:
             *(Joining(each, self._sources, filler.searches, marks) for each in constraints.groups),
             *(Totals(index, self._sources) for index in range(len(constraints.counts))),
         ]
-        hopeless = ((each.hopeless_cell(), each.cause) for each in self._requirements)
+        hopeless = ((each.hopeless_cell, each.cause) for each in self._requirements)
         self.hopeless = next(((cell, cause) for cell, cause in hopeless if cell is not None), None)
         self._cyclic = labelling.grid.cyclic
         self._patience = min(_MOST_PATIENCE, _PATIENCE_PER_CELL * len(self.field))
