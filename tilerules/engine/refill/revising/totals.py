@@ -35,6 +35,7 @@ class Totals(Requirement):
         constraints, grid = sources.labelling.constraints, sources.labelling.grid
         count, self._sources = constraints.counts[index], sources
         self._amounts = np.zeros(constraints.value_limit, dtype=np.int64)
+        self._is_value = np.isin(np.arange(constraints.value_limit), constraints.values)
         for shape in constraints.shapes:
             if index in shape.counts:
                 ((_, value),) = shape.needs
@@ -111,7 +112,7 @@ class Totals(Requirement):
     ) -> Proposal | None:
         region = self._regions.item(cell)
         lack = self._lack(region, self._totals.item(region)) if region != NO_REGION else 0
-        nearer = (self._amounts - self._amounts[field[cell]]) * lack > 0
+        nearer = self._is_value & ((self._amounts - self._amounts[field[cell]]) * lack > 0)
         if not nearer.any():
             return None
         cells = np.array([cell], dtype=np.int32)
