@@ -62,7 +62,8 @@ def _named(draw: st.DrawFn, tiles: tuple[Tile, ...]) -> list[Tile]:
 
 
 def _limit(draw: st.DrawFn, problem: Problem, names: list[str], shape: Offset) -> dict[str, Any]:
-    key, items = draw(st.sampled_from([("tiles", names), ("values", list(problem.values))]))
+    key = draw(st.sampled_from(["tiles", "values"]))
+    items: list[str | int] = [*names] if key == "tiles" else [*problem.values]
     amount = st.sampled_from([1, 1, 2, -1])
     amounts = draw(st.dictionaries(st.sampled_from(items), amount, min_size=1, max_size=2))
     total = _counts()
@@ -85,5 +86,5 @@ def _regions(draw: st.DrawFn, shape: Offset) -> Regions:
 
 def _counts() -> st.SearchStrategy[Any]:
     """Half have no lower end, or else few problems would have a valid pattern."""
-    at_most = st.builds(dict, max=st.integers(0, 4))
+    at_most = st.fixed_dictionaries({"max": st.integers(0, 4)})
     return st.booleans().flatmap(lambda any_kind: counts(0) if any_kind else at_most)

@@ -82,9 +82,10 @@ def learnt_text(shown: PageExample, name: str, before: str = "", *, keep_pins: b
     signs = signs_of(old.grid())
     kept = list(example.palette.by_value) if keep_pins else []
     signs[(signs >= 0) & ~np.isin(signs, kept)] = ORDINARY
-    own = {"boundary": old.boundary, "reward": old.reward}
+    own: dict[str, object] = {"boundary": old.boundary, "reward": old.reward}
     if keep_pins:
-        own |= {"connected": old.connected, "limits": tuple(x for x in old.limits if x.values)}
+        on_values = tuple(limit for limit in old.limits if limit.values)
+        own |= {"connected": old.connected, "limits": on_values}
     if changes := {key: value for key, value in own.items() if value != getattr(problem, key)}:
         problem = problem.replace(**changes)
     return with_field(tr.dumps(problem), signs)
