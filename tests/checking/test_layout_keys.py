@@ -33,6 +33,13 @@ def test_a_pattern_is_built_if_the_brute_force_has_one_and_else_proved_impossibl
         assert built.impossible or case.patterns_of(built.field), case
 
 
+def test_a_pattern_is_built_although_a_signed_total_is_too_high_on_the_way():
+    armies = [tr.Tile("1", name="white", count=2), tr.Tile("2", name="black")]
+    balance = {"tiles": {"white": 1, "black": -1}, "count": 0}
+    problem = tr.Problem(armies, gaps=True, limits=balance)
+    assert sorted(builder(problem, problem.grid(4))(0).field) == [1, 1, 2, 2]
+
+
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_varied_valid_patterns_are_built_at_a_real_size(name):
     problem = PROBLEMS[name]

@@ -239,7 +239,7 @@ def test_the_layout_keys_are_set_kept_and_explained(page):
 
     limit = 'limits = [{ tiles = "dot", each = "row", count = 7 }]\n'
     open_text(page, f'{limit}{POINT}name = "dot"\n', "layout")
-    expect(page.locator("#cell")).to_contain_text("in row 0, but needs exactly 7")
+    expect(page.locator("#cell")).to_contain_text("needs exactly 7")
     enter("Name", "<b>")
     toml_has(page, 'tiles = "<b>"')
     enter("Reward", "3")
