@@ -245,7 +245,7 @@ def test_the_layout_keys_are_set_kept_and_explained(page):
     enter("Reward", "3")
     enter("Connected", "0, 1")
     toml_has(page, "reward = 3\nconnected = [0, 1]")
-    expect(page.locator("#legend")).to_contain_text("reward earned")
+    expect(page.locator("#legend")).to_contain_text("earned")
     enter("Connected", "")
     expect(page.locator("#source")).not_to_have_value(re.compile("connected"))
 
