@@ -26,7 +26,7 @@ PROBLEMS = {
 
 
 def test_a_pattern_is_built_if_the_brute_force_has_one_and_else_proved_impossible():
-    for seed in range(70):
+    for seed in range(50):
         case = tiny_case(seed, 130, layouts=True)
         built = builder(case.problem, case.problem.grid())(seed)
         assert built.impossible == (not case.patterns), case

@@ -28,11 +28,19 @@ def test_fields_keep_to_the_values_mask_and_pins(problem, data):
     assert np.array_equal(problem.grid(field.shape).constrain(field.copy()), field)
 
 
-@given(testing.problems(features=EVERY_FEATURE), st.booleans(), st.data())
+@given(testing.problems(features="all"), st.booleans(), st.data())
 def test_valid_patterns_are_valid(problem, gap_free, data):
     analysis = tr.verify(problem, data.draw(testing.valid_patterns(problem, gap_free=gap_free)))
     assert analysis.valid
     assert not gap_free or tr.verify(problem, analysis.field, gaps=False).valid
+
+
+# Many of these problems have no valid pattern, and on a larger field the search is slow to give up.
+@given(
+    testing.problems(features=EVERY_FEATURE).filter(lambda x: x.grid().cell_count < 10), st.data()
+)
+def test_valid_patterns_are_valid_with_layout_keys_and_windows(problem, data):
+    assert tr.verify(problem, data.draw(testing.valid_patterns(problem, problem.size))).valid
 
 
 @given(testing.valid_patterns("domino", size=(9, 12)))
