@@ -54,6 +54,15 @@ PROBLEMS = {
             {"values": {1: 1, 2: -1}, "each": "column", "count": {"max": 0}},
         ],
     ),
+    "a balance with pins": field(
+        TWO_COLOURS,
+        None,
+        map="2... / ...1",
+        limits={"values": {1: 2, 2: -4}, "count": {"min": 1, "max": 5}},
+    ),
+    "an exact cover": field("+1+", 9, dimensions=1, connected=[0, 1], cover=1, gaps=False),
+    "a pinned mast": field(MAST, "3x4", reward=PEOPLE, pins={(0, 0): 1}),
+    "a budget for one kind": field(PRICED, "2x4", reward=2, limits={"tiles": "big", "count": 1}),
     "pairs by row": field(
         Tile("11", "rotate", name="pair"),
         "3x4",
