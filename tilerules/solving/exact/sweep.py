@@ -99,7 +99,7 @@ _ROWS_AT_ONCE = 2**15
 _SUCCESSORS_PER_STATE = 4
 """A step is abandoned if, before merging, it has so many times more successors than there is room
 for states. A higher number takes more memory, and finishes some steps that merge well."""
-_LEAST_ELEMENTS = 8
+_LEAST_ELEMENTS = 12
 """The work for one state in one step, apart from its words. A higher figure gives up on a sweep
 that might have finished in time, and a lower one goes on longer with one that will not."""
 

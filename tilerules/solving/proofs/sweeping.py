@@ -40,9 +40,11 @@ _DEPTH_FIRST_VARIABLES = 1024
 _DEPTH_FIRST_STEPS = 3000
 """How long it goes on without a record. More solves harder puzzles, and wastes more on the rest."""
 _UNKNOWN_TO_THE_BOUND = frozenset({features.CONNECTED, features.COVER_BY})
-_WHOLE_SWEEP_CHARGE = 1 / 6
-"""Times its cost. It goes on only while it can finish in time, so it may take most of a worker.
-A lower charge finishes it sooner, and leaves the searches less if it fails after all."""
+_WHOLE_SWEEP_CHARGE = 0.01
+"""Times its cost. It goes on only while it can finish in time, so it takes nearly all of a worker.
+A higher charge leaves the others more, and loses proofs that need most of the time."""
+_FULLY_CHARGED = 0.03
+"""Its first nominal seconds have no discount, so that it does not delay the start of the others."""
 
 
 def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
@@ -58,7 +60,7 @@ def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
         if _UNKNOWN_TO_THE_BOUND.isdisjoint(race.constraints.features):
             works = [(_BREADTH_FIRST_SHARE, _breadth_first(race, sweep))]
         else:
-            whole = scale_costs(_whole_sweep(race, sweep), _WHOLE_SWEEP_CHARGE)
+            whole = _discounted(_whole_sweep(race, sweep))
             beam = beam_search(race, sweep, random, _MOST_TRANSITIONS)
             works = [(_BREADTH_FIRST_SHARE, whole), (_BREADTH_FIRST_SHARE, beam)]
         yield from interleave([*works, (1, _depth_first(race, sweep, random))])
@@ -151,6 +153,13 @@ def _whole_sweep(race: Race, sweep: Sweep) -> Work[None]:
         if len(history) == sweep.variables:
             submit(race, sweep, states, history)
         race.limit(race.constraints.sign * int(states[0, GAIN]), "sweep")
+
+
+def _discounted(work: Work[None]) -> Work[None]:
+    spent = 0.0
+    for cost in work:
+        yield cost if spent < _FULLY_CHARGED else cost * _WHOLE_SWEEP_CHARGE
+        spent += cost
 
 
 class _Batch(NamedTuple):
