@@ -20,8 +20,8 @@ from tilerules.solving.race import Race
 
 _FIRST_WIDTH, _PASSES_PER_WIDTH = 512, 8
 """The width doubles after so many passes. More try more weights, and reach a wide beam later."""
-_FIRST_WEIGHTS = ((0.0, 0.25, 0.5), (0.55, 1.2, 0.5))
-"""By sign. The first suit long paths, and the second the fewest tiles that cover the field."""
+_FIRST_WEIGHTS = ((0.0, 0.25, 0.5), (0.25, 1.0, 0.5), (0.55, 1.2, 0.5))
+"""By sign. The first suit long paths, and the others the fewest tiles that cover the field."""
 _HIGHEST_WEIGHTS = (0.8, 1.8, 0.8)
 """Of fresh ones. Higher weights make a state's promise count for more than what it has gained."""
 _SPREAD = 0.25

@@ -58,14 +58,15 @@ def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
         )
         yield costs.SORTED_ELEMENT * race.pixels
         if _UNKNOWN_TO_THE_BOUND.isdisjoint(race.constraints.features):
-            works = [(_BREADTH_FIRST_SHARE, _breadth_first(race, sweep))]
+            works, room = [(_BREADTH_FIRST_SHARE, _breadth_first(race, sweep))], "at once"
         else:
             whole = _discounted(_whole_sweep(race, sweep))
             beam = beam_search(race, sweep, random, _MOST_TRANSITIONS)
             works = [(_BREADTH_FIRST_SHARE, whole), (_BREADTH_FIRST_SHARE, beam)]
+            room = "in the time and memory that it has"
         yield from interleave([*works, (1, _depth_first(race, sweep, random))])
         if race.wanted:
-            raise DeclinedError("there are too many partial patterns to follow at once")
+            raise DeclinedError(f"there are too many partial patterns to follow {room}")
 
 
 def _breadth_first(race: Race, sweep: Sweep) -> Work[None]:
