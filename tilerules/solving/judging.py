@@ -133,7 +133,7 @@ class _Judge:
         totals = [row.take(orientations, mode="clip").sum(axis=1) for row in self.amounts]
         fit = np.asarray((orientations != lookup.missing).all(axis=1))
         placed = (
-            Placed(each, boxes[is_window], index == orientations.T)
+            Placed(each, boxes[is_window], np.equal(orientations.T, index))
             for index, each in enumerate(self.problem.tileset.orientations)
         )
         return _Found(np.array(totals), fit, placed)

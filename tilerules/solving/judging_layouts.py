@@ -35,7 +35,8 @@ class Placed(NamedTuple):
         """Where each lies: on its first kernel pixel, or else on its first pixel in the field."""
         pixels = np.array([value for _, value in self.orientation.variant.pixels])
         candidates = self.cells[:, pixels > 0] if self.orientation.variant.kernel else self.cells
-        return candidates[np.arange(len(candidates)), (candidates != NOWHERE).argmax(axis=1)]
+        first = (candidates != NOWHERE).argmax(axis=1)
+        return np.asarray(candidates[np.arange(len(candidates)), first])
 
 
 class LayoutJudge:

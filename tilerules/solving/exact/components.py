@@ -34,7 +34,7 @@ from tilerules.solving.exact.joining import JoinStep
 
 @dataclass(eq=False)
 class _Node:
-    """`enters` is the variable with which it does."""
+    """It `enters` the frontier in the step for that variable, and `leaves` then or later."""
 
     enters: int
     pinned: bool

@@ -42,6 +42,7 @@ class Claim(NamedTuple):
 
 
 Item = Hashable
+"""One of the kinds that are listed above."""
 
 
 class Span(NamedTuple):
@@ -63,7 +64,7 @@ class Frontier:
     - `adds_to_totals` has the same for the totals, and `earns` lists the rewards of its cells;
     - `matters` is false if its presence changes nothing. Then it gets no bit.
 
-    The variables in `pinned` may take only the value that it gives. `labels` has the spans of
+    The variables in `pinned` may take only the value that it gives. `of_groups` has the spans of
     the items that `connected` needs.
     """
 
@@ -74,10 +75,11 @@ class Frontier:
         *,
         gains: NDArray[np.int64],
         pinned: Mapping[int, int],
-        labels: Mapping[Item, Span],
+        of_groups: Mapping[Item, Span],
     ) -> None:
         self.instance, self.gains, self.pinned = instance, gains, pinned
-        self.tallies, self.totals, self.rewards = tallies, totals, rewards = sums[:3]
+        tallies, totals, rewards = sums.tallies, sums.totals, sums.rewards
+        self.tallies, self.totals, self.rewards = tallies, totals, rewards
         self.needs = instance.needs.rows()
         self.adds_to: dict[int, dict[Tally, int]] = defaultdict(dict)
         self.tallies_of_cell: dict[int, list[Tally]] = defaultdict(list)
@@ -115,7 +117,7 @@ class Frontier:
         self.spans.update(self._ban_spans().items())
         self.spans.update((t, self._span_of(t.members, t.highest.bit_length())) for t in totals)
         self.spans.update((reward, self._span_of(reward.members, 1)) for reward in rewards)
-        self.spans.update(labels)
+        self.spans.update(of_groups)
         self.lowest_bit, bits = _share_bits(self.spans)
         self.words = max(1, -(-bits // WORD_BITS))
 

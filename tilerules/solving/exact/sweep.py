@@ -212,7 +212,7 @@ class Sweep:
             sums,
             gains=measure.score * instance.scores + measure.tiles * instance.tiles,
             pinned={int(self.labels[at]): value for at, value in pinned.items()},
-            labels={item: span for each in self._groups for item, span in each.spans.items()},
+            of_groups={item: span for each in self._groups for item, span in each.spans.items()},
         )
         self._certain_gain = sums.certain_gain
         self._join_steps: dict[int, list[JoinStep]] = {}
