@@ -30,24 +30,30 @@ class Components:
         return len(self.sizes) - 1
 
     @cached_property
-    def pins(self) -> dict[int, Offset]:
-        """The first pinned cell of each component that has one, by its label."""
-        cells = sorted(self.grid.pins, reverse=True)
-        return {label: cell for cell in cells if (label := int(self.labels[cell]))}
+    def _pinned_members(self) -> NDArray[np.bool]:
+        return np.asarray((self.grid.pins.signs() >= 0) & (self.labels != 0))
+
+    @cached_property
+    def has_pin(self) -> bool:
+        """Whether any cell of the group is pinned."""
+        return bool(self.grid.pins) and bool(self._pinned_members.any())
 
     @cached_property
     def main(self) -> int:
         """The largest of those with a pin, or else the largest of all. The first wins a tie."""
-        labels = np.array(sorted(self.pins)) if self.pins else np.arange(len(self.sizes))
-        return int(labels[self.sizes[labels].argmax()])
+        if not self.has_pin:
+            return int(self.sizes.argmax())
+        with_pin = np.zeros(len(self.sizes), dtype=np.bool)
+        with_pin[self.labels[self._pinned_members]] = True
+        return int((self.sizes * with_pin).argmax())
 
     @cached_property
     def main_cell(self) -> Offset:
         """The cell by which to name the main component: a pinned one, or else its first."""
-        if self.pins:
-            return self.pins[self.main]
-        first = np.unravel_index((self.labels == self.main).argmax(), self.grid.shape)
-        return tuple(map(int, first))
+        candidates = self.labels == self.main
+        if self.has_pin:
+            candidates &= self._pinned_members
+        return tuple(map(int, np.unravel_index(candidates.argmax(), self.grid.shape)))
 
     def cut_off(self, region: tuple[slice, ...]) -> NDArray[np.bool]:
         """The cells of the region that belong to the group, but not to its main component."""

@@ -124,7 +124,7 @@ def _connected_offence(survey: Survey, cell: Offset) -> Offence:
     found = next(each for each in survey.broken_groups if each.labels[cell] not in (0, each.main))
     size, main = int(found.sizes[found.labels[cell]]), found.main_cell
     text = (
-        f"is cut off from {'the pin at ' if found.pins else ''}{list(main)}: "
+        f"is cut off from {'the pin at ' if found.has_pin else ''}{list(main)}: "
         f"the {values_in_words(found.group.values)} form {found.count:,} components, "
         f"and this one has {counted(size, 'cell')}"
     )

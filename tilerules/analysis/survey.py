@@ -257,14 +257,10 @@ class Survey:
             if self.listed:
                 occupied |= self.listed.spoilt[region]
             offending = np.where(grid.mask[region], offending, occupied)
-        pins = self._broken_pins - [part.start for part in region]
-        offending[tuple(pins[((pins >= 0) & (pins < held.shape)).all(axis=1)].T)] = True
+        if grid.pins:
+            pinned = grid.pins.signs(region)
+            offending |= (pinned >= 0) & (pinned != held)
         return offending
-
-    @cached_property
-    def _broken_pins(self) -> NDArray[np.intp]:
-        cells = np.array(list(self.grid.pins), dtype=np.intp).reshape(-1, self.field.ndim)
-        return np.asarray(cells[self.field[tuple(cells.T)] != list(self.grid.pins.values())])
 
 
 def _anchor_box(padded: PaddedRegion, low: Offset, high: Offset) -> tuple[Offset, Offset]:

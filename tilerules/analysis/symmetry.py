@@ -198,9 +198,9 @@ def _marks(problem: Problem, grid: Grid) -> Signs:
         marks[around][grid.walls[around]] = _WALL
     if grid.optional is not None and (problem.cover_by or not problem.windows):
         marks[grid.optional] = _OPTIONAL
-    for cell, value in grid.pins.items():
-        free = marks[cell] == _OPTIONAL and value == 0
-        marks[cell] = _OPTIONAL_AND_EMPTY if free else _PINNED + value
+    for cells, values in grid.pins.batches():
+        free = (marks[cells] == _OPTIONAL) & (values == 0)
+        marks[cells] = np.where(free, _OPTIONAL_AND_EMPTY, _PINNED + values)
     return marks
 
 

@@ -154,8 +154,8 @@ def excerpt(
 def free_cells(grid: Grid) -> NDArray[np.bool]:
     """True where a search may choose the value."""
     free = existing(grid).copy()
-    for cell in grid.pins:
-        free[cell] = False
+    for cells, _ in grid.pins.batches():
+        free[cells] = False
     return free
 
 

@@ -118,8 +118,9 @@ class _Judge:
             is_a_value = np.isin(np.arange(HIGHEST_VALUE + 1), self.problem.values)
             allowed &= is_a_value[values].all(axis=0)
         allowed &= ~values[~self.in_field].any(axis=0)
-        for cell, value in self.grid.pins.items():
-            allowed &= values[np.ravel_multi_index(cell, self.grid.shape)] == value
+        for cells, pinned in self.grid.pins.batches():
+            held = values[np.ravel_multi_index(cells, self.grid.shape)]
+            allowed &= (held == pinned[:, None]).all(axis=0)
         return allowed
 
     def _windows(self, fields: Field, size: Offset) -> _Found:

@@ -99,9 +99,7 @@ def cell_looks(
     if grid.optional is not None:
         marks[grid.optional[region] & (values == 0)] = _MARKS.index(OPTIONAL)
     if grid.pins:
-        pins = np.array(list(grid.pins)) - [part.start for part in region]
-        shown = pins[((pins >= 0) & (pins < values.shape)).all(axis=1)]
-        marks[tuple(shown.T)] = _MARKS.index(PINNED)
+        marks[grid.pins.signs(region) >= 0] = _MARKS.index(PINNED)
     if before is None:
         pinned = marks == _MARKS.index(PINNED)
         np.putmask(marks, offending, _MARKS.index(INVALID))

@@ -76,8 +76,8 @@ def make_board(setup: Setup, start: Field | None) -> LanesBoard:
     plane_of[list(program.values[1:])] = range(len(program.values) - 1)
     planes = np.full(grid.shape, RANDOM_PLANE, dtype=Sign) if start is None else plane_of[start]
     pinned = np.zeros(grid.shape, dtype=np.bool)
-    for cell, value in grid.pins.items():
-        pinned[cell], planes[cell] = True, plane_of[value]
+    for cells, values in grid.pins.batches():
+        pinned[cells], planes[cells] = True, plane_of[values]
     stride = plane_count(program) * PARTS
     return LanesBoard(
         order=ORDERS.index(setup.order),

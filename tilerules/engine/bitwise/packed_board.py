@@ -123,8 +123,9 @@ def _without_pins(setup: Setup, sheets: Sheets, positions: Numbers, members: Wor
     if not setup.grid.pins:
         return members
     pinned = zero_words(sheets.plane_words)
-    bits = sheets.addresses(np.array(list(setup.grid.pins)).T)
-    np.bitwise_or.at(pinned.ravel(), bits // 64, np.uint64(1) << (bits % 64).astype(np.uint64))
+    for cells, _ in setup.grid.pins.batches():
+        bits = sheets.addresses(np.array(cells))
+        np.bitwise_or.at(pinned.ravel(), bits // 64, np.uint64(1) << (bits % 64).astype(np.uint64))
     return members & ~pinned[positions // PARTS]
 
 

@@ -43,6 +43,7 @@ def _origin(grid: Grid) -> Offset:
     """Growth starts at the most central pin, so that it carries on what the pins have begun."""
     if not grid.pins:
         return (0,) * len(grid.shape)
-    pins = np.array(list(grid.pins))
-    distances = np.abs(pins - np.median(pins, axis=0)).sum(axis=1)
-    return tuple(pins[distances.argmin()].tolist())
+    pins = np.hstack([np.array(cells, dtype=np.int32) for cells, _ in grid.pins.batches()])
+    # Doubled, since a median may lie halfway between two cells.
+    distances = sum(np.abs(2 * axis - int(2 * np.median(axis))) for axis in pins)
+    return tuple(pins[:, np.argmin(distances)].tolist())

@@ -87,5 +87,6 @@ def fresh_flags(setup: Setup, padding: Padding) -> Bytes:
     flags = padding.pad(cell_classes(setup.constraints, setup.grid))
     flags <<= CLASS_SHIFT
     flags |= AWAKE
-    flags[padding.origin + padding.distances(setup.grid.pins)] |= PINNED
+    for cells, _ in setup.grid.pins.batches():
+        flags[padding.origin + padding.strides @ np.array(cells)] |= PINNED
     return flags

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from tilerules.base import limits
 from tilerules.base.checks import quote, whole_number
 from tilerules.base.errors import InputError
+from tilerules.model.fields.pins import PinnedCells
 from tilerules.model.lattice import Offset
 
 Field = NDArray[np.uint8]
 Size = int | str | Iterable[int]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Grid:
     """`mask` is true on the cells that exist, or None if all do.
 
@@ -28,9 +29,23 @@ class Grid:
     shape: Offset
     cyclic: tuple[bool, ...]
     mask: NDArray[np.bool] | None
-    pins: Mapping[Offset, int]
-    optional: NDArray[np.bool] | None = None
-    walls: NDArray[np.bool] | None = None
+    pins: PinnedCells
+    optional: NDArray[np.bool] | None
+    walls: NDArray[np.bool] | None
+
+    def __init__(
+        self,
+        shape: Offset,
+        cyclic: tuple[bool, ...],
+        mask: NDArray[np.bool] | None,
+        pins: Mapping[Offset, int],
+        optional: NDArray[np.bool] | None = None,
+        walls: NDArray[np.bool] | None = None,
+    ) -> None:
+        pins = pins if isinstance(pins, PinnedCells) else PinnedCells(shape, pins)
+        vars(self).update(
+            shape=shape, cyclic=cyclic, mask=mask, pins=pins, optional=optional, walls=walls
+        )
 
     @cached_property
     def cell_count(self) -> int:
@@ -53,8 +68,7 @@ class Grid:
         """Clear `field` outside the mask and set its pins, in place."""
         if self.mask is not None:
             field *= self.mask
-        for cell, value in self.pins.items():
-            field[cell] = value
+        self.pins.write_to(field)
         return field
 
 

@@ -11,6 +11,7 @@ from tilerules.base.errors import InputError
 from tilerules.base.words import counted
 from tilerules.model.fields.grid import format_size, with_axes
 from tilerules.model.fields.map_blanks import blank_floor, blanks_are_cells
+from tilerules.model.fields.pins import PinnedCells
 from tilerules.model.lattice import Offset
 from tilerules.model.pixels import Alphabet, Drawing, read_drawing, to_rows
 from tilerules.model.values import Sign, Signs
@@ -51,10 +52,8 @@ class Map:
         return None if inside.all() else inside
 
     @property
-    def pins(self) -> dict[Offset, int]:
-        pinned = self.signs >= 0
-        cells = map(tuple, np.argwhere(pinned).tolist())
-        return dict(zip(cells, self.signs[pinned].tolist(), strict=True))
+    def pins(self) -> PinnedCells:
+        return PinnedCells(self.shape, {}, drawn=self.signs)
 
     def marked(self, sign: int) -> NDArray[np.bool] | None:
         """True where the map has `sign`; None if that is nowhere."""

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.layout import Layout, existing, held_labels
-from tilerules.constraints.lowering import Constraints
+from tilerules.constraints.lowering import Constraints, Demand
 from tilerules.constraints.placements import Placements
 from tilerules.model.fields.grid import Grid
 from tilerules.model.pixels import Pixel
+from tilerules.model.values import HIGHEST_VALUE
 
 
 class Survey:
@@ -53,8 +54,8 @@ class Survey:
             for cell_class, demand in enumerate(demands):
                 if level := min(levels.least for levels in demand.levels.values()):
                     np.copyto(least, level, where=(classes == cell_class) & existing(self.grid))
-            for cell, value in self.grid.pins.items():
-                least[cell] = demands[classes[cell]].levels[value].least
+            for cells, values in self.grid.pins.batches():
+                least[cells] = _least_by_value(demands)[classes[cells], values]
             if least.any():
                 by_layer[layer] = least
         return by_layer
@@ -84,3 +85,11 @@ class Survey:
         for layer, reached in self.reached.items():
             reached[index] = bool(shape.covers[layer])
         self.needs.append(shape.kernel if self.walls_can_hide(index) else shape.needs)
+
+
+def _least_by_value(demands: tuple[Demand, ...]) -> NDArray[np.uint16]:
+    """At `[cell_class, value]`, the least level of such a cell."""
+    least = np.zeros((len(demands), HIGHEST_VALUE + 1), dtype=np.uint16)
+    for row, demand in zip(least, demands, strict=True):
+        row[list(demand.levels)] = [levels.least for levels in demand.levels.values()]
+    return least

@@ -123,11 +123,7 @@ def _nodes(
     neighbours = neighbour_table(constraints, grid, group).tolist()
     variables = labels.ravel().tolist()
     by_cell = {cell: _Node(v, False, []) for cell, v in enumerate(variables) if v >= 0}
-    pins = {
-        int(np.ravel_multi_index(at, grid.shape))
-        for at, value in grid.pins.items()
-        if value in group.values
-    }
+    pins = set(np.flatnonzero(np.isin(grid.pins.signs(), group.values)).tolist())
     while pins:
         cells = [pins.pop()]
         for cell in cells:

@@ -79,6 +79,7 @@ from tilerules.constraints.layout import Layout, orbit_labels, paint
 from tilerules.constraints.lowering import Constraints
 from tilerules.model.fields.grid import Field, Grid
 from tilerules.model.fields.laid import Laid
+from tilerules.model.fields.pins import UNPINNED, PinnedCells
 from tilerules.solving.bounds.packing import Clique
 from tilerules.solving.exact import pruning
 from tilerules.solving.exact.components import Components
@@ -198,9 +199,10 @@ class Sweep:
     ) -> None:
         # A piece is laid at a variable of its kernel. So in a solid problem a cell that is pinned
         # to a colour stays a variable, which has that colour as its only value.
-        pinned = {at: value for at, value in grid.pins.items() if value and constraints.has_pieces}
-        other_pins = {at: value for at, value in grid.pins.items() if at not in pinned}
-        grid = dataclasses.replace(grid, pins=other_pins)
+        signs = grid.pins.signs()
+        stays = (signs > 0) & constraints.has_pieces
+        colours, signs[stays] = signs[stays].tolist(), UNPINNED
+        grid = dataclasses.replace(grid, pins=PinnedCells(grid.shape, {}, drawn=signs))
         self.labels = orbit_labels(grid, [] if symmetry is None else [symmetry])
         instance = tabulate(constraints, Layout.of(constraints, grid, self.labels), twins)
         sums = sums_of(instance, tiles=tiles, reward_factor=measure.score)
@@ -211,7 +213,7 @@ class Sweep:
             instance,
             sums,
             gains=measure.score * instance.scores + measure.tiles * instance.tiles,
-            pinned={int(self.labels[at]): value for at, value in pinned.items()},
+            pinned=dict(zip(self.labels[stays].tolist(), colours, strict=True)),
             of_groups={item: span for each in self._groups for item, span in each.spans.items()},
         )
         self._certain_gain = sums.certain_gain

@@ -1,5 +1,7 @@
 """Mending *drafts*: patterns that were made without regard to the pins, the edges or the mask."""
 
+import itertools
+
 import numpy as np
 
 from tilerules.base.work import Work
@@ -63,7 +65,7 @@ def _aligned(draft: Field, grid: Grid) -> Field:
     """A copy of `draft`, shifted along the cyclic axes so that it agrees with the most pins."""
     axes = tuple(range(draft.ndim))
     agreeing = np.zeros(grid.shape, dtype=np.uint8)  # By shift, the number of pins.
-    for cell, value in list(grid.pins.items())[:_PINS_TO_ALIGN]:
+    for cell, value in itertools.islice(grid.pins.items(), _PINS_TO_ALIGN):
         agreeing += np.roll(draft == value, np.negative(cell), axes)
     agreeing = agreeing[tuple(slice(None if cyclic else 1) for cyclic in grid.cyclic)]
     return np.roll(draft, np.negative(np.unravel_index(agreeing.argmax(), agreeing.shape)), axes)

@@ -65,8 +65,8 @@ def signs_of(grid: Grid) -> Signs:
     for cells, sign in ((outside, OUTSIDE), (grid.walls, WALL), (grid.optional, OPTIONAL)):
         if cells is not None:
             signs[cells] = sign
-    for cell, value in grid.pins.items():
-        signs[cell] = value
+    for pinned, values in grid.pins.batches():
+        signs[pinned] = values
     return signs
 
 

@@ -22,10 +22,9 @@ from tilerules.engine.refill.labels.labelling import (
     state_set,
 )
 from tilerules.model.fields.grid import Field, Grid
+from tilerules.model.fields.pins import UNPINNED
 from tilerules.model.lattice import Offset, subtract
-from tilerules.model.values import Sign
 
-_UNPINNED = -1
 _SITES_AT_A_TIME = 2**18
 
 
@@ -64,9 +63,8 @@ class WindowLabels(Labelling):
         return [sites[n : n + _SITES_AT_A_TIME] for n in range(0, len(sites), _SITES_AT_A_TIME)]
 
     def _keep_to_pins(self) -> None:
-        pinned = np.full(self.grid.shape, _UNPINNED, dtype=Sign)
-        pinned[tuple(np.array(list(self.grid.pins)).T)] = list(self.grid.pins.values())
-        near_a_pin = _spread(pinned != _UNPINNED, self._window, -1)
+        pinned = self.grid.pins.signs()
+        near_a_pin = _spread(pinned != UNPINNED, self._window, -1)
         having = [
             {value: state_set(column == value) for value in self.constraints.values}
             for column in self.pixels.T
@@ -77,7 +75,7 @@ class WindowLabels(Labelling):
             for window in windows.tolist():
                 options = (1 << len(self.pixels)) - 1
                 for by_value, value in zip(having, window, strict=True):
-                    if value != _UNPINNED:
+                    if value != UNPINNED:
                         options &= by_value[value]
                 numbers.append(self.option_sets.number(options))
             self.options.ravel()[sites] = np.array(numbers)[which]
