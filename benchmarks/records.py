@@ -138,8 +138,8 @@ PACKINGS_AND_COVERS = {
     "ell-40": Record(_ELLS, 201, OURS, _PLACE),
     "ell-min-40": Record(_ELLS.replace(goal="min"), 114, OURS, _SOLVE),
     "hulled-knights-31": Record(fixed(HULLED_KNIGHT, 31), 481, PROVED, "OEIS A030978"),
-    "hulled-knights-min-30": Record(fixed(HULLED_KNIGHT, 30, goal="min"), 137, OURS, _PLACE),
-    "radius-3-50": Record(fixed(RADIUS_3, 50), 250, OURS, "the baseline in C"),
+    "hulled-knights-min-30": Record(fixed(HULLED_KNIGHT, 30, goal="min"), 136, OURS, _PLACE),
+    "radius-3-50": Record(fixed(RADIUS_3, 50), 252, OURS, _SOLVE),
     "disc-min-40": Record(
         tr.Problem("#000#/00000/00100/00000/#000#", size=40, goal="min"), 80, OURS, _SOLVE
     ),

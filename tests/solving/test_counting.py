@@ -92,6 +92,14 @@ def test_a_tile_that_costs_leaves_only_part_of_the_rewards():
     assert scores(crosses, 10)[-1] == 100 - 3 * 20
 
 
+def test_tiles_that_overlap_share_the_cells_of_a_budget():
+    assert 3 in scores(tr.Problem("11", gaps=True, limits=[{"values": 1, "count": 4}]), 9)
+
+
+def test_a_filler_earns_rewards_too():
+    assert 16 in scores(fixed([tr.Tile("1", weight=-9), tr.Tile("00")], 4, reward=1, gaps=True))
+
+
 def test_a_negative_amount_lifts_a_budget():
     tiles = [tr.Tile("1", name="a"), tr.Tile("2", name="b")]
     equal = {"tiles": {"a": 1, "b": -1}, "count": 0}

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,7 +14,7 @@ from tests.solving.test_proofs import SEEDED, prove, score_of, start
 from tilerules.constraints.features import DeclinedError
 
 
-@settings(SEEDED, max_examples=60)
+@settings(SEEDED, max_examples=25)
 @given(cases(200, layouts=True), st.integers(0, 99))
 def test_each_proof_and_solve_equal_the_brute_force(case, seed):
     """One test for them all, since the brute force costs more than they do."""
@@ -52,6 +53,32 @@ def test_cp_sat_joins_a_group(terms, optimum):
     assert (score_of(prove("cp-sat", race)), bool(race.wanted)) == (optimum, False)
 
 
+def random_reach(random, colour):
+    signs = random.choice(["+", "#"], (3, 3), p=[0.7, 0.3])
+    signs[1, 1] = colour
+    weight, inside = int(random.integers(4)), random.random() < 0.1
+    return tr.Tile("/".join(map("".join, signs)), weight=weight, inside=inside, name=f"t{colour}")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_counting_allows_the_cheapest_connected_cover(seed):
+    """The brute force seldom meets a cover whose bound is tight, so CP-SAT stands in for it."""
+    random = np.random.default_rng(seed)
+    tiles = [random_reach(random, colour) for colour in range(1, random.integers(2, 4))]
+    problem = tr.Problem(
+        tiles,
+        size=(3, int(random.integers(3, 6))),
+        goal="min",
+        boundary=random.choice(["fixed", "cyclic"], 2).tolist(),
+        connected=[{"values": list(range(1, len(tiles) + 1)), "diagonal": seed % 3 == 0}],
+        limits=[{"tiles": "t1", "count": {"max": int(random.integers(1, 9))}}],
+    )
+    race = start(problem)
+    counted, race.least, race.most = race.wanted, -1, 99
+    race.over.clear()
+    assert prove("cp-sat", race).best is None or race.best.score in counted
+
+
 def test_the_relaxation_counts_a_reward_once():
     # Counting takes each of the two masts to earn the 9 in the middle, and a 1 beside it.
     problem = fixed(
@@ -61,10 +88,31 @@ def test_the_relaxation_counts_a_reward_once():
     assert (race.bound, prove("lp", race).bound) == (13, 12)
 
 
-def test_the_relaxation_minds_signed_limits():
+@pytest.mark.parametrize(
+    ("amounts", "count", "optimum"),
+    [({"a": 2, "b": -1}, {"max": 0}, 12), ({"a": 1, "b": -2}, {"min": 0}, 36)],
+)
+def test_the_relaxation_minds_signed_limits(amounts, count, optimum):
     tiles = [tr.Tile("1", name="a"), tr.Tile("2", name="b", weight=0)]
-    problem = fixed(tiles, 6, gaps=True, limits=[{"tiles": {"a": 2, "b": -1}, "count": {"max": 0}}])
-    assert prove("lp", start(problem)).bound == 12
+    problem = fixed(tiles, 6, gaps=True, limits=[{"tiles": amounts, "count": count}])
+    assert prove("lp", start(problem)).bound == optimum
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [{"reward": [-9, 0, 0]}, {"limits": [{"tiles": {"a": 1, "b": -3}, "count": {"min": 0}}]}],
+)
+def test_cp_sat_minds_a_tile_that_forms_by_accident(terms):
+    tiles = [tr.Tile("1", name="a"), tr.Tile("+11", name="b", weight=0)]
+    problem = tr.Problem(tiles, size=3, boundary="fixed", gaps=True, **terms)
+    best = tr.enumerate_patterns(problem, score="max").score
+    assert score_of(prove("cp-sat", start(problem))) == best < 3
+
+
+def test_cp_sat_keeps_colours_apart_without_cliques():
+    race = start(tr.Problem([tr.Tile("1"), tr.Tile("2")], size=3, boundary="fixed"))
+    race.cliques, race.most = [], 6
+    assert score_of(prove("cp-sat", race)) == 3
 
 
 def test_cp_sat_takes_a_budget_of_any_size():

@@ -53,6 +53,13 @@ def test_time_goes_to_the_method_that_makes_progress(run):
     assert 10 < turns["stuck"] < 200 / 5
 
 
+@pytest.mark.parametrize(("workers", "charge"), [(1, 4), (2, 2)])
+def test_a_steady_method_keeps_half_of_its_share(monkeypatch, race, workers, charge):
+    entry = Entry(lambda race, random: (1 for _ in range(50)), frozenset(), 1, steady=True)
+    monkeypatch.setitem(portfolio.METHODS, "stuck", entry)
+    assert max(portfolio._charged(race, "stuck", None, workers)) == charge
+
+
 def test_compiling_is_off_the_clock(run, race):
     def compiling(race, random):
         before = race.deadline

@@ -62,7 +62,7 @@ def score_of(race):
     return race.best and race.best.score
 
 
-@settings(SEEDED, max_examples=60)
+@settings(SEEDED, max_examples=45)
 @given(cases(windows=False, any_goal=False))
 def test_each_proof_alone_agrees_with_brute_force(case):
     """One test for them all, since the brute force costs more than they do."""

@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     that number, modulo the number of workers; with None, on each, with other random numbers. It
     does `opening` nominal seconds of work before the rest start, which often ends an easy race.
     If it `walks`, it needs the tile rule's kernel; if it `proves`, it can move the bound.
+    A `steady` one keeps more of its share while it makes no progress, unless there is one worker.
     """
 
     method: Method
@@ -33,6 +34,7 @@ class Entry(NamedTuple):
     opening: float = 0
     walks: bool = False
     proves: bool = False
+    steady: bool = False
 
     def share_of_a_worker(self, workers: int) -> float:
         return self.share if self.worker is None else self.share * workers
@@ -45,7 +47,7 @@ METHODS = {
     "repetition": Entry(
         repetition.repetition, repetition.SUPPORTED, 2, worker=3, opening=0.025, walks=True
     ),
-    "place": Entry(place.place, place.SUPPORTED, 7, worker=0, walks=True),
+    "place": Entry(place.place, place.SUPPORTED, 7, worker=0, walks=True, steady=True),
     "symmetry": Entry(symmetry.symmetry, symmetry.SUPPORTED, 2, walks=True),
     "growth": Entry(growth.growth, growth.SUPPORTED, 2, walks=True),
     "cp-sat": Entry(cp_sat.cp_sat, cp_sat.SUPPORTED, 1.5, worker=-1, proves=True),
@@ -68,6 +70,9 @@ _PATIENT_PIXELS = 50_000
 """On a smaller field a search shows sooner what it can do, so it gets less, in proportion."""
 _HIGHEST_CHARGE = 4
 """Times the cost. More gives the time to the methods that gain, and starves one that gains late."""
+_HIGHEST_STEADY_CHARGE = 2
+"""The same for `place`, which gains only as its ever longer cycles end. With more, it falls behind
+a plain run; with less, the methods that share its worker get too little."""
 _RECORD_DISCOUNT = 2
 """The holder of the record is charged so many times less. More favours an early leader unduly."""
 _POLL_SECONDS = 0.05
@@ -145,7 +150,7 @@ def _team(
     homes = {name: METHODS[name].worker for name in names}
     own = [name for name, home in homes.items() if home is None or home % workers == worker]
     streams = zip(own, random.spawn(len(own)), strict=True)
-    return {name: _charged(race, name, stream) for name, stream in streams}
+    return {name: _charged(race, name, stream, workers) for name, stream in streams}
 
 
 def _unless_declined(race: Race, name: str, random: np.random.Generator) -> Work[None]:
@@ -158,13 +163,14 @@ def _unless_declined(race: Race, name: str, random: np.random.Generator) -> Work
         race.declined[name] = str(declined)
 
 
-def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
+def _charged(race: Race, name: str, random: np.random.Generator, workers: int) -> Work[None]:
     """A method's work, with its costs raised the longer it has not moved the record or the bound.
 
     Turns go by cost, so a method that is charged double gets half the time.
     """
     entry, without_progress, last_seen = METHODS[name], 0.0, (race.best, race.bound)
     patience = _PATIENCE * (1 if entry.proves else min(1, race.pixels / _PATIENT_PIXELS))
+    highest = _HIGHEST_STEADY_CHARGE if entry.steady and workers > 1 else _HIGHEST_CHARGE
     with closing(_unless_declined(race, name, random)) as work:
         for cost in work:
             best, bound = last_seen
@@ -172,7 +178,7 @@ def _charged(race: Race, name: str, random: np.random.Generator) -> Work[None]:
             found = race.method == name and race.best is not best
             if found or (race.proof == name and race.bound != bound):
                 without_progress = 0
-            charge = min(_HIGHEST_CHARGE, 1 + without_progress / patience)
+            charge = min(highest, 1 + without_progress / patience)
             without_progress += cost
             yield cost * charge / (_RECORD_DISCOUNT if race.method == name else 1)
 

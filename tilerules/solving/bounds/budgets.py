@@ -104,8 +104,8 @@ class Budgets:
         allowed = survey.constraints.counts[count].allowed_totals(survey.grid.shape)
         regions = survey.layout.regions.get(count)
         # Nothing limits the placements that lie in no region.
-        limited = regions is None or (regions[existing(survey.grid)] >= 0).all()
-        limited &= all(each.most < UNBOUNDED for each in allowed)
+        everywhere = regions is None or (regions[existing(survey.grid)] >= 0).all()
+        limited = everywhere and all(each.most < UNBOUNDED for each in allowed)
         most = sum(each.most for each in allowed) if limited else UNBOUNDED
         return Total(amounts, sum(max(0, each.least) for each in allowed), most)
 
