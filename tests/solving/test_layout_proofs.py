@@ -8,16 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tilerules as tr
-from tests.language import cases, pieces_key
+from tests.language import pieces_key, tiny_case
 from tests.solving.published import CROSSES, fixed
 from tests.solving.test_proofs import SEEDED, prove, score_of, start
 from tilerules.constraints.features import DeclinedError
 
 
-@settings(SEEDED, max_examples=25)
-@given(cases(200, layouts=True), st.integers(0, 99))
-def test_each_proof_and_solve_equal_the_brute_force(case, seed):
-    """One test for them all, since the brute force costs more than they do."""
+@settings(SEEDED, max_examples=40)
+@given(st.integers(60, 119))
+def test_each_proof_and_solve_equal_the_brute_force(seed):
+    """The brute force costs more than they all do. These cases are cached for counting's tests."""
+    case = tiny_case(seed, 200, layouts=True)
     race = start(case.problem)
     with suppress(DeclinedError):
         prove("lp", race)

@@ -8,6 +8,8 @@ Breadth first goes in rounds, which count on a bound to drop most states. The bo
 it a beam search (`beam.py`).
 """
 
+import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -51,12 +53,13 @@ def sweeping(race: Race, random: np.random.Generator) -> Work[None]:
     decline_past(race.possible_pixels, limits.SWEEP_PIXELS)
     decline_past(race.pixels, limits.TABULATED_PIXELS)
     with race.proving("sweep"):
-        # The setup is charged beforehand, so that a long one does not hold up the other openings.
-        yield _HEAD_START + 3 * costs.PYTHON_ITEM * race.possible_pixels
+        # The setup is charged beforehand, in pieces, so that a long one lets others go first.
+        setup = 3 * costs.PYTHON_ITEM * race.possible_pixels + costs.PYTHON_ITEM * race.pixels / 2
+        pieces = math.ceil((_HEAD_START + setup) / costs.PIECE)
+        yield from itertools.repeat((_HEAD_START + setup) / pieces, pieces)
         sweep = Sweep(
             race.constraints, race.grid, Measure(score=race.constraints.sign), race.packing
         )
-        yield costs.SORTED_ELEMENT * race.pixels
         if _UNKNOWN_TO_THE_BOUND.isdisjoint(race.constraints.features):
             works, room = [(_BREADTH_FIRST_SHARE, _breadth_first(race, sweep))], "at once"
         else:
