@@ -7,6 +7,7 @@ variable, or take a small part of the field and hold the cells around it at thei
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -81,6 +82,15 @@ class Layout:
     @property
     def margin(self) -> Offset:
         return tuple((a - b) // 2 for a, b in zip(self.labels.shape, self.shape, strict=True))
+
+    @cached_property
+    def in_field(self) -> NDArray[np.bool]:
+        """True on the cells of the field. This and `walls` include the margin."""
+        return np.asarray((self.terrain != maps.WALL) & (self.terrain != maps.OUTSIDE))
+
+    @cached_property
+    def walls(self) -> NDArray[np.bool]:
+        return np.asarray(self.terrain == maps.WALL)
 
     @property
     def box(self) -> tuple[slice, ...]:

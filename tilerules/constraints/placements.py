@@ -1,5 +1,6 @@
 """Where a shape can lie on a layout, and which of its pixels exist there."""
 
+import math
 from functools import cached_property, reduce
 from typing import TypeVar
 
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 from tilerules.constraints.layout import Layout
 from tilerules.constraints.lowering import Shape
 from tilerules.constraints.ragged import Integers
-from tilerules.model.fields import maps
 from tilerules.model.fields.sight import obstacles
 from tilerules.model.lattice import Offset, add, box, subtract
 
@@ -28,13 +28,13 @@ class Placements:
         low, self._high = shape.box
         self.anchors = add(layout.shape, subtract(self._high, low))
         self._corner = subtract(layout.margin, self._high)
-        self._in_field = (layout.terrain != maps.WALL) & (layout.terrain != maps.OUTSIDE)
-        self._walls = layout.terrain == maps.WALL
+        self._in_field = layout.in_field
         # The pixels that a wall could hide from the kernel.
-        self._hideable = set(shape.offsets) - {offset for offset, _ in shape.kernel}
-        if not (shape.shaded and self._walls.any()):
-            self._hideable.clear()
-        self._seen: dict[Offset, NDArray[np.bool]] = {}
+        self.hideable: set[Offset] = set()
+        if shape.shaded and layout.walls.any():
+            self.hideable = set(shape.offsets) - {offset for offset, _ in shape.kernel}
+        # What `exists` has found for those, with eight anchors to a byte.
+        self._seen: dict[Offset, NDArray[np.uint8]] = {}
 
     def under(self, array: NDArray[_Entry], offset: Offset) -> NDArray[_Entry]:
         """By anchor, the entry of `array` under a pixel. `array` includes the layout's margin."""
@@ -47,28 +47,25 @@ class Placements:
     def exists(self, offset: Offset) -> NDArray[np.bool]:
         """By anchor: False where the pixel lies outside the field, or a wall hides it."""
         there = self.under(self._in_field, offset)
-        if offset not in self._hideable:
+        if offset not in self.hideable:
             return there
         if offset not in self._seen:
             hidden = (self._hidden(offset, source) for source, _ in self.shape.kernel)
-            self._seen[offset] = there & ~reduce(np.logical_and, hidden)
-        return self._seen[offset]
+            self._seen[offset] = np.packbits(there & ~reduce(np.logical_and, hidden))
+        seen = np.unpackbits(self._seen[offset], count=math.prod(self.anchors))
+        return seen.view(np.bool).reshape(self.anchors)
 
     def ever_hidden(self, offset: Offset) -> bool:
         """Whether a wall hides the pixel, on a cell of the field, from some possible anchor."""
         there = self.under(self._in_field, offset)
         return bool((self.possible & there & ~self.exists(offset)).any())
 
-    def only_seen(self, array: Integers, offset: Offset) -> Integers:
-        """An array by anchor, with -1 where a wall hides the pixel."""
-        return np.where(self.exists(offset), array, -1) if offset in self._hideable else array
-
     def _hidden(self, offset: Offset, source: Offset) -> NDArray[np.bool]:
         """By anchor, whether walls block the line from the kernel pixel `source` to this pixel."""
         hidden = np.zeros(self.anchors, dtype=np.bool)
         for group in obstacles(subtract(offset, source)):
             hidden |= reduce(
-                np.logical_and, (self.under(self._walls, add(source, at)) for at in group)
+                np.logical_and, (self.under(self.layout.walls, add(source, at)) for at in group)
             )
         return hidden
 
@@ -88,7 +85,7 @@ class Placements:
         for offset, value in self.shape.needs:
             labels = self.under(self.layout.labels, offset)
             agrees = (labels >= 0) | (labels == ~value)
-            possible &= agrees | ~self.exists(offset) if offset in self._hideable else agrees
+            possible &= agrees | ~self.exists(offset) if offset in self.hideable else agrees
         return possible
 
     @cached_property

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from tilerules.constraints.layout import Layout, cell_numbers
 from tilerules.constraints.lowering import Constraints
 from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.engine.place.tables.columns import Column
 from tilerules.engine.place.tables.format import fault_row, free_cell_rows
-from tilerules.engine.place.tables.stencils import Column
 from tilerules.engine.place.traits import Traits
 from tilerules.model.cover import ANY_LEVEL
 

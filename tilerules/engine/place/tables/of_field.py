@@ -5,8 +5,8 @@ such numbers, the placement of shape s that is anchored on cell a has the number
 setters follow the problem's own shapes.
 """
 
-import itertools
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,14 @@ from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
 from tilerules.engine.place.centre import distances_from_centre
 from tilerules.engine.place.tables.cell_faults import fault_tables
+from tilerules.engine.place.tables.columns import (
+    Column,
+    Condition,
+    Lists,
+    packed,
+    sort_into_kinds,
+    stencil_of,
+)
 from tilerules.engine.place.tables.format import (
     DISJOINT_TILE,
     IMPOSSIBLE,
@@ -26,10 +34,8 @@ from tilerules.engine.place.tables.format import (
     Tables,
     forbidden_amount,
 )
-from tilerules.engine.place.tables.stencils import Column, Stencil, sort_into_kinds
 from tilerules.engine.place.tables.totals import total_tables
 from tilerules.engine.place.traits import Traits, setter_shapes
-from tilerules.model.fields import maps
 from tilerules.model.fields.grid import Grid
 from tilerules.model.lattice import Offset
 
@@ -45,8 +51,8 @@ class _PlacementKinds(NamedTuple):
     rewarded: NDArray[np.int32]
     """How many of its entries in `affected` are for the layer of `reward`."""
     count_amounts: NDArray[np.int64]
-    needs: Stencil
-    affected: Stencil
+    needs: Lists
+    affected: Lists
 
 
 def field_tables(
@@ -75,12 +81,19 @@ class _TableBuilder:
             for padded, margin, side, cyclic in axes
         ]
         self._wrapped = self._numbers[np.ix_(*indices)]
-        self._in_field = np.isin(layout.terrain, (maps.ORDINARY, maps.OPTIONAL))
+        self._in_field = layout.in_field
         # Each of these has the numbers of some cells, and -1 for the rest.
-        self._field_cells = np.where(self._in_field, self._wrapped, -1)
+        self._field_cells_by_layer = [
+            np.where(self._in_field, self._wrapped + index * self._numbers.size, -1)
+            for index in range(len(traits.layers))
+        ]
         self._free_cells = np.where(layout.labels >= 0, self._wrapped, -1)
         # A pinned cell's label is `~value`, so a colour's is below that of 0.
         self._pinned_colours = np.where(layout.labels < HELD_AT_ZERO, self._wrapped, -1)
+        # A pinned cell always has its value. But only one piece may take it, so a piece lists it.
+        self._cells_for_pieces = self._free_cells
+        if constraints.has_pieces:
+            self._cells_for_pieces = np.maximum(self._free_cells, self._pinned_colours)
 
         self.grid_numbers: NDArray[np.int32] = self._numbers[layout.box]
         # A row of faults has an entry for each cover level that a cell could reach.
@@ -92,10 +105,12 @@ class _TableBuilder:
         self._anchored: list[Column] = []
         self._repairs: list[list[Column]] = [[] for _ in traits.layers]
         self._matched_at: list[Column] = []
+        self._entries = 0
 
     def _impossible_kind(self) -> _PlacementKinds:
         """Kind 0, for the numbers that stand for no placement."""
-        no_cells = Stencil.from_columns(self.grid_numbers, np.zeros(1, dtype=np.intp), [])
+        zero = np.zeros(1, dtype=np.int32)
+        no_cells = Lists(columns=[], examples=zero.astype(np.intp), owners=zero, lengths=zero)
         return _PlacementKinds(
             roles=np.full(1, IMPOSSIBLE, dtype=np.uint8),
             scores=np.zeros(1, dtype=np.int64),
@@ -119,11 +134,12 @@ class _TableBuilder:
 
         # An anchor beyond a cyclic edge repeats one in the field.
         distinct = possible & (anchors == placements.under(self._numbers, self._origin))
-        columns, first_cells = [*needs.values(), *affected], anchors
+        columns, first_cells = [list(needs.values()), affected], anchors
         if self._layout.regions:
             first_cells = placements.under_first_pixel(self._wrapped, default=0)
-            columns.append(Column(first_cells.astype(np.int32)))
-        examples, kind_of = sort_into_kinds(numbers, distinct, columns)
+            columns.append([Column(first_cells.astype(np.int32))])
+        kind_of, lists = self._sort_into_kinds(numbers, distinct, columns)
+        examples = lists[0].examples
         kinds = np.zeros(self._numbers.size, dtype=np.int32)
         kinds[anchors[distinct]] = self._kind_count + kind_of
         self._kinds_by_shape.append(kinds)
@@ -132,8 +148,8 @@ class _TableBuilder:
         amounts[list(shape.counts)] = shape.amounts
         rewarded = np.zeros(len(examples), dtype=np.int32)
         if self._constraints.reward:
-            for cells, _ in affected[len(affected) - len(shape.covers[-1]) :]:
-                rewarded += cells.ravel()[examples] >= 0
+            for column in affected[len(affected) - len(shape.covers[-1]) :]:
+                rewarded += column.listed().ravel()[examples]
         self._parts.append(
             _PlacementKinds(
                 roles=roles.ravel()[examples],
@@ -143,51 +159,58 @@ class _TableBuilder:
                 first_cells=(first_cells - numbers).ravel()[examples].astype(np.int32),
                 rewarded=rewarded,
                 count_amounts=np.tile(amounts, (len(examples), 1)),
-                needs=Stencil.from_columns(numbers, examples, list(needs.values())),
-                affected=Stencil.from_columns(numbers, examples, affected),
+                needs=lists[0],
+                affected=lists[1],
             )
         )
         self._list_by_cell(placements, np.where(possible, numbers, -1), roles, needs, is_setter)
 
+    def _sort_into_kinds(
+        self, owners: NDArray[np.int32], wanted: NDArray[np.bool], columns: list[list[Column]]
+    ) -> tuple[NDArray[np.int32], list[Lists]]:
+        """One limit holds for the lists of all shapes and cells together."""
+        kinds, lists = sort_into_kinds(owners, wanted, columns, earlier_entries=self._entries)
+        self._entries += sum(each.entries for each in lists)
+        return kinds, lists
+
     def _needs(self, placements: Placements) -> tuple[dict[Offset, Column], NDArray[np.bool]]:
         """The cell under each pixel that needs a value, and the anchors where all can be met."""
         shape, possible = placements.shape, placements.possible.copy()
-        # A pinned cell always has its value. But only one piece may take it, so a piece lists it.
-        for_pieces = np.maximum(self._free_cells, self._pinned_colours)
         needs: dict[Offset, Column] = {}
         by_wrapped_offset: dict[Offset, list[Column]] = defaultdict(list)
         for offset, value in shape.needs:
             takes_cell = shape.chosen and value > 0
-            listed = for_pieces if takes_cell else self._free_cells
-            cells = placements.only_seen(placements.under(listed, offset), offset)
+            cells = self._cells_for_pieces if takes_cell else self._free_cells
+            column = _cells_under(placements, cells, offset, value)
             # On a small torus several pixels lie on one cell. They must agree, and one is listed.
             axes = zip(offset, self._grid.shape, self._grid.cyclic, strict=True)
             earlier = by_wrapped_offset[tuple(x % n if cyclic else x for x, n, cyclic in axes)]
-            for other_cells, other_value in earlier:
-                if other_value != value or takes_cell:
-                    possible &= (other_cells < 0) | (cells < 0)
-                cells = np.where(other_cells < 0, cells, -1)
-            needs[offset] = Column(cells, value)
-            earlier.append(needs[offset])
+            if earlier:
+                listed = column.listed()
+                for other in earlier:
+                    other_listed = other.listed()
+                    if other.amount != value or takes_cell:
+                        possible &= ~(other_listed & listed)
+                    listed &= ~other_listed
+                column = column._replace(only=packed(listed))
+            needs[offset] = column
+            earlier.append(column)
         return needs, possible
 
     def _affected(self, placements: Placements) -> list[Column]:
         shape = placements.shape
-
-        def column(cells: NDArray[np.int32], offset: Offset, amount: int) -> Column:
-            return Column(placements.only_seen(placements.under(cells, offset), offset), amount)
-
+        field_cells, *later_layers = self._field_cells_by_layer
+        column = partial(_cells_under, placements)
         if shape.forbidden:
             amount = forbidden_amount(len(shape.offsets))
-            return [column(self._field_cells, offset, amount) for offset in shape.offsets]
-        columns = [column(self._field_cells, offset, 1) for offset in shape.covers[0]]
+            return [column(field_cells, offset, amount) for offset in shape.offsets]
+        columns = [column(field_cells, offset, 1) for offset in shape.covers[0]]
         if shape.chosen and (self._pinned_colours >= 0).any():
             # A piece moves a pinned colour on to its second row of faults. See `cell_faults.py`.
             columns += [
                 column(self._pinned_colours, offset, self._row_length) for offset, _ in shape.kernel
             ]
-        for index, layer in enumerate(self._traits.layers[1:], 1):
-            in_layer = np.where(self._in_field, self._wrapped + index * self._numbers.size, -1)
+        for layer, in_layer in zip(self._traits.layers[1:], later_layers, strict=True):
             columns += [column(in_layer, offset, 1) for offset in shape.covers[layer]]
         return columns
 
@@ -198,9 +221,7 @@ class _TableBuilder:
         shape = placements.shape
         roles = np.full(placements.anchors, SETTER if is_setter else MATCHED_OTHER, dtype=np.uint8)
         for offset, _ in shape.kernel if shape.counted else ():
-            roles[needs[offset].items >= 0] = (
-                DISJOINT_TILE if self._traits.disjoint else MATCHED_TILE
-            )
+            roles[needs[offset].listed()] = DISJOINT_TILE if self._traits.disjoint else MATCHED_TILE
         return roles
 
     def _list_by_cell(
@@ -221,17 +242,17 @@ class _TableBuilder:
             for offset in (
                 () if shape.forbidden else dict.fromkeys([*shape.covers[layer], *writing])
             ):
-                seen = placements.only_seen(numbers, offset)
-                repairs.append(Column(placements.over(seen, offset)))
-        matched = np.where(np.isin(roles, (MATCHED_TILE, MATCHED_OTHER)), numbers, -1)
-        for offset, (cells, value) in needs.items() if (matched >= 0).any() else ():
-            needing = np.where(cells < 0, -1, matched)
-            self._matched_at.append(Column(placements.over(needing, offset), value))
+                column = Column(numbers, only=_seen(placements, offset))
+                repairs.append(_by_cell(placements, column, offset))
+        matched = np.where((roles == MATCHED_TILE) | (roles == MATCHED_OTHER), numbers, -1)
+        for offset, need in needs.items() if (matched >= 0).any() else ():
+            column = Column(matched, need.amount, only=need.listed)
+            self._matched_at.append(_by_cell(placements, column, offset))
 
     def _kinds_of_cell(
         self, value_effects: list[Column]
-    ) -> tuple[NDArray[np.int32], list[Stencil]]:
-        """The kind of each cell in each layer, and the four stencils that go by those kinds.
+    ) -> tuple[NDArray[np.int32], list[tuple[Lists, ...]]]:
+        """The kind of each cell in each layer, and the four lists that go by those kinds.
 
         In a layer after the first, a cell has only repairs.
         """
@@ -239,26 +260,28 @@ class _TableBuilder:
         cell_kinds, kind_count = np.zeros(size * len(self._repairs), dtype=np.int32), 0
         by_layer = []
         for layer, repairs in enumerate(self._repairs):
-            lists = [self._anchored, repairs, self._matched_at, value_effects]
-            lists = [[], repairs, [], []] if layer else lists
+            columns = [self._anchored, repairs, self._matched_at, value_effects]
+            columns = [[], repairs, [], []] if layer else columns
             numbers = self.grid_numbers + layer * size
-            examples, kind_of = sort_into_kinds(numbers, in_field, itertools.chain(*lists))
+            kind_of, lists = self._sort_into_kinds(numbers, in_field, columns)
             cell_kinds[numbers[in_field]] = kind_count + kind_of
-            kind_count += len(examples)
-            by_layer.append([Stencil.from_columns(numbers, examples, each) for each in lists])
-        return cell_kinds, [Stencil.joined(parts) for parts in zip(*by_layer, strict=True)]
+            kind_count += len(lists[0].examples)
+            by_layer.append(lists)
+        return cell_kinds, list(zip(*by_layer, strict=True))
 
     def tables(self) -> Tables:
         layout, traits, numbers = self._layout, self._traits, self.grid_numbers
         cell_faults = fault_tables(self._constraints, layout, traits, self._row_length)
-        cell_kinds, stencils = self._kinds_of_cell(cell_faults.value_effects)
-        anchored, repairs, matched_at, value_effects = stencils
-        affected = Stencil.joined([part.affected for part in self._parts])
+        region_totals, allowed_totals = total_tables(self._constraints, layout)
+        cell_kinds, lists = self._kinds_of_cell(cell_faults.value_effects)
+        # Every limit has been checked by now, and the stencils can take their memory.
+        anchored, repairs = (stencil_of(parts, with_amounts=False) for parts in lists[:2])
+        matched_at, value_effects = (stencil_of(parts) for parts in lists[2:])
+        affected = stencil_of([part.affected for part in self._parts])
         rewarded = np.concatenate([part.rewarded for part in self._parts])
         reward_gains = np.zeros(0 if layout.rewards is None else self._numbers.size, np.int64)
         if layout.rewards is not None:
             reward_gains[numbers] = traits.gain_per_score * layout.rewards
-        region_totals, allowed_totals = total_tables(self._constraints, layout)
         empty_values = np.zeros(self._numbers.size, dtype=np.uint8)
         empty_values[numbers] = np.maximum(0, ~layout.labels[layout.box])
         scores = np.concatenate([part.scores for part in self._parts])
@@ -272,7 +295,7 @@ class _TableBuilder:
             first_cells=np.concatenate([part.first_cells for part in self._parts]),
             reward_starts=affected.starts[1:] - rewarded,
             count_amounts=np.concatenate([part.count_amounts for part in self._parts]),
-            needs=Stencil.joined([part.needs for part in self._parts]),
+            needs=stencil_of([part.needs for part in self._parts]),
             affected=affected,
             cell_kinds=cell_kinds,
             anchored=anchored,
@@ -297,3 +320,22 @@ class _TableBuilder:
             values_matter=len(matched_at.deltas) + len(value_effects.deltas) > 0,
             stops_when_valid=traits.any_goal,
         )
+
+
+def _seen(placements: Placements, offset: Offset) -> Condition | None:
+    """By anchor, whether the pixel is in sight; None if no wall can hide it."""
+    return partial(placements.exists, offset) if offset in placements.hideable else None
+
+
+def _cells_under(
+    placements: Placements, cells: NDArray[np.int32], offset: Offset, amount: int
+) -> Column:
+    """By anchor, the entry of `cells` under a pixel that is in sight."""
+    return Column(placements.under(cells, offset), amount, only=_seen(placements, offset))
+
+
+def _by_cell(placements: Placements, by_anchor: Column, offset: Offset) -> Column:
+    """For each cell, what the column has for the anchor that puts this pixel there."""
+    items, amount, only = by_anchor
+    only_by_cell = None if only is None else lambda: placements.over(only(), offset)
+    return Column(placements.over(items, offset), amount, only_by_cell)
