@@ -42,6 +42,13 @@ def test_it_says_when_the_bound_is_not_met(cli):
     assert "none has fewer than 3" in outcome.out
 
 
+def test_counts_that_do_not_fit_are_named_as_a_cause(cli):
+    Path("many.toml").write_text(
+        'gaps = true\nsolid = true\ntiles = [{ pixels = "11", count = 5 }]'
+    )
+    assert "or loosen the counts." in cli("solve", "many.toml", "--size", 9).out
+
+
 def test_a_reward_is_reported_as_a_score(cli):
     Path("mast.toml").write_text('reward = 2\ngaps = true\ntiles = [{ pixels = "+1+", count = 1 }]')
     assert "Optimal: score 7 with 1 tile," in cli("solve", "mast.toml", "--size", 9).out

@@ -87,8 +87,12 @@ def _describe(solution: "Solution", *, interrupted: bool) -> Iterator[str]:
     ending = f"(interrupted after {ending})" if interrupted else f"({ending})"
     if solution.infeasible:
         yield f"No valid pattern exists: proved by {solution.proof} {ending}."
-        gaps_may_help = not (problem.gaps or problem.windows)
-        yield "Try another size or boundary" + (", or allow --gaps." if gaps_may_help else ".")
+        fixes = ["Try another size or boundary"]
+        if problem.has_counts or problem.limits:
+            fixes.append("loosen the counts")
+        if not (problem.gaps or problem.windows):
+            fixes.append("allow --gaps")
+        yield f"{', or '.join(fixes)}."
         return
     if problem.goal == "any" and solution.analysis:
         yield f"A valid pattern, found by {solution.method} {ending}."

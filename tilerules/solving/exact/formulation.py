@@ -89,13 +89,13 @@ class Formulation:
         `labels()` gives the label of each cell of the `grid`. Only connected groups need them.
         """
         instance, constraints = self.instance, self.instance.constraints
-        sums, about = [], defaultdict(list)
+        requirements, about = [], defaultdict(list)
         for each in requirements_of(instance):
             if each.can_fail:
-                sums.append(each)
+                requirements.append(each)
                 about[each.variable if each.variable >= 0 else None].append(each)
             yield _cost_of(each.members)
-        self._choose_placements(sums)
+        self._choose_placements(requirements)
         yield len(self.present) * _ENTRIES_PER_BOOLEAN * costs.PYTHON_ITEM
         for clique in () if has_plain_pieces(constraints) else cliques:
             yield from self._state_clique(clique, grid.cyclic)
@@ -130,7 +130,7 @@ class Formulation:
         by_placements = [each for placement, each in self.present.items() if has_colour[placement]]
         return by_placements + [~holds[0] for holds in self.holds.values()]
 
-    def _choose_placements(self, sums: Iterable[Requirement]) -> None:
+    def _choose_placements(self, requirements: Iterable[Requirement]) -> None:
         """Give a Boolean to each placement that matters, and note those that are harmful."""
         instance, sign = self.instance, self.instance.constraints.sign
         matters = instance.chosen | (instance.scores != 0)
@@ -138,7 +138,7 @@ class Formulation:
         gains = sign * instance.rewards[instance.covers.owners]
         matters[instance.covers.items[gains != 0]] = True
         harmful[instance.covers.items[gains < 0]] = True
-        for each in sums:
+        for each in requirements:
             matters[list(each.members)] = True
             harmful[each.breakers()] = True
         self.harmful = instance.forbidden | (harmful & ~instance.chosen)
@@ -153,14 +153,14 @@ class Formulation:
             yield costs.CALL
 
     def _state_variable(
-        self, variable: int, users: dict[int, int], sums: list[Requirement]
+        self, variable: int, users: dict[int, int], requirements: list[Requirement]
     ) -> None:
-        """State the `sums` of a variable's cell, and give the variable Booleans if need be."""
+        """State the `requirements` of a variable's cell, and give it Booleans if need be."""
         # By value, the placements that need it here.
         needing: dict[int, set[int]] = {value: set() for value in self.instance.constraints.values}
         for placement in self.present.keys() & users:
             needing[users[placement]].add(placement)
-        restated = [_without_value(each, needing) for each in sums]
+        restated = [_without_value(each, needing) for each in requirements]
         unconditional = _merged([each for each in restated if each and each.can_fail])
         for each in unconditional:
             self._require(each)
@@ -173,18 +173,18 @@ class Formulation:
             return
         holds = self.holds[variable] = {value: self.model.new_bool_var("") for value in needing}
         self.model.add_exactly_one(holds.values())
-        for each in sums:
+        for each in requirements:
             for value in sorted(each.values or ()):
                 self._require(each, holds[value])
         # Implied, but it shows at once that a colour needs a placement that agrees with it.
-        for each, colour in itertools.product(sums, list(needing)[1:]):
+        for each, colour in itertools.product(requirements, list(needing)[1:]):
             if each.values is None and 0 not in each.totals:
                 agreeing = [p for p in each.members if users.get(p, colour) == colour]
                 self.model.add_bool_or([~holds[colour], *self._booleans(agreeing)])
 
-    def _agree(self, needing: Mapping[int, set[int]], sums: Iterable[Requirement]) -> bool:
-        """Whether the cliques and these `sums` keep apart those that need different values."""
-        exclusive = [each.members.keys() for each in sums if each.allows_one_at_most]
+    def _agree(self, needing: Mapping[int, set[int]], requirements: Iterable[Requirement]) -> bool:
+        """Whether cliques or `requirements` keep apart placements that need different values."""
+        exclusive = [each.members.keys() for each in requirements if each.allows_one_at_most]
         return all(
             any(ours | theirs <= members for members in exclusive)
             or all(ours <= self._rivals[placement] for placement in theirs)
@@ -238,18 +238,20 @@ class Formulation:
             yield _cost_of(covering)
         self.score = self.cp_model.LinearExpr.weighted_sum(booleans, amounts)
 
-    def _require(self, total: Requirement, *conditions: Any) -> None:
+    def _require(self, requirement: Requirement, *conditions: Any) -> None:
         """The sum is allowed, if the conditions hold."""
-        booleans, amounts = self._booleans(total.members), list(total.members.values())
-        if total.wants_any_member or not total.spans:
-            self.model.add_bool_or([*(booleans if total.spans else ()), *(~c for c in conditions)])
-        elif not conditions and total.spans in ([(0, 1)], [(1, 1)]) and set(amounts) == {1}:
-            optional = total.spans == [(0, 1)]
+        booleans, amounts = self._booleans(requirement.members), list(requirement.members.values())
+        if requirement.wants_any_member or not requirement.spans:
+            self.model.add_bool_or(
+                [*(booleans if requirement.spans else ()), *(~c for c in conditions)]
+            )
+        elif not conditions and requirement.spans in ([(0, 1)], [(1, 1)]) and set(amounts) == {1}:
+            optional = requirement.spans == [(0, 1)]
             (self.model.add_at_most_one if optional else self.model.add_exactly_one)(booleans)
         else:
             stated = self.model.add_linear_expression_in_domain(
                 self.cp_model.LinearExpr.weighted_sum(booleans, amounts),
-                self.cp_model.Domain.from_intervals([list(span) for span in total.spans]),
+                self.cp_model.Domain.from_intervals([list(span) for span in requirement.spans]),
             )
             stated.only_enforce_if(list(conditions))
 
@@ -257,36 +259,36 @@ class Formulation:
         return [self.present[placement] for placement in placements]
 
 
-def _without_value(total: Requirement, needing: Mapping[int, set[int]]) -> Requirement | None:
+def _without_value(requirement: Requirement, needing: Mapping[int, set[int]]) -> Requirement | None:
     """A sum that applies whatever its cell holds, and makes sure of this one; None if none does.
 
     Without Booleans, the cell holds a colour only if a present placement needs that colour.
     """
-    if total.values is None:
-        return total
-    if 0 in total.values:
+    if requirement.values is None:
+        return requirement
+    if 0 in requirement.values:
         return None
-    colouring = set().union(*(needing[value] for value in total.values))
-    if colouring == total.members.keys():
+    colouring = set().union(*(needing[value] for value in requirement.values))
+    if colouring == requirement.members.keys():
         # A total of 0 means that the cell has none of these colours, so it is allowed too.
-        return dataclasses.replace(total, totals=total.totals.with_zero(), values=None)
+        return dataclasses.replace(requirement, totals=requirement.totals.with_zero(), values=None)
     # No placement gives the colour, or any that does also gives all the cover that is needed.
-    if not colouring or (colouring <= total.members.keys() and total.wants_any_member):
-        return Requirement({}, total.totals.with_zero())
+    if not colouring or (colouring <= requirement.members.keys() and requirement.wants_any_member):
+        return Requirement({}, requirement.totals.with_zero())
     return None
 
 
-def _merged(sums: Iterable[Requirement]) -> list[Requirement]:
+def _merged(requirements: Iterable[Requirement]) -> list[Requirement]:
     """One for those with the same members, as "at least one" and "at most one" in a tiling."""
     merged: list[Requirement] = []
-    for total in sums:
-        if not merged or merged[-1].members != total.members:
-            merged.append(total)
+    for requirement in requirements:
+        if not merged or merged[-1].members != requirement.members:
+            merged.append(requirement)
             continue
-        pairs = itertools.product(merged[-1].spans, total.spans)
+        pairs = itertools.product(merged[-1].spans, requirement.spans)
         common = ((max(ours[0], theirs[0]), min(ours[1], theirs[1])) for ours, theirs in pairs)
         spans = tuple((low, high) for low, high in common if low <= high)
-        merged[-1] = dataclasses.replace(total, totals=NumberSet(spans))
+        merged[-1] = dataclasses.replace(requirement, totals=NumberSet(spans))
     return merged
 
 

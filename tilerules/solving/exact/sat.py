@@ -94,17 +94,18 @@ class SatModel:
     ) -> SatResult:
         """Look for the best of the `wanted` scores; `on_bound` hears of bounds among those.
 
-        `effort` is in CP-SAT's own counted seconds.
-        With the goal "any", the first pattern completes the search, and there are no bounds. That
-        is the empty field only if no other pattern is valid.
+        `effort` is in CP-SAT's own counted seconds. With the goal "any", there are no bounds, and
+        the first pattern completes the search. It is the empty field only if no other is valid.
         """
         if not wanted:
             return SatResult(None, complete=True, cost=0)
         model = self.formulation.model
         if not self.race.any_will_do:
-            worst, best = (wanted[0], wanted[-1])[:: self.race.constraints.sign]
-            self.formulation.aim_at(worst)
-            return self._run(model, random, effort, style, on_bound=on_bound, enough=best)
+            worst_first = wanted if self.race.maximising else wanted[::-1]
+            self.formulation.aim_at(worst_first[0])
+            return self._run(
+                model, random, effort, style, on_bound=on_bound, enough=worst_first[-1]
+            )
         not_empty = model.clone()
         not_empty.add_bool_or(self.formulation.colouring())
         first = self._run(not_empty, random, effort, style)

@@ -17,8 +17,10 @@ from tilerules.base.work import Work
 def state_connected(
     model: Any, inside: Mapping[int, Any], neighbours: NDArray[np.int32]
 ) -> Work[None]:
-    """`inside` has a Boolean for each cell that may be in the group, in the order of the search
-    for the first. `neighbours[cell]` lists the cells that it is joined to."""
+    """`inside[cell]` says whether the cell is in the group, for each cell that may be.
+
+    "First" goes by the order of `inside`. `neighbours[cell]` lists the cells that it is joined to.
+    """
     depths = {cell: model.new_int_var(0, len(inside) - 1, "") for cell in inside}
     is_parent: dict[tuple[int, int], Any] = {}
     none_so_far = model.new_constant(1)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.base import costs, limits
+from tilerules.base import costs
 from tilerules.base.work import Work, interleave
 from tilerules.constraints.instance import Instance, tabulate
 from tilerules.constraints.layout import Layout, paint, pixel_count
@@ -40,7 +40,8 @@ _RESUME_CHANCE = 0.5
 # CP-SAT's effort on a version doubles from the first to the most, so easy versions are done early.
 _FIRST_EFFORT, _MOST_EFFORT = 0.25, 30
 # It is not started on more needs than this for each unit of effort: it would barely load them.
-_NEEDS_PER_EFFORT = 40_000
+# Nor on more than the most, since a run would hold the worker too long.
+_NEEDS_PER_EFFORT, _MOST_NEEDS = 40_000, 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,9 +167,7 @@ class Tournament:
     def _solve(self, candidate: Candidate) -> Work[None]:
         race, effort = self._race, min(candidate.effort + _FIRST_EFFORT, _MOST_EFFORT)
         candidate.effort += effort
-        if len(candidate.instance.needs.items) > min(
-            effort * _NEEDS_PER_EFFORT, limits.CP_SAT_PIXELS
-        ):
+        if len(candidate.instance.needs.items) > min(effort * _NEEDS_PER_EFFORT, _MOST_NEEDS):
             return
         model = yield from sat.formulate(race, candidate.instance, candidate.version.labels)
         result = model.solve(race.wanted, self._random, effort)
