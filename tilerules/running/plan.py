@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from tilerules.base import limits
-from tilerules.base.checks import choose, probability
+from tilerules.base.checks import choose, fold, probability
 from tilerules.base.errors import InputError
-from tilerules.constraints.lowering import lower
+from tilerules.constraints.lowering import Constraints, lower
 from tilerules.engine.machine import Setup
 from tilerules.engine.orders import ORDERS
 from tilerules.files.problem_writer import problem_to_data
-from tilerules.model.fields.grid import Size
+from tilerules.model.fields.grid import Grid, Size
 from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 from tilerules.model.program import program_of
 from tilerules.model.rules.rule import Rule
@@ -93,11 +93,11 @@ def make_plan(
     chosen = problem.rule(rule).with_parameters(parameters or {})
     setup = Setup(program_of(problem, chosen), constraints, grid, known_order, update_probability)
     if setup.program.place:
-        _check_place(setup)
+        _check_place(setup, engine)
     return Plan(problem, problem.rule_name(rule), chosen, setup, start, reason)
 
 
-def _check_place(setup: Setup) -> None:
+def _check_place(setup: Setup, engine: str) -> None:
     if setup.order not in PLACE_ORDERS:
         raise InputError(f"place lacks the {setup.order} order; use {' or '.join(PLACE_ORDERS)}")
     limits.check_limit(
@@ -107,7 +107,7 @@ def _check_place(setup: Setup) -> None:
         "choose a smaller size",
     )
     if setup.grid.walls is not None:
-        # What each pixel sees is worked out for every cell, where the others share their offsets.
+        # Whether each of these pixels is in sight is worked out for every cell, and takes a bit.
         shaded = sum(len(shape.offsets) for shape in setup.constraints.shapes if shape.shaded)
         limits.check_limit(
             shaded * setup.grid.walls.size,
@@ -115,3 +115,15 @@ def _check_place(setup: Setup) -> None:
             "cells times pixels that a wall can hide, for place",
             "use a coarser map with smaller tiles",
         )
+    if fold(str(engine)) == "reference":
+        check_reference_place(setup.constraints, setup.grid)
+
+
+def check_reference_place(constraints: Constraints, grid: Grid) -> None:
+    """The reference engine keeps Python objects for each pixel of each placement."""
+    limits.check_limit(
+        constraints.pixels * grid.cell_count,
+        limits.PLACE_REFERENCE_PIXELS,
+        "cells times pixels of all orientations, for place on the reference engine",
+        "choose a smaller size or map",
+    )
