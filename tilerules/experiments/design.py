@@ -22,7 +22,7 @@ from tilerules.running.start import NAMED_STARTS
 # A seed of up to 15 digits survives a spreadsheet.
 _SEEDS = 2**48
 # The version of an experiment's files. Version 2 added the columns of scores. Version 3 is
-# written only if the problem needs version 3 of the problem format.
+# written only for a later revision of place, or a problem in version 3 of its format.
 VERSION, NEWEST_VERSION = 2, 3
 
 
@@ -159,7 +159,9 @@ def _arm(group: dict[str, Any], execution: dict[str, Any]) -> Arm:
         init=init,
         update_probability=group.get("update_probability", 0.5),
     )
-    plan = replace(plan, rule_reason=str(execution.get("rule_reason", "the file's own")))
+    plan = replace(
+        plan.as_stored(group), rule_reason=str(execution.get("rule_reason", "the file's own"))
+    )
     engine = Engine(choose("back end", execution["backend"], BACKENDS), execution["reason"])
     batch_size = whole_number("the batch size", execution["batch_size"], 1, 2**20)
     return Arm(plan, dict(group["parameters"]), str(execution["init"]), engine, batch_size)

@@ -62,16 +62,18 @@ def experiment(
     """
     chosen = load(problem, boundary=boundary, mask=mask, pins=pins, gaps=gaps, goal=goal, map=map)
     table, threads = None if out is None else check_writable(out), worker_count(workers)
-    against_place = None
+    against_place, stored = None, []
     if table and store.is_begun(table):
         saved = store.read_design(table)
+        stored = saved.settings()["groups"]
         seed = saved.seed if seed is None else seed
         if all(arm.plan.rule_name != PLACE_RULE for arm in saved.arms):
             against_place = "the file was made with it"
     runs, arms = whole_number("runs", runs, 1), []
-    for plan, changes in sweep(
+    for new_plan, changes in sweep(
         chosen, size, rule, order, init, parameters or {}, update_probability, engine, against_place
     ):
+        plan = new_plan.as_stored(stored[len(arms)]) if len(arms) < len(stored) else new_plan
         picked = choose_engine(engine, plan.setup, runs)
         batch_size = batch_engine(picked, plan.setup, plan.start).batch_size(runs, stop)
         arms.append(Arm(plan, changes, plan.start.name, picked, batch_size))

@@ -16,6 +16,7 @@ from tilerules.files.atomic import atomic_writer, write_error, write_text
 from tilerules.files.headers import check_format, check_same_settings, make_header
 from tilerules.files.patterns import suffix_of
 from tilerules.files.text import decode, read_bytes, read_text
+from tilerules.running.plan import stored_version
 
 _FORMAT = "tilerules-experiment"
 
@@ -96,7 +97,7 @@ def _begun_design(table: Path, design: Design) -> Design | None:
 
 def _write_design(table: Path, design: Design) -> None:
     settings = design.settings()
-    version = max(VERSION, *(group["problem"]["version"] for group in settings["groups"]))
+    version = max(VERSION, *map(stored_version, settings["groups"]))
     header = make_header(_FORMAT, version, settings) | {"execution": design.execution()}
     write_text(settings_path(table), json.dumps(header, indent=2) + "\n")
 

@@ -72,6 +72,8 @@ def _lowest_version(problem: Problem) -> int:
     named = {problem.default_rule, problem.odd_size_rule} - set(problem.rules)
     if any(isinstance(stage, Refill) for stage in stages) or REFILL_RULE in named:
         return 3
+    if any(isinstance(stage, Place) and stage.revision for stage in stages):
+        return 3
     if problem.goal == "any" or problem.has_frequencies or problem.palette:
         return 3
     if problem.connected or problem.cover_by or problem.limits or problem.reward:

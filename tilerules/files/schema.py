@@ -165,6 +165,7 @@ class PlaceTable(Table):
     fade: float = Field(Place.fade, description="The share of that which a right cell loses.")
     drift: float = Field(Place.drift, description="The bias of moves, in temperatures.")
     cycle: int = Field(Place.cycle, description="The steps of the first cycle.")
+    revision: int | None = Field(None, description="Of the rule; the newest unless given.")
 
 
 class RefillTable(Table):

@@ -13,15 +13,16 @@ from tilerules.base.errors import InputError
 from tilerules.engine.machine import Machine
 from tilerules.files.atomic import atomic_writer, user_path
 from tilerules.files.headers import check_format, check_same_settings, make_header
+from tilerules.running.plan import stored_version
 
 # Version 2 is for runs of place, and for problems in version 2 of their format.
-# Version 3 is for problems in version 3.
+# Version 3 is for later revisions of place, and for problems in version 3.
 _FORMAT, _VERSION = "tilerules-checkpoint", 3
 _HEADER = "header"
 
 
 def write_checkpoint(path: Path, settings: dict[str, Any], machine: Machine) -> None:
-    version = min(_VERSION, settings["problem"]["version"])
+    version = min(_VERSION, stored_version(settings))
     header = json.dumps(make_header(_FORMAT, version, settings)).encode()
     arrays: dict[str, Any] = {_HEADER: np.frombuffer(header, np.uint8), **machine.snapshot()}
     with atomic_writer(path) as stream:
@@ -54,10 +55,10 @@ def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
         ) from error
 
 
-def saved_choices(path: Path) -> tuple[Any, Any]:
-    """The seed and the name of the rule, which a user need not repeat."""
+def saved_choices(path: Path) -> tuple[Any, Any, dict[str, Any]]:
+    """The seed and the name of the rule, which a user need not repeat; and all the settings."""
     with _opened(path) as (settings, _):
-        return settings["seed"], settings["problem"]["default-rule"]
+        return settings["seed"], settings["problem"]["default-rule"], settings
 
 
 def restore_checkpoint(path: Path, settings: dict[str, Any], machine: Machine) -> None:

@@ -1,7 +1,7 @@
 """A user's settings for a run, checked and resolved."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tilerules.base import limits
@@ -14,9 +14,12 @@ from tilerules.files.problem_writer import problem_to_data
 from tilerules.model.fields.grid import Grid, Size
 from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 from tilerules.model.program import program_of
+from tilerules.model.rules.place import Place
 from tilerules.model.rules.rule import Rule
 from tilerules.running.rule_choice import PLACE_ORDERS, decide_rule, place_slots, size_obstacle
 from tilerules.running.start import Start, parse_start
+
+_REVISION = "place_revision"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +41,27 @@ class Plan:
             return self.rule_name
         return PLACE_RULE if self.setup.program.place else DERIVED_RULE
 
+    def as_stored(self, settings: Mapping[str, Any]) -> "Plan":
+        """The plan with the revision of place that a stored run began with, unless it names one.
+
+        `settings` are that run's `to_data`.
+        """
+        program = self.setup.program
+        if program.place is None or program.place.revision:
+            return self
+        place = replace(program.place, revision=settings.get(_REVISION, 1))
+        setup = replace(self.setup, program=replace(program, place=place))
+        return replace(self, rule=_with_revision(self.rule, place.revision), setup=setup)
+
     def to_data(self, rule_name: str | None = None) -> dict[str, Any]:
         """All that decides how a run with a given seed and engine goes, as plain data.
 
         The rule goes under `rule_name`, or else under its stored name.
         """
         rule_name = rule_name or self.stored_rule_name(self.problem)
+        # The revision is stored apart, so that it does not matter whether the rule names it.
         resolved = self.problem.replace(
-            rules={rule_name: self.rule},
+            rules={rule_name: _with_revision(self.rule, None)},
             default_rule=rule_name,
             size=self.setup.grid.shape,
             description="",
@@ -58,7 +74,19 @@ class Plan:
         }
         if self.setup.order == "synchronous":
             data["update_probability"] = self.setup.update_probability
+        if (place := self.setup.program.place) and place.revision_in_use > 1:
+            data[_REVISION] = place.revision_in_use
         return data
+
+
+def _with_revision(rule: Rule, revision: int | None) -> Rule:
+    stages = (replace(s, revision=revision) if isinstance(s, Place) else s for s in rule.stages)
+    return Rule(stages, rule.templates)
+
+
+def stored_version(settings: Mapping[str, Any]) -> int:
+    """The lowest version of a checkpoint or an experiment that can hold a plan's `to_data`."""
+    return int(max(settings["problem"]["version"], 3 if _REVISION in settings else 1))
 
 
 def make_plan(

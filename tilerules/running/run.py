@@ -77,17 +77,22 @@ class _Run(Simulation):
         *,
         seed: int | None,
         against_place: str | None,
+        stored: dict[str, Any] | None,
         engine: str = "auto",
         workers: int | None = None,
         **settings: Any,
     ) -> Self:
-        """Like the constructor. `against_place` is a reason to prefer the cellwise rule."""
+        """Like the constructor. `against_place` is a reason to prefer the cellwise rule.
+
+        `stored` are the settings of the checkpoint that the run will carry on, if any.
+        """
         if misplaced := sorted(_LEARNING_SETTINGS & set(settings)):
             key = misplaced[0]
             raise InputError(f"{key} is a setting of learn; write run(learn(example, {key}=...))")
         changes = {key: settings.pop(key) for key in _PROBLEM_SETTINGS if key in settings}
         chosen = load(problem, **changes)
         plan = make_plan(chosen, size, engine=engine, against_place=against_place, **settings)
+        plan = plan if stored is None else plan.as_stored(stored)
         return cls._from_plan(plan, choose_engine(engine, plan.setup), seed, workers)
 
     def calls(self, steps: int, stop: bool, on_step: Observer | None) -> Iterator[None]:
@@ -139,12 +144,14 @@ class _Keeper:
     ) -> _Run:
         """A new run, with the checkpoint's seed and derived rule unless others are given."""
         if not (self._path and self._path.exists()):
-            return _Run.start(problem, size, seed=seed, against_place=None, **settings)
-        saved_seed, saved_rule = saved_choices(self._path)
+            return _Run.start(problem, size, seed=seed, against_place=None, stored=None, **settings)
+        saved_seed, saved_rule, stored = saved_choices(self._path)
         if seed is None:
             seed = whole_number("the checkpoint's seed", saved_seed)
         against_place = "the checkpoint was made with it" if saved_rule == DERIVED_RULE else None
-        return _Run.start(problem, size, seed=seed, against_place=against_place, **settings)
+        return _Run.start(
+            problem, size, seed=seed, against_place=against_place, stored=stored, **settings
+        )
 
     def resume(self, simulation: _Run, steps: int) -> None:
         if self._path and self._path.exists():

@@ -9,7 +9,7 @@ from tilerules.engine.mixed import driver
 from tilerules.engine.mixed.clause_tables import ALL_HITS
 from tilerules.engine.mixed.engine import ClauseState, MixedEngine
 from tilerules.engine.place.compiled import CompiledPlaceMachine
-from tilerules.engine.place.schedule import Schedule
+from tilerules.engine.place.settings import Schedule
 
 
 class CompiledMixedMachine(CompiledPlaceMachine):

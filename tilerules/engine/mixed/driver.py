@@ -8,7 +8,7 @@ from tilerules.engine.place.kernel.driver import finish_step, is_finished, next_
 from tilerules.engine.place.kernel.lookups import Keys, at, int64
 from tilerules.engine.place.kernel.overlapping import set_value
 from tilerules.engine.place.kernel.visit import visit
-from tilerules.engine.place.schedule import Schedule
+from tilerules.engine.place.settings import Schedule
 from tilerules.engine.place.state import WRITTEN_COUNT, Journal, PlaceState
 from tilerules.engine.place.tables.format import Tables
 from tilerules.engine.place.visit_order import VisitOrder

@@ -7,7 +7,7 @@ from tilerules.engine.dice import Dice
 from tilerules.engine.machine import Snapshot
 from tilerules.engine.place.placements import Cell
 from tilerules.engine.place.reference import ReferencePlaceMachine
-from tilerules.engine.place.schedule import Settings
+from tilerules.engine.place.settings import Settings
 from tilerules.engine.reference.cell import Site
 from tilerules.model.rules.schedule import probability_at
 

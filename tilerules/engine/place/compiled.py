@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.kernel import driver
 from tilerules.engine.place.machine import PlaceMachine
-from tilerules.engine.place.schedule import Schedule
+from tilerules.engine.place.settings import Schedule
 from tilerules.engine.place.state import LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN, Journal
 from tilerules.engine.place.streams import stream_keys
 from tilerules.model.fields.grid import Field

@@ -19,7 +19,7 @@ from tilerules.engine.dice import Dice
 from tilerules.engine.place import streams
 from tilerules.engine.place.patterns import Pattern
 from tilerules.engine.place.placements import Board, Cell
-from tilerules.engine.place.schedule import LEAST_DELAY_RANGE, MOST_DELAY_RANGE, Settings
+from tilerules.engine.place.settings import LEAST_DELAY_RANGE, MOST_DELAY_RANGE, Settings
 
 
 def cuts(before: Pattern, after: Pattern, group: int, radius: int) -> bool:

@@ -44,7 +44,7 @@ from tilerules.engine.place import streams
 from tilerules.engine.place.connecting import cuts
 from tilerules.engine.place.patterns import Pattern
 from tilerules.engine.place.placements import Board, Cell, Placement
-from tilerules.engine.place.schedule import BRING_CHANCE, BRING_CHANCE_AT_A_LOSS, Settings
+from tilerules.engine.place.settings import Settings
 
 Option = TypeVar("Option")
 
@@ -212,7 +212,8 @@ class Visit:
         2. a cell whose fault depends on that placement;
         3. a present tile on that cell.
         """
-        chance = BRING_CHANCE_AT_A_LOSS if new.gain < 0 else BRING_CHANCE
+        settings = self.settings
+        chance = settings.bring_chance_at_a_loss if new.gain < 0 else settings.bring_chance
         if self.board.traits.packing or not self.dice.chance(chance, streams.BRING, draw):
             return None
         dependents = self.board.matched_at[new.kernel[0]] if new.kernel else []

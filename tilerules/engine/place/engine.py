@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.layout import existing
 from tilerules.engine.machine import Setup
-from tilerules.engine.place.groups import GroupTables
 from tilerules.engine.place.tables.format import DISJOINT_TILE
 from tilerules.engine.place.tables.of_field import field_tables
+from tilerules.engine.place.tables.of_groups import group_tables
 from tilerules.engine.place.traits import Traits
 from tilerules.engine.place.visit_order import order_in_bands
 from tilerules.model.fields.grid import Field
@@ -29,7 +29,7 @@ class PlaceEngine:
         )
         self.tables, self.cell_numbers = field_tables(constraints, grid, self.traits)
         size = self.tables.layer_size
-        self.group_tables = GroupTables.of(constraints, grid, self.cell_numbers, size)
+        self.group_tables = group_tables(constraints, grid, self.cell_numbers, size)
         self.order, self.band_borders = order_in_bands(
             self.cell_numbers[existing(grid)],
             row_size=self.cell_numbers[0].size,

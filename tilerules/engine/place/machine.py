@@ -14,12 +14,12 @@ from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.groups import Groups
 from tilerules.engine.place.schedule import (
     SETTLING_CHECK,
-    Schedule,
     Shares,
     cycle_shares,
     settings_at,
     settling_shares,
 )
+from tilerules.engine.place.settings import Schedule
 from tilerules.engine.place.state import (
     BEST_GAIN,
     BEST_STEP,

@@ -17,7 +17,7 @@ from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.machine import PlaceMachine
 from tilerules.engine.place.patterns import Pattern
 from tilerules.engine.place.placements import Board, Cell, Placement
-from tilerules.engine.place.schedule import Schedule, Settings
+from tilerules.engine.place.settings import Schedule, Settings
 from tilerules.engine.place.state import BEST_GAIN, BEST_STEP, LAST_CHANGE, TOTAL_FAULTS, TOTAL_GAIN
 
 

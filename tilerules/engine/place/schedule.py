@@ -18,56 +18,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.engine.place.settings import RECORD, Schedule
 from tilerules.engine.place.traits import Traits
 from tilerules.model.rules.place import Place
 
-
-class Settings(NamedTuple):
-    """The settings of one step. Temperatures and prices are in units of score."""
-
-    right_cell_temperature: float
-    wrong_cell_temperature: float
-    temperature_per_surcharge: float
-    """The share of its surcharge that a wrong cell, or a broken count, adds to the temperature."""
-    base_price: float
-    """The price of a fault, before the surcharge."""
-    count_price: float
-    """What a fault in a count costs on top of that."""
-    surcharge_rise: float
-    """What a wrong cell's surcharge gains at its turn."""
-    surcharge_kept: float
-    """The share of a right cell's surcharge that is left after its turn."""
-    count_rise: float
-    count_kept: float
-    """The same two for the surcharge of a count."""
-    split_price: float
-    """What it costs to cut a group of `connected`."""
-    search_radius: float
-    """The least number of steps within which a move looks for a way round a cut."""
-    delay_per_surcharge: float
-    """How much a cell's surcharge slows the wave that finds bridges."""
-    drift: float
-    """The cost of moving a tile back in reading order, and the reward for moving it forward."""
-    inward_pull: float
-    """The cost of moving a hole one cell further from the centre."""
-    wrong_cell_tries: float
-    """The most moves that a wrong cell tries in its turn. It is rounded down."""
-    gainful_try_chance: float
-    """The chance that a right cell tries its move, if laying or lifting that tile is a gain."""
-    idle_try_chance: float
-    """The chance that it tries its move otherwise."""
-    anchored_try_chance: float
-    """The chance that a wrong cell draws from its anchored placements, and not all its repairs."""
-    keep_remains_chance: float
-    """The chance that a move which writes one cell leaves the rest of the tiles that it breaks."""
-
-
-Schedule = NDArray[np.void]
-"""The settings of some steps: a record for each, with the fields of `Settings`."""
 Shares = NDArray[np.float64]
 """For each of some steps, how far through its cycle it is: from above 0 up to 1."""
-
-_RECORD = np.dtype([(name, np.float64) for name in Settings._fields], align=True)
 
 # Longer cycles find better patterns, but a run that stops between two ends wastes more.
 CYCLE_GROWTH = 3
@@ -76,7 +32,7 @@ _CLOSING_SHARE = 0.4
 
 # How often a tile with nothing in its way is brought from nearby, rather than added. Bringing moves
 # tiles about at no cost in score, which is most of the search where each tile is a loss.
-BRING_CHANCE, BRING_CHANCE_AT_A_LOSS = 0.3, 0.9
+_BRING_CHANCE, _BRING_CHANCE_AT_A_LOSS = 0.3, 0.9
 # More tries mend a cell sooner, and make a step slower. The closing goes from the first number to
 # the second, which must not exceed `streams.DRAWS_PER_VISIT`.
 _SEARCH_TRIES, _FINAL_TRIES = 12, 200
@@ -84,10 +40,6 @@ _SEARCH_TRIES, _FINAL_TRIES = 12, 200
 _PIXELS_PER_VISIT = 3000
 # Moves that gain nothing keep the pattern mobile, but they are most of the cost of a step.
 _IDLE_TRY_CHANCE = 0.1
-
-# The wave that joins a group waits at a cell for fewer rounds than a number in this range. With
-# higher ones bridges take longer detours round cells that have been wrong, and are found slower.
-LEAST_DELAY_RANGE, MOST_DELAY_RANGE = 2, 32
 
 # The base price and the rise at the end of a cycle, in heaviest tiles. Higher ones force a valid
 # pattern sooner, at a worse score.
@@ -160,7 +112,7 @@ def settings_at(place: Place, traits: Traits, shares: Shares) -> Schedule:
     scale = traits.heaviest * (traits.lightest / traits.heaviest) ** searched
     temperature, price = place.temperature * scale, place.price * traits.fault_price
 
-    steps = np.zeros(len(shares), dtype=_RECORD)
+    steps = np.zeros(len(shares), dtype=RECORD)
     steps["right_cell_temperature"] = temperature * _FINAL_TEMPERATURE_SHARE**closed
     steps["wrong_cell_temperature"] = temperature
     steps["temperature_per_surcharge"] = np.select(
@@ -183,6 +135,7 @@ def settings_at(place: Place, traits: Traits, shares: Shares) -> Schedule:
     affordable_share = min(1, affordable_tries / _SEARCH_TRIES)
     steps["gainful_try_chance"] = affordable_share * np.where(closing, _IDLE_TRY_CHANCE, 1)
     steps["idle_try_chance"] = affordable_share * _IDLE_TRY_CHANCE
+    steps["bring_chance"], steps["bring_chance_at_a_loss"] = _BRING_CHANCE, _BRING_CHANCE_AT_A_LOSS
     if traits.any_goal:
         _adapt_to_any_goal(steps, place, traits, shares)
     steps["count_rise"], steps["count_kept"] = steps["surcharge_rise"], steps["surcharge_kept"]

@@ -11,6 +11,8 @@ from tilerules.model.rules.rule import Stage
 # The limit on temperature, price, rise and drift. It is far above any setting that is of use.
 _HIGHEST = 1000
 
+NEWEST_REVISION = 2
+
 
 @dataclass(frozen=True)
 class Place(Stage):
@@ -24,6 +26,7 @@ class Place(Stage):
       side and make room for another tile.
     - The first `cycle` of steps ends with prices so high that the pattern becomes valid. Each later
       cycle is three times as long.
+    - `revision` names an earlier form of the rule, to repeat its runs. None is the newest.
     """
 
     temperature: float = 0.075
@@ -32,6 +35,7 @@ class Place(Stage):
     fade: float = 0.003
     drift: float = 1.0
     cycle: int = 250
+    revision: int | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -42,6 +46,12 @@ class Place(Stage):
             drift=number("drift", self.drift, -_HIGHEST, _HIGHEST),
             cycle=whole_number("cycle", self.cycle, 2, limits.STEPS),
         )
+        if self.revision is not None:
+            vars(self).update(revision=whole_number("revision", self.revision, 1, NEWEST_REVISION))
+
+    @property
+    def revision_in_use(self) -> int:
+        return self.revision or NEWEST_REVISION
 
     def clauses(self, values: tuple[int, ...]) -> Iterable[Clause]:
         """None: it changes several cells at once."""

@@ -16,7 +16,8 @@ from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.groups import NO_GROUPS, Groups, GroupTables
 from tilerules.engine.place.kernel import driver
-from tilerules.engine.place.schedule import Schedule, Shares, settings_at
+from tilerules.engine.place.schedule import Shares, settings_at
+from tilerules.engine.place.settings import Schedule
 from tilerules.engine.place.state import (
     BEST_GAIN,
     BEST_STEP,

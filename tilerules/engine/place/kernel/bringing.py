@@ -12,14 +12,17 @@ from tilerules.engine.place.kernel.lookups import (
     is_tile,
     random_item,
 )
-from tilerules.engine.place.schedule import BRING_CHANCE, BRING_CHANCE_AT_A_LOSS
+from tilerules.engine.place.settings import Settings
 from tilerules.engine.place.state import PlaceState
 from tilerules.engine.place.tables.format import Tables
 
 
 @inline
-def wants_to_bring(tables: Tables, keys: Keys, placement: int, draw: int) -> bool:
-    chance = BRING_CHANCE_AT_A_LOSS if gain_of(tables, placement) < 0 else BRING_CHANCE
+def wants_to_bring(
+    tables: Tables, settings: Settings, keys: Keys, placement: int, draw: int
+) -> bool:
+    at_a_loss = gain_of(tables, placement) < 0
+    chance = settings.bring_chance_at_a_loss if at_a_loss else settings.bring_chance
     return not tables.packing and bool(uniform(keys[streams.BRING], draw) < chance)
 
 

@@ -10,7 +10,7 @@ from tilerules.engine.place.kernel.lookups import (
     role_of,
     total_of,
 )
-from tilerules.engine.place.schedule import Settings
+from tilerules.engine.place.settings import Settings
 from tilerules.engine.place.state import (
     HOLDER_COUNT,
     HOLDER_SQUARES,

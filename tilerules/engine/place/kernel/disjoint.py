@@ -25,7 +25,7 @@ from tilerules.engine.place.kernel.lookups import (
     int64,
     role_of,
 )
-from tilerules.engine.place.schedule import Settings
+from tilerules.engine.place.settings import Settings
 from tilerules.engine.place.state import (
     HOLDER_COUNT,
     HOLDER_SQUARES,
@@ -40,7 +40,13 @@ from tilerules.engine.place.tables.format import DISJOINT_TILE, Tables
 
 @inline
 def choose_exchange(
-    tables: Tables, state: PlaceState, journal: Journal, keys: Keys, placement: int, draw: int
+    tables: Tables,
+    state: PlaceState,
+    journal: Journal,
+    settings: Settings,
+    keys: Keys,
+    placement: int,
+    draw: int,
 ) -> tuple[bool, int]:
     """List the tiles to lift. Gives whether the placement has a move, and the tile to lay."""
     movable, laid = role_of(tables, placement) == DISJOINT_TILE, NONE
@@ -49,7 +55,7 @@ def choose_exchange(
     else:
         laid = placement if movable else NONE
         lifted = list_tiles_in_the_way(tables, state, journal, placement)
-        if lifted == 0 and movable and wants_to_bring(tables, keys, placement, draw):
+        if lifted == 0 and movable and wants_to_bring(tables, settings, keys, placement, draw):
             journal.lifted[0] = tile_to_bring(tables, state, keys, placement, draw)
             lifted = int64(journal.lifted[0] != NONE)
     journal.counters[LIFTED_COUNT] = lifted

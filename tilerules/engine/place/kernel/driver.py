@@ -24,7 +24,7 @@ from tilerules.engine.place.kernel.lookups import (
     role_of,
 )
 from tilerules.engine.place.kernel.visit import visit
-from tilerules.engine.place.schedule import Schedule, Settings
+from tilerules.engine.place.settings import Schedule, Settings
 from tilerules.engine.place.state import (
     BEST_GAIN,
     BEST_STEP,

@@ -30,7 +30,7 @@ from tilerules.engine.place.kernel.lookups import (
     role_of,
 )
 from tilerules.engine.place.kernel.overlapping import set_value
-from tilerules.engine.place.schedule import LEAST_DELAY_RANGE, MOST_DELAY_RANGE, Settings
+from tilerules.engine.place.settings import LEAST_DELAY_RANGE, MOST_DELAY_RANGE, Settings
 from tilerules.engine.place.state import HOLDER_SUM, LIFTED_COUNT, Journal, PlaceState
 from tilerules.engine.place.tables.format import DISJOINT_TILE, Tables
 

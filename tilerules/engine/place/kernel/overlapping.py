@@ -19,7 +19,7 @@ from tilerules.engine.place.kernel.lookups import (
     is_tile,
     needed_value,
 )
-from tilerules.engine.place.schedule import Settings
+from tilerules.engine.place.settings import Settings
 from tilerules.engine.place.state import (
     HOLDER_COUNT,
     TOGGLED_COUNT,
@@ -56,7 +56,7 @@ def make_overlapping_move(
     if (
         laying
         and not _broke_a_tile(tables, journal)
-        and wants_to_bring(tables, keys, placement, draw)
+        and wants_to_bring(tables, settings, keys, placement, draw)
     ):
         other = tile_to_bring(tables, state, keys, placement, draw)
         if other != NONE:

@@ -30,7 +30,7 @@ from tilerules.engine.place.kernel.lookups import (
     total_of,
 )
 from tilerules.engine.place.kernel.overlapping import make_overlapping_move
-from tilerules.engine.place.schedule import Settings
+from tilerules.engine.place.settings import Settings
 from tilerules.engine.place.state import MOVE_GAIN, WRITTEN_COUNT, Journal, PlaceState
 from tilerules.engine.place.tables.format import Tables
 
@@ -143,7 +143,7 @@ def _try(
     """Make the placement's move, and undo it unless it is accepted. True if it was."""
     laid, bias = NONE, 0.0
     if tables.disjoint:
-        has_move, laid = choose_exchange(tables, state, journal, keys, placement, draw)
+        has_move, laid = choose_exchange(tables, state, journal, settings, keys, placement, draw)
         if not has_move:
             return False
         bias = bias_of_exchange(tables, journal, settings, placement, laid)

@@ -1,4 +1,4 @@
-"""The rows from which the faults of a field's cells are looked up. See `format.py`."""
+"""The rows from which the faults of cells are looked up. See `format.py`."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.constraints.layout import Layout, cell_numbers
-from tilerules.constraints.lowering import Constraints
-from tilerules.engine.place.faults import ONE_FAULT
+from tilerules.constraints.lowering import Constraints, Demand
+from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
+from tilerules.engine.place.tables.format import CODE_BITS
 from tilerules.engine.place.tables.columns import Column
-from tilerules.engine.place.tables.format import fault_row, free_cell_rows
 from tilerules.engine.place.traits import Traits
 from tilerules.model.cover import ANY_LEVEL
+from tilerules.model.numbers import NumberSet
 
 
 class CellFaults(NamedTuple):
@@ -19,6 +20,27 @@ class CellFaults(NamedTuple):
     faults: NDArray[np.int32]
     value_effects: list[Column]
     """For each layer, the cells of the grid whose fault there depends on their value."""
+
+
+def forbidden_amount(pixels: int) -> int:
+    """What a forbidden placement of that size adds to the code of each of its cells."""
+    return forbidden_share(pixels) << CODE_BITS
+
+
+def fault_row(allowed: NumberSet, row_length: int) -> NDArray[np.int64]:
+    """The fault of a cell at each cover level below `row_length`."""
+    level = np.arange(row_length)
+    distances = [
+        np.maximum(0, np.maximum(low - level, level - high)) for low, high in allowed.spans
+    ]
+    row: NDArray[np.int64] = ONE_FAULT * np.min(distances, axis=0)
+    return row
+
+
+def free_cell_rows(demand: Demand, by_value: bool, row_length: int) -> NDArray[np.int64]:
+    """The rows of a free cell, joined: one for each value, or else one for all."""
+    values = range(max(demand.levels) + 1) if by_value else [0]
+    return np.concatenate([fault_row(demand.levels.get(v, ANY_LEVEL), row_length) for v in values])
 
 
 def fault_tables(

@@ -12,17 +12,12 @@ A cell has a code in each of `Traits.layers`, and its number there is `layer * l
 In the layer of `reward`, which is the last, the code is just the cover level.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tilerules.constraints.lowering import Demand
-from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
 from tilerules.engine.place.tables.stencils import Stencil
-from tilerules.model.cover import ANY_LEVEL
-from tilerules.model.numbers import NumberSet
 
 CODE_BITS = 32
 
@@ -99,31 +94,3 @@ class Tables(NamedTuple):
     values_matter: bool
     """Whether any cell has a row in `matched_at` or `value_effects`."""
     stops_when_valid: bool
-
-
-def forbidden_amount(pixels: int) -> int:
-    """What a forbidden placement of that size adds to the code of each of its cells."""
-    return forbidden_share(pixels) << CODE_BITS
-
-
-def fault_row(allowed: NumberSet, row_length: int) -> NDArray[np.int64]:
-    """The fault of a cell at each cover level below `row_length`."""
-    level = np.arange(row_length)
-    distances = [
-        np.maximum(0, np.maximum(low - level, level - high)) for low, high in allowed.spans
-    ]
-    row: NDArray[np.int64] = ONE_FAULT * np.min(distances, axis=0)
-    return row
-
-
-def free_cell_rows(demand: Demand, by_value: bool, row_length: int) -> NDArray[np.int64]:
-    """The rows of a free cell, joined: one for each value, or else one for all."""
-    values = range(max(demand.levels) + 1) if by_value else [0]
-    return np.concatenate([fault_row(demand.levels.get(v, ANY_LEVEL), row_length) for v in values])
-
-
-def spans_table(allowed: Sequence[NumberSet]) -> NDArray[np.int64]:
-    """The spans of each set, with the last repeated to make them equally many."""
-    most = max((len(each.spans) for each in allowed), default=0)
-    padded = [each.spans + each.spans[-1:] * (most - len(each.spans)) for each in allowed]
-    return np.array(padded, dtype=np.int64).reshape(len(allowed), most, 2)

@@ -16,7 +16,7 @@ from tilerules.constraints.layout import HELD_AT_ZERO, Layout, cell_numbers, hel
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
 from tilerules.engine.place.centre import distances_from_centre
-from tilerules.engine.place.tables.cell_faults import fault_tables
+from tilerules.engine.place.tables.cell_faults import fault_tables, forbidden_amount
 from tilerules.engine.place.tables.columns import (
     Column,
     Condition,
@@ -32,7 +32,6 @@ from tilerules.engine.place.tables.format import (
     MATCHED_TILE,
     SETTER,
     Tables,
-    forbidden_amount,
 )
 from tilerules.engine.place.tables.totals import total_tables
 from tilerules.engine.place.traits import Traits, setter_shapes

@@ -13,18 +13,16 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.instance import Instance
 from tilerules.constraints.ragged import Ragged
+from tilerules.engine.place.tables.cell_faults import fault_row, forbidden_amount, free_cell_rows
 from tilerules.engine.place.tables.format import (
     DISJOINT_TILE,
     MATCHED_OTHER,
     MATCHED_TILE,
     SETTER,
     Tables,
-    fault_row,
-    forbidden_amount,
-    free_cell_rows,
-    spans_table,
 )
 from tilerules.engine.place.tables.stencils import Stencil
+from tilerules.engine.place.tables.totals import spans_table
 from tilerules.engine.place.traits import Traits, setter_values
 from tilerules.model.cover import ANY_LEVEL
 

@@ -1,12 +1,13 @@
 """The totals of a problem's counts. A count has one for each region, or one for the whole field."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.base import limits
 from tilerules.constraints.layout import Layout
 from tilerules.constraints.lowering import Constraints
-from tilerules.engine.place.tables.format import spans_table
 from tilerules.model.numbers import UNBOUNDED, NumberSet
 
 _ANY_AMOUNT = NumberSet(((-UNBOUNDED, UNBOUNDED),))
@@ -45,3 +46,10 @@ def total_tables(
     for row, totals in zip(table, by_count, strict=False):
         row[layout.box] = totals
     return table.reshape(rows, layout.labels.size), spans_table(allowed)
+
+
+def spans_table(allowed: Sequence[NumberSet]) -> NDArray[np.int64]:
+    """The spans of each set, with the last repeated to make them equally many."""
+    most = max((len(each.spans) for each in allowed), default=0)
+    padded = [each.spans + each.spans[-1:] * (most - len(each.spans)) for each in allowed]
+    return np.array(padded, dtype=np.int64).reshape(len(allowed), most, 2)
