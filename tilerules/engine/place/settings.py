@@ -30,6 +30,8 @@ class Settings(NamedTuple):
     """The same two for the surcharge of a count."""
     split_price: float
     """What it costs to cut a group of `connected`."""
+    tail: float
+    wrong_radius: float
     search_radius: float
     """The least number of steps within which a move looks for a way round a cut."""
     delay_per_surcharge: float

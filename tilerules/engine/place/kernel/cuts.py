@@ -28,16 +28,16 @@ def new_marks(groups: Groups, count: int) -> int:
 
 
 @inline
-def neighbour(groups: Groups, group: int, cell: int, index: int) -> int:
+def neighbours_of(groups: Groups, group: int) -> tuple[NDArray[np.int32], int]:
+    """The group's table of neighbours by cell, and how many entries of a row it uses."""
     tables = groups.tables
-    other: int = int64(tables.neighbours[tables.diagonal[at(group)], at(cell), at(index)])
-    return other
+    return tables.neighbours[tables.diagonal[group]], int64(tables.degrees[group])
 
 
 @inline
-def is_member(groups: Groups, values: Values, group: int, cell: int) -> bool:
-    """For a cell of the field, or NONE."""
-    return cell != NONE and bool(groups.tables.membership[at(group), values[at(cell)]] == 1)
+def is_member(membership: NDArray[np.int8], values: Values, cell: int) -> bool:
+    """For a cell of the field, or NONE. `membership` is the group's row of that table."""
+    return cell != NONE and bool(membership[values[at(cell)]] == 1)
 
 
 @routine
@@ -65,11 +65,13 @@ def _cuts(
     groups: Groups, values: Values, written: NDArray[np.int32], group: int, radius: int
 ) -> bool:
     marks, queue, changed = groups.marks, groups.scratch[QUEUE], groups.scratch[LINKS]
+    neighbours, degree = neighbours_of(groups, group)
+    membership = groups.tables.membership[group]
     # A cell may have been written twice. Its first row has the value from before the move.
     listed, changes, came = new_marks(groups, 2), 0, 0
     for row in range(len(written)):
-        cell, member = int64(written[row, 0]), is_member(groups, values, group, written[row, 0])
-        if marks[at(cell)] < listed and member != groups.tables.membership[group, written[row, 1]]:
+        cell, member = int64(written[row, 0]), is_member(membership, values, written[row, 0])
+        if marks[at(cell)] < listed and member != membership[written[row, 1]]:
             changed[changes] = cell
             changes, came = changes + 1, came + int64(member)
         marks[at(cell)] = listed
@@ -77,10 +79,10 @@ def _cuts(
 
     nearby = 0
     for change in range(changes):
-        for index in range(-1, groups.tables.degrees[group]):
+        for index in range(-1, degree):
             cell = int64(changed[change])
-            cell = cell if index < 0 else neighbour(groups, group, cell, index)
-            if is_member(groups, values, group, cell) and marks[at(cell)] <= listed:
+            cell = cell if index < 0 else int64(neighbours[at(cell), at(index)])
+            if is_member(membership, values, cell) and marks[at(cell)] <= listed:
                 marks[at(cell)], queue[nearby] = listed + 1, cell
                 nearby += 1
     if 0 < nearby == came < groups.status[group, MEMBER_COUNT] + growth:
@@ -96,6 +98,8 @@ def _all_meet(groups: Groups, values: Values, group: int, sources: int, radius: 
     one. So it ends as soon as the smallest part is used up, however large the others are.
     """
     marks, queue = groups.marks, groups.scratch[QUEUE]
+    neighbours, degree = neighbours_of(groups, group)
+    membership = groups.tables.membership[group]
     # By search: the one that it has become a part of, and its cells that are still in the queue.
     merged_into, queued = groups.scratch[LINKS], groups.scratch[COUNTDOWNS]
     first_mark = new_marks(groups, sources)
@@ -109,9 +113,9 @@ def _all_meet(groups: Groups, values: Values, group: int, sources: int, radius: 
         cell = int64(queue[at(head)])
         head += 1
         search = _whole_search(merged_into, marks[at(cell)] - first_mark)
-        for index in range(groups.tables.degrees[group]):
-            other = neighbour(groups, group, cell, index)
-            if not is_member(groups, values, group, other):
+        for index in range(degree):
+            other = int64(neighbours[at(cell), at(index)])
+            if not is_member(membership, values, other):
                 continue
             if marks[at(other)] >= first_mark:
                 met = _whole_search(merged_into, marks[at(other)] - first_mark)

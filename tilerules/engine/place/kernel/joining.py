@@ -18,7 +18,7 @@ from tilerules.engine.place.groups import (
     Groups,
 )
 from tilerules.engine.place.kernel.changes import add_move_to_totals
-from tilerules.engine.place.kernel.cuts import Values, is_member, neighbour, new_marks
+from tilerules.engine.place.kernel.cuts import Values, is_member, neighbours_of, new_marks
 from tilerules.engine.place.kernel.disjoint import exchange_at_any_cost, list_tiles_in_the_way
 from tilerules.engine.place.kernel.lookups import (
     NONE,
@@ -42,16 +42,18 @@ def recount_groups(groups: Groups, values: Values, all_of_them: bool) -> None:
     for group in range(len(groups.status)):
         if not (all_of_them or groups.status[group, MAY_BE_SPLIT]):
             continue
+        neighbours, degree = neighbours_of(groups, group)
+        membership = groups.tables.membership[group]
         mark, members, head, tail = new_marks(groups, 1), 0, 0, 0
         for cell in range(len(values)):
-            if groups.tables.cells[cell] != OUTSIDE and is_member(groups, values, group, cell):
+            if groups.tables.cells[cell] != OUTSIDE and is_member(membership, values, cell):
                 members, queue[0] = members + 1, cell
         if members:
             marks[at(queue[0])], tail = mark, 1
         while head < tail:
-            for index in range(groups.tables.degrees[group]):
-                other = neighbour(groups, group, queue[at(head)], index)
-                if is_member(groups, values, group, other) and marks[at(other)] != mark:
+            for index in range(degree):
+                other = int64(neighbours[at(queue[at(head)]), at(index)])
+                if is_member(membership, values, other) and marks[at(other)] != mark:
                     marks[at(other)], queue[at(tail)] = mark, other
                     tail += 1
             head += 1
@@ -102,6 +104,8 @@ def _spread(
 ) -> tuple[int, int]:
     """Mark the bridges, and the members that are out of reach. Gives those two marks."""
     marks, cells, size = groups.marks, groups.tables.cells, len(values)
+    neighbours, degree = neighbours_of(groups, group)
+    membership = groups.tables.membership[group]
     # The queue is a ring, which the wave fills from both ends.
     queue, came_from, delays = (
         groups.scratch[QUEUE],
@@ -113,7 +117,7 @@ def _spread(
     start = below(size, keys[streams.JOIN_ROOT], first_draw)
     root, least_rank = NONE, 2 * size
     for cell in range(size):
-        if cells[cell] != OUTSIDE and is_member(groups, values, group, cell):
+        if cells[cell] != OUTSIDE and is_member(membership, values, cell):
             marks[cell] = unreached_mark
             rank = cell - size if cells[cell] == PINNED else (cell - start) % size
             if rank < least_rank:
@@ -127,15 +131,15 @@ def _spread(
             delays[at(cell)] -= 1
             queue[at(_round(head + length, size))], length = cell, length + 1
             continue
-        for index in range(groups.tables.degrees[group]):
-            other = neighbour(groups, group, cell, index)
+        for index in range(degree):
+            other = int64(neighbours[at(cell), at(index)])
             if other == NONE or marks[at(other)] >= reached_mark:
                 continue
             if marks[at(other)] == unreached_mark:
                 head, length, unreached = _round(head - 1 + size, size), length + 1, unreached - 1
                 marks[at(other)], delays[at(other)], queue[at(head)] = reached_mark, 0, other
                 back = cell
-                while marks[back] != bridge_mark and not is_member(groups, values, group, back):
+                while marks[back] != bridge_mark and not is_member(membership, values, back):
                     marks[back], back = bridge_mark, int64(came_from[back])
             elif cells[at(other)] == FREE:
                 extra = int64(settings.delay_per_surcharge * surcharges[at(other)])

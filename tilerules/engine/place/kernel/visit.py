@@ -164,9 +164,7 @@ def _try(
             if not journal.counters[WRITTEN_COUNT]:
                 write_kernels(tables, state, journal, laid)
             written = journal.written[: journal.counters[WRITTEN_COUNT]]
-            radius = int64(
-                settings.search_radius / (1 - uniform(keys[streams.SEARCH_RADIUS], draw))
-            )
+            radius = int64((settings.wrong_radius if cell_is_wrong else settings.search_radius) / (1 - uniform(keys[streams.SEARCH_RADIUS], draw))**settings.tail)
             cost += settings.split_price * count_cuts(groups, state.values, written, radius)
             accepted = _accepts(cost, temperature, keys, draw)
             if accepted:
