@@ -1,4 +1,4 @@
-"""A seed gives the run that it gave in the release 4d70900, where these digests were taken."""
+"""Revision 1 of place gives the runs of the release 4d70900, where these digests were taken."""
 
 import hashlib
 import json
@@ -54,7 +54,8 @@ DIGESTS = {
 
 
 def digest(problem, settings):
-    result = tr.run(problem, **{"steps": 260, "seed": 1} | settings)
+    defaults = {"steps": 260, "seed": 1, "parameters": {"place.revision": 1}}
+    result = tr.run(problem, **defaults | settings)
     best = result.best and (result.best.field.tolist(), result.best.pieces, result.best.step)
     facts = result.field.tolist(), result.pieces, result.last_change, best
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]

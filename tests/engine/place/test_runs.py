@@ -8,7 +8,7 @@ import tilerules as tr
 from tests.known import known
 from tests.language import cases
 from tilerules.constraints.lowering import lower
-from tilerules.engine.place import schedule, visit_order
+from tilerules.engine.place import cycles, visit_order
 from tilerules.engine.place.traits import Traits
 
 
@@ -114,7 +114,7 @@ def test_a_long_settling_reports_its_progress():
 
 
 def test_cycles_end_where_the_manual_says():
-    shares = schedule.cycle_shares(tr.Place(), np.arange(10_001))
+    _, shares = cycles.cycles_at(tr.Place(), np.arange(10_001))
     assert (np.flatnonzero(shares == 1) + 1).tolist() == [250, 1000, 3250, 10_000]
 
 

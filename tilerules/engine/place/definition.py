@@ -136,7 +136,7 @@ class Visit:
             return None
         bias = self._bias(before, after, placement)
         cost = self._price_of_new_faults(before, after) - (after.gain - before.gain) + bias
-        cost += self._price_of_cuts(before, after, draw)
+        cost += self._price_of_cuts(before, after, draw, cell_is_wrong)
         if self.board.traits.packing and not cell_is_wrong:
             # Only a wrong cell may give up tiles in order to close a gap. The move of a right cell
             # must also be acceptable by its tiles alone.
@@ -154,15 +154,19 @@ class Visit:
             total += price * (after.fault(layer, cell) - before.fault(layer, cell))
         for weight, by_cell in zip(self.board.traits.count_weights, self.board.totals, strict=True):
             for index in np.unique(by_cell):
-                price = settings.count_price + settings.base_price + self.count_surcharges[index]
+                price = settings.count_price + self.count_surcharges[index]
                 total += price * weight * (after.count_faults[index] - before.count_faults[index])
         return total
 
-    def _price_of_cuts(self, before: Pattern, after: Pattern, draw: int) -> float:
+    def _price_of_cuts(
+        self, before: Pattern, after: Pattern, draw: int, cell_is_wrong: bool
+    ) -> float:
         """Most moves look for a way round only nearby, which is quick. A few look far."""
-        radius = self.settings.search_radius / (1 - self.dice.uniform(streams.SEARCH_RADIUS, draw))
+        settings = self.settings
+        least = settings.wrong_cell_radius if cell_is_wrong else settings.right_cell_radius
+        radius = int(least / math.sqrt(1 - self.dice.uniform(streams.SEARCH_RADIUS, draw)))
         groups = range(len(self.board.constraints.groups))
-        return self.settings.split_price * sum(cuts(before, after, g, int(radius)) for g in groups)
+        return settings.split_price * sum(cuts(before, after, group, radius) for group in groups)
 
     # What a move changes.
 

@@ -25,7 +25,10 @@ class PlaceEngine:
         self.setup, self.place = setup, setup.program.place
         constraints, grid = setup.constraints, setup.grid
         self.traits = Traits.of(
-            constraints, walls=grid.walls is not None, may_be_disjoint=not setup.program.clauses
+            constraints,
+            walls=grid.walls is not None,
+            may_be_disjoint=not setup.program.clauses,
+            revision=self.place.revision_in_use,
         )
         self.tables, self.cell_numbers = field_tables(constraints, grid, self.traits)
         size = self.tables.layer_size

@@ -9,16 +9,11 @@ from numpy.typing import NDArray
 
 from tilerules.constraints.layout import existing
 from tilerules.engine.machine import Measure, Snapshot
+from tilerules.engine.place.cycles import SETTLING_CHECK, Shares, cycles_at, settling_shares
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.groups import Groups
-from tilerules.engine.place.schedule import (
-    SETTLING_CHECK,
-    Shares,
-    cycle_shares,
-    settings_at,
-    settling_shares,
-)
+from tilerules.engine.place.schedule import settings_at
 from tilerules.engine.place.settings import Schedule
 from tilerules.engine.place.state import (
     BEST_GAIN,
@@ -97,10 +92,10 @@ class PlaceMachine(ABC):
         """The settings of that many steps, from the present one on."""
         steps = self.micro_steps // self._cell_count + np.arange(count)
         if self._settling_shares is None:
-            shares = cycle_shares(self.engine.place, steps)
+            cycles, shares = cycles_at(self.engine.place, steps)
         else:
-            shares = self._settling_shares.take(steps, mode="clip")
-        schedule = settings_at(self.engine.place, self.engine.traits, shares)
+            cycles, shares = np.zeros_like(steps), self._settling_shares.take(steps, mode="clip")
+        schedule = settings_at(self.engine.place, self.engine.traits, shares, cycles)
         if self._all_try_in_first_step:
             schedule["idle_try_chance"][steps == 0] = 1
         return schedule
@@ -191,7 +186,7 @@ class PlaceMachine(ABC):
     def settling(self) -> Self:
         """A copy that hurries to the end of the cycle, and stays there until it is valid."""
         done = self.micro_steps // self._cell_count
-        share = cycle_shares(self.engine.place, np.array([max(0, done - 1)]))[0]
+        _, (share,) = cycles_at(self.engine.place, np.array([max(0, done - 1)]))
         shares = settling_shares(float(share), done)
         other = copy.copy(self)
         other.state, other.journal, other.order = copy.deepcopy(

@@ -7,10 +7,10 @@ A run goes in *cycles*, each three times as long as the last. A cycle has three 
 3. The *closing* raises the prices until the pattern is valid. Wrong cells try more moves at a
    higher temperature, while right cells cool and seldom try any.
 
-With the goal "any" the prices stay the same throughout; see `_adapt_to_any_goal`.
+With the goal "any" the prices stay the same throughout; see `mending.py`.
 
-A step's settings depend on its number alone, never on the run's limit, so a run can be extended.
-Stored runs depend on every constant here.
+Stored runs depend on every constant here. So a change makes a new *revision* of the rule, and the
+old ones stay. Revision 2 differs from 1 only where this file or `traits.py` asks for the revision.
 """
 
 from typing import NamedTuple
@@ -18,17 +18,58 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.engine.place.cycles import CLOSING_SHARE, Shares
+from tilerules.engine.place.mending import adapt_to_any_goal
 from tilerules.engine.place.settings import RECORD, Schedule
 from tilerules.engine.place.traits import Traits
 from tilerules.model.rules.place import Place
 
-Shares = NDArray[np.float64]
-"""For each of some steps, how far through its cycle it is: from above 0 up to 1."""
 
-# Longer cycles find better patterns, but a run that stops between two ends wastes more.
-CYCLE_GROWTH = 3
-# A longer closing is surer to end valid, and leaves less time for the search.
-_CLOSING_SHARE = 0.4
+class _Profile(NamedTuple):
+    """The course of a cycle. A factor multiplies the stage's parameter of that name."""
+
+    closing_share: float
+    temperature_factor: float
+    price_factor: float
+    rise_factor: float
+    fade_factor: float
+    drift_factor: float
+    searched_price: float
+    """The least base price at the end of the search, in lightest tiles."""
+    final_price: float
+    """The last base price, in heaviest tiles. More forces validity sooner, at a worse score."""
+    final_temperature_share: float
+    """What right cells keep of their temperature. Less freezes in flaws; more makes new faults."""
+    idle_try_chance: float
+    """Moves that gain nothing keep the pattern mobile, but they are most of the cost of a step."""
+
+
+_USUAL = _Profile(
+    closing_share=CLOSING_SHARE,
+    temperature_factor=1,
+    price_factor=1,
+    rise_factor=1,
+    fade_factor=1,
+    drift_factor=1,
+    searched_price=0,
+    final_price=1.6,
+    final_temperature_share=0.5,
+    idle_try_chance=0.1,
+)
+# The faults of a layout, such as a fork in a loop, can often be mended only far from where they
+# arise. They need time to travel, so the search is hotter and longer, and its prices climb slowly.
+_FOR_LAYOUTS = _Profile(
+    closing_share=0.1,
+    temperature_factor=2.7,
+    price_factor=1.45,
+    rise_factor=2.2,
+    fade_factor=2.7,
+    drift_factor=0,
+    searched_price=1.45,
+    final_price=2.45,
+    final_temperature_share=1,
+    idle_try_chance=1,
+)
 
 # How often a tile with nothing in its way is brought from nearby, rather than added. Bringing moves
 # tiles about at no cost in score, which is most of the search where each tile is a loss.
@@ -38,126 +79,115 @@ _BRING_CHANCE, _BRING_CHANCE_AT_A_LOSS = 0.3, 0.9
 _SEARCH_TRIES, _FINAL_TRIES = 12, 200
 # The pixels that one turn may read. This keeps a step with large tiles quick, by fewer tries.
 _PIXELS_PER_VISIT = 3000
-# Moves that gain nothing keep the pattern mobile, but they are most of the cost of a step.
-_IDLE_TRY_CHANCE = 0.1
+# See `Settings` for these two. Higher ones waste more tries where the usual move is the right one.
+_ANCHORED_TRY_CHANCE, _KEEP_REMAINS_CHANCE = 0.2, 0.25
 
-# The base price and the rise at the end of a cycle, in heaviest tiles. Higher ones force a valid
-# pattern sooner, at a worse score.
-_FINAL_PRICE, _FINAL_RISE = 1.6, 0.5
-# The share of their temperature that right cells keep to the end. Less freezes in early flaws, and
-# more makes new faults.
-_FINAL_TEMPERATURE_SHARE = 0.5
+# The rise at the end of a cycle, in heaviest tiles. More forces validity sooner, at a worse score.
+_FINAL_RISE = 0.5
 # More frees a stubborn fault sooner, and damages more of the pattern around it.
 _CLOSING_TEMPERATURE_PER_SURCHARGE = 0.1
 
 # A longer, hotter restart gets out of deeper traps, and loses more of what the last cycle found.
 _RESTART_SHARE, _RESTART_SURCHARGE_KEPT, _RESTART_TEMPERATURE_PER_SURCHARGE = 0.02, 0.7, 3.0
 
-# A run that stops mid-cycle is *settled*: a copy of it does the rest of the closing. The copy goes
-# at the pace of a cycle that is half as long as the run, but within these numbers of steps. A
-# slower pace loses less score, and keeps the user waiting.
-_SHORTEST_SETTLING, _LONGEST_SETTLING = 200, 2000
-SETTLING_CHECK = 10
-"""Settling looks after so many steps whether it is done. Fewer waste less, but cost more calls."""
+# A packing can freeze into several crystals, and no single move mends the boundary between two.
+# So from this cycle on, the search begins so many times as hot, which melts the pattern, and cools
+# slowly. Earlier cycles are too short to grow one crystal. More heat leaves less time to do so.
+_FIRST_MELTING_CYCLE, _MELTING_HEAT = 2, 2.7
+
+# In a layout, what a broken count gains in a step is at least the rise times this many heaviest
+# tiles. Less keeps the price nearer to what one more tile is worth, and takes longer to get there.
+_LEAST_COUNT_RISE = 0.3
+
+# The price of a cut at the start of a cycle and at its end, in heaviest tiles. Cheap cuts let a
+# group be joined up in a new way, but each join makes faults.
+_FIRST_SPLIT_PRICE, _FINAL_SPLIT_PRICE = 1.2, 30
+# A larger radius opens longer cycles in a group, and slows each move that is a real cut.
+_RIGHT_CELL_RADIUS, _WRONG_CELL_RADIUS, _FINAL_WRONG_CELL_RADIUS = 4, 16, 64
+# By heaviest tile of surcharge. More makes bridges avoid troubled cells sooner, and be longer.
+_DELAY_PER_SURCHARGE = 30
 
 
-class _Mending(NamedTuple):
-    """The settings for the goal "any".
-
-    A higher price lets fewer new faults arise, but sometimes a fault can move only by making new
-    ones. Raising either of the other two frees a stuck fault sooner, and makes more new ones.
-    """
-
-    price_in_temperatures: float
-    rise_factor: float
-    temperature_per_surcharge: float
-
-
-# The holes of a tiling only have to travel until they meet, which they do best without new ones.
-_MENDING_TILINGS = _Mending(price_in_temperatures=4, rise_factor=1, temperature_per_surcharge=0)
-_MENDING_OTHERS = _Mending(price_in_temperatures=1.3, rise_factor=5, temperature_per_surcharge=0.1)
-# Surcharges fade this many times as fast. Slower remembers a trap for longer, and blocks more ways.
-_MENDING_FADE_FACTOR = 3
-# The inward pull, in temperatures for each cell. More is faster, but a hole then changes more
-# of the tiling on its way, and is more easily trapped at a wall.
-_PULL = 1.3
-# The pull pauses between these shares of each cycle, so that trapped holes can wander off.
-_PULL_PAUSE = (0.5, 0.6)
-
-
-def cycle_shares(place: Place, steps: NDArray[np.int64]) -> Shares:
-    """How far through its cycle each of these steps is."""
-    lengths = place.cycle * float(CYCLE_GROWTH) ** np.arange(40)  # More than any run reaches.
-    ends = lengths.cumsum()
-    cycle = np.searchsorted(ends, steps, side="right")
-    shares: Shares = 1 - (ends[cycle] - 1 - steps) / lengths[cycle]
-    return shares
-
-
-def settling_shares(share: float, steps_done: int) -> Shares:
-    """A short way from that share of a cycle to its end, for a run that stops in the middle."""
-    first = max(share, 1 - _CLOSING_SHARE)
-    length = (1 - first) * min(max(steps_done / 2, _SHORTEST_SETTLING), _LONGEST_SETTLING)
-    return np.linspace(first, 1, SETTLING_CHECK * (1 + int(length / SETTLING_CHECK)))
-
-
-def settings_at(place: Place, traits: Traits, shares: Shares) -> Schedule:
-    """The settings at each of these shares of a cycle."""
+def settings_at(
+    place: Place, traits: Traits, shares: Shares, cycles: NDArray[np.intp] | int = 0
+) -> Schedule:
+    """The settings at each of these shares of a cycle. `cycles` are their numbers, from 0."""
+    profile = _FOR_LAYOUTS if traits.is_layout else _USUAL
     # How far each part of the cycle has come, from 0 to 1.
-    searched = np.minimum(1, shares / (1 - _CLOSING_SHARE))
-    closed = np.maximum(0, (shares - 1) / _CLOSING_SHARE + 1)
+    searched = np.minimum(1, shares / (1 - profile.closing_share))
+    closed = np.maximum(0, (shares - 1) / profile.closing_share + 1)
     restarting, closing = shares < _RESTART_SHARE, closed > 0
     # The scale falls from the heaviest tile's weight to the lightest's. So heavy tiles settle
     # first, and light ones then fill in around them.
     scale = traits.heaviest * (traits.lightest / traits.heaviest) ** searched
-    temperature, price = place.temperature * scale, place.price * traits.fault_price
+    temperature = place.temperature * profile.temperature_factor * scale
+    melting = traits.revision > 1 and traits.packing and not traits.any_goal
+    heat = _MELTING_HEAT ** ((1 - searched) * melting * (cycles >= _FIRST_MELTING_CYCLE))
 
     steps = np.zeros(len(shares), dtype=RECORD)
-    steps["right_cell_temperature"] = temperature * _FINAL_TEMPERATURE_SHARE**closed
-    steps["wrong_cell_temperature"] = temperature
+    steps["right_cell_temperature"] = temperature * heat * profile.final_temperature_share**closed
+    steps["wrong_cell_temperature"] = temperature * heat
     steps["temperature_per_surcharge"] = np.select(
         [closing, restarting],
         [_CLOSING_TEMPERATURE_PER_SURCHARGE, _RESTART_TEMPERATURE_PER_SURCHARGE],
     )
-    steps["base_price"] = price + closed * max(0.0, _FINAL_PRICE * traits.heaviest - price)
-    steps["count_price"] = traits.heaviest
+    price = place.price * profile.price_factor * traits.fault_price
+    price += searched * max(0.0, place.price * profile.searched_price * traits.lightest - price)
+    final_price = profile.final_price * traits.heaviest
+    steps["base_price"] = price + closed * np.maximum(0.0, final_price - price)
     # The cube keeps the rise low until late in the closing.
-    steps["surcharge_rise"] = place.rise * scale + closed**3 * _FINAL_RISE * traits.heaviest
-    kept = 1 - place.fade
+    rise = place.rise * profile.rise_factor * scale
+    steps["surcharge_rise"] = rise + closed**3 * _FINAL_RISE * traits.heaviest
+    kept = (1 - place.fade) ** profile.fade_factor
     steps["surcharge_kept"] = np.where(restarting, min(_RESTART_SURCHARGE_KEPT, kept), kept)
     # The drift dies away. On a torus it has no edge to push against, and if it lasted it would
     # keep well-packed regions from joining up.
-    steps["drift"] = place.drift * temperature * (1 - searched)
+    steps["drift"] = place.drift * profile.drift_factor * temperature * (1 - searched)
 
-    affordable_tries = _PIXELS_PER_VISIT / traits.pixels_per_try
-    tries = _SEARCH_TRIES * (_FINAL_TRIES / _SEARCH_TRIES) ** closed
-    steps["wrong_cell_tries"] = np.minimum(tries, max(1, affordable_tries))
-    affordable_share = min(1, affordable_tries / _SEARCH_TRIES)
-    steps["gainful_try_chance"] = affordable_share * np.where(closing, _IDLE_TRY_CHANCE, 1)
-    steps["idle_try_chance"] = affordable_share * _IDLE_TRY_CHANCE
-    steps["bring_chance"], steps["bring_chance_at_a_loss"] = _BRING_CHANCE, _BRING_CHANCE_AT_A_LOSS
+    _set_tries(steps, traits, profile, closed)
     if traits.any_goal:
-        _adapt_to_any_goal(steps, place, traits, shares)
-    steps["count_rise"], steps["count_kept"] = steps["surcharge_rise"], steps["surcharge_kept"]
-    steps["split_price"] = 5 * traits.heaviest
-    steps["search_radius"] = 4
-    steps["delay_per_surcharge"] = 4 / traits.heaviest
+        adapt_to_any_goal(steps, place, traits, shares)
+    _set_for_counts(steps, place, traits, closed)
+    _set_for_groups(steps, traits, shares, closed)
     return steps
 
 
-def _adapt_to_any_goal(steps: Schedule, place: Place, traits: Traits, shares: Shares) -> None:
-    """Change the settings for the goal "any", which has no score to trade against faults.
+def _set_tries(steps: Schedule, traits: Traits, profile: _Profile, closed: Shares) -> None:
+    """Which moves are tried, and how many."""
+    affordable_tries = _PIXELS_PER_VISIT / traits.pixels_per_try
+    tries = _SEARCH_TRIES * (_FINAL_TRIES / _SEARCH_TRIES) ** closed
+    steps["wrong_cell_tries"] = np.minimum(tries, max(1, affordable_tries))
+    affordable_share, idle = min(1, affordable_tries / _SEARCH_TRIES), profile.idle_try_chance
+    steps["gainful_try_chance"] = affordable_share * np.where(closed > 0, idle, 1)
+    steps["idle_try_chance"] = affordable_share * idle
+    steps["bring_chance"], steps["bring_chance_at_a_loss"] = _BRING_CHANCE, _BRING_CHANCE_AT_A_LOSS
+    if traits.revision > 1:
+        steps["keep_remains_chance"] = _KEEP_REMAINS_CHANCE
+        # Only where a turn's usual tries would seldom include the smallest tile.
+        steps["anchored_try_chance"] = _ANCHORED_TRY_CHANCE * (traits.size_ratio > _SEARCH_TRIES)
 
-    Right cells try no moves, so the pattern changes only near its faults. Prices need not climb.
-    """
-    temperature = place.temperature
-    mending = _MENDING_TILINGS if traits.gathers_holes else _MENDING_OTHERS
-    steps["gainful_try_chance"] = steps["idle_try_chance"] = steps["drift"] = 0
-    steps["right_cell_temperature"] = temperature
-    steps["temperature_per_surcharge"] = mending.temperature_per_surcharge
-    steps["base_price"] = place.price * mending.price_in_temperatures * temperature
-    steps["surcharge_rise"] = place.rise * mending.rise_factor
-    steps["surcharge_kept"] = (1 - place.fade) ** _MENDING_FADE_FACTOR
-    if traits.gathers_holes:
-        paused = (shares > _PULL_PAUSE[0]) & (shares <= _PULL_PAUSE[1])
-        steps["inward_pull"] = np.where(paused, 0, place.drift * _PULL * temperature)
+
+def _set_for_counts(steps: Schedule, place: Place, traits: Traits, closed: Shares) -> None:
+    """The prices of counts, from those of cells."""
+    price, rise = traits.heaviest + steps["base_price"], steps["surcharge_rise"]
+    if traits.is_layout and traits.any_goal:
+        price = steps["base_price"]
+    elif traits.is_layout:
+        # Under a budget, or with equal armies, the way to a better pattern is by one tile too many.
+        # So that is cheap at first, and its surcharge finds the price at which a tile is given up.
+        searched_price = _FOR_LAYOUTS.searched_price * traits.lightest
+        price = np.minimum(steps["base_price"], searched_price) + closed * traits.heaviest
+        rise = np.maximum(rise, _LEAST_COUNT_RISE * place.rise * traits.heaviest)
+    # One large tile too many must cost more than the many small ones that it would replace.
+    ratio = traits.counted_size_ratio if traits.revision > 1 else 1
+    steps["count_price"], steps["count_rise"] = ratio * price, ratio * rise
+    steps["count_kept"] = steps["surcharge_kept"]
+
+
+def _set_for_groups(steps: Schedule, traits: Traits, shares: Shares, closed: Shares) -> None:
+    split_price = _FIRST_SPLIT_PRICE * (_FINAL_SPLIT_PRICE / _FIRST_SPLIT_PRICE) ** shares
+    steps["split_price"] = split_price * traits.heaviest
+    steps["right_cell_radius"] = _RIGHT_CELL_RADIUS
+    growth = _FINAL_WRONG_CELL_RADIUS / _WRONG_CELL_RADIUS
+    steps["wrong_cell_radius"] = _WRONG_CELL_RADIUS * growth**closed
+    steps["delay_per_surcharge"] = _DELAY_PER_SURCHARGE / traits.heaviest

@@ -20,7 +20,7 @@ class Settings(NamedTuple):
     base_price: float
     """The price of a fault, before the surcharge."""
     count_price: float
-    """What a fault in a count costs on top of that."""
+    """The same for a fault in a count."""
     surcharge_rise: float
     """What a wrong cell's surcharge gains at its turn."""
     surcharge_kept: float
@@ -30,10 +30,9 @@ class Settings(NamedTuple):
     """The same two for the surcharge of a count."""
     split_price: float
     """What it costs to cut a group of `connected`."""
-    tail: float
-    wrong_radius: float
-    search_radius: float
-    """The least number of steps within which a move looks for a way round a cut."""
+    right_cell_radius: float
+    wrong_cell_radius: float
+    """The least number of steps within which the cell's move looks for a way round a cut."""
     delay_per_surcharge: float
     """How much a cell's surcharge slows the wave that finds bridges."""
     drift: float

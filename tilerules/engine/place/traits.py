@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tilerules.constraints.features import ANY_GOAL
+from tilerules.constraints.features import ANY_GOAL, CONNECTED, COVER_BY, LIMITS, REWARD
 from tilerules.constraints.lowering import ORDINARY_CELL, Constraints, Demand, Shape
 from tilerules.model.cover import ANY_LEVEL, COVERED
 from tilerules.model.fields.reward import RewardGrid
 from tilerules.model.numbers import UNBOUNDED
+from tilerules.model.rules.place import NEWEST_REVISION
 from tilerules.model.tiles.overlap import can_overlap
 
 # A move that lifts more tiles than this is hardly ever accepted, so trying it is a waste.
@@ -21,6 +22,11 @@ _UPDATES_PER_PIXEL = 8
 
 @dataclass(frozen=True, kw_only=True)
 class Traits:
+    revision: int
+    """Of the rule."""
+    is_layout: bool
+    """The problem has `connected`, `cover-by`, `limits` or `reward`."""
+    has_groups: bool
     disjoint: bool
     """Each coloured cell belongs to just one tile, so a move can lay and lift entire tiles."""
     packing: bool
@@ -45,13 +51,24 @@ class Traits:
     pieces, since moves never let two share a cell."""
     count_weights: tuple[float, ...]
     """For each count, how many faults it is priced at when it is off by 1."""
+    size_ratio: float
+    """How many times as many faults the largest tile can mend as the smallest."""
+    counted_size_ratio: float
+    """The same for the largest tile with a count, and the largest without; at least 1."""
 
     @property
     def any_goal(self) -> bool:
         return self.gain_per_score == 0
 
     @classmethod
-    def of(cls, constraints: Constraints, *, walls: bool, may_be_disjoint: bool = True) -> "Traits":
+    def of(
+        cls,
+        constraints: Constraints,
+        *,
+        walls: bool,
+        may_be_disjoint: bool = True,
+        revision: int = NEWEST_REVISION,
+    ) -> "Traits":
         """`may_be_disjoint` is false if something other than `place` can break or form a tile."""
         tiles = [shape for shape in constraints.shapes if shape.counted]
         gain_per_score = 0 if ANY_GOAL in constraints.features else constraints.sign
@@ -71,10 +88,13 @@ class Traits:
         weights = [worths[tile] or 1 for tile in scoring]
         # If a tile can mend up to n faults, mending one costs from weight / n to the whole weight.
         # The price is the geometric mean of the two.
-        prices = (
-            weight / math.sqrt(_faults_per_tile(tile, constraints))
-            for weight, tile in zip(weights, scoring, strict=True)
-        )
+        mends = {tile: _faults_per_tile(tile, constraints) for tile in tiles}
+        prices = [
+            (worths[tile] or min(weights)) / math.sqrt(mends[tile])
+            for tile in (scoring if revision == 1 else tiles)
+        ]
+        with_count = max((mends[tile] for tile in tiles if tile.counts), default=1)
+        without = max((mends[tile] for tile in tiles if not tile.counts), default=with_count)
         # A large or heavy tile must be able to take the place of several small or light ones.
         kernels = [len(tile.kernel) for tile in tiles]
         ratio = max(max(weights) / min(weights), max(kernels) / min(kernels))
@@ -83,6 +103,11 @@ class Traits:
             # Writing a cell updates every placement that needs it.
             pixels += max(kernels) * constraints.pixels // _UPDATES_PER_PIXEL
         return cls(
+            revision=revision,
+            is_layout=not constraints.features.isdisjoint({CONNECTED, COVER_BY, LIMITS, REWARD}),
+            has_groups=bool(constraints.groups),
+            size_ratio=max(mends.values()) / min(mends.values()),
+            counted_size_ratio=max(1, with_count / without),
             disjoint=disjoint,
             packing=packing,
             gathers_holes=constraints.has_pieces and gain_per_score == 0,

@@ -11,7 +11,7 @@ import numpy as np
 
 from tilerules.base.work import Work, as_long_as, interleave
 from tilerules.engine.place import support
-from tilerules.engine.place.schedule import CYCLE_GROWTH
+from tilerules.engine.place.cycles import CYCLE_GROWTH
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
@@ -54,7 +54,7 @@ def _growing_cycles(race: Race, whole: WholeField, random: np.random.Generator) 
     for cycle in itertools.count():
         walk = Walk(race, whole.space, random, outcome)
         steps = stage.cycle * CYCLE_GROWTH**cycle
-        outcome = yield from whole.improve(race, _METHOD, walk, stage, steps)
+        outcome = yield from whole.improve(race, _METHOD, walk, stage, steps, cycle)
 
 
 def _rework_patches(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:

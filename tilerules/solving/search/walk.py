@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from tilerules.base import costs
 from tilerules.base.work import Work
 from tilerules.engine.place.compiled import CompiledPlaceMachine
+from tilerules.engine.place.cycles import Shares
 from tilerules.engine.place.engine import PlaceEngine
 from tilerules.engine.place.faults import ONE_FAULT
 from tilerules.engine.place.groups import NO_GROUPS, Groups, GroupTables
 from tilerules.engine.place.kernel import driver
-from tilerules.engine.place.schedule import Shares, settings_at
+from tilerules.engine.place.schedule import settings_at
 from tilerules.engine.place.settings import Schedule
 from tilerules.engine.place.state import (
     BEST_GAIN,
@@ -189,24 +190,27 @@ class Walk:
         present = np.flatnonzero(unmet_needs == 0).astype(np.int32)
         return Outcome(values.copy(), present, gain, faults / ONE_FAULT)
 
-    def cycle(self, place: Place, steps: float, copies: tuple[float, float] = (1, 1)) -> Work[None]:
+    def cycle(
+        self, place: Place, steps: float, copies: tuple[float, float] = (1, 1), number: int = 0
+    ) -> Work[None]:
         """One cycle of about that many steps; fewer if the race would end first.
 
         A placement that stands for several changes the score by more, and needs a temperature to
         match. So that is multiplied by `copies`: the first number at the start, the second later.
+        `number` says which of a run's cycles it stands for. Later ones begin by melting a packing.
         """
         yield costs.COMPUTED_ELEMENT * len(self._space.tables.kinds)
         started, share, done, left = time.monotonic(), 0.0, 0, math.ceil(steps)
         while left and not self._cannot_improve():
             count = min(left, self._steps_per_piece(), math.ceil(steps / _LEAST_PIECES))
             shares = share + (1 - share) * np.arange(1, count + 1) / left
-            yield from self._advance(self._schedule(place, shares, copies))
+            yield from self._advance(self._schedule(place, shares, copies, number))
             share, done = shares[-1], done + count
             left = self._steps_that_fit(left - count, done, time.monotonic() - started)
         extra_steps = steps * _EXTRA_SHARE if self._race.best else steps
         while self.best_gain is None and extra_steps > 0:
             count = min(self._steps_per_piece(), math.ceil(steps / _EXTRA_CHECKS))
-            yield from self._advance(self._schedule(place, np.ones(count), copies))
+            yield from self._advance(self._schedule(place, np.ones(count), copies, number))
             extra_steps -= count
 
     def _cannot_improve(self) -> bool:
@@ -218,8 +222,10 @@ class Walk:
             return wanted
         return min(wanted, math.ceil(_SHARE_OF_TIME_LEFT * seconds_left * done / seconds_used))
 
-    def _schedule(self, place: Place, shares: Shares, copies: tuple[float, float]) -> Schedule:
-        schedule = settings_at(place, self._space.traits, shares)
+    def _schedule(
+        self, place: Place, shares: Shares, copies: tuple[float, float], number: int
+    ) -> Schedule:
+        schedule = settings_at(place, self._space.traits, shares, number)
         first, last = copies
         scale = first * (last / first) ** np.minimum(1, shares / _COPIES_FALL_SHARE)
         for setting in ("right_cell_temperature", "wrong_cell_temperature", "drift"):

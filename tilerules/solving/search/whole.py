@@ -84,7 +84,7 @@ class WholeField:
         return cells if 0 < len(cells) < len(self.space.cells) else None
 
     def improve(
-        self, race: Race, method: str, walk: Walk, place: Place, steps: float
+        self, race: Race, method: str, walk: Walk, place: Place, steps: float, number: int = 0
     ) -> Work[Outcome]:
         """One cycle of `walk`. Its records are offered as it goes, and if it is cut short."""
 
@@ -95,7 +95,7 @@ class WholeField:
 
         since_offer = 0.0
         try:
-            with closing(walk.cycle(place, steps)) as work:
+            with closing(walk.cycle(place, steps, number=number)) as work:
                 for cost in work:
                     since_offer += cost
                     if since_offer > _WORK_PER_OFFER * cost_of_judging(race):

@@ -87,7 +87,7 @@ def toggle(
             old = state.count_totals[total]
             new = state.count_totals[total] = old + sign * tables.count_amounts[kind, count]
             change = count_fault(tables, total, new) - count_fault(tables, total, old)
-            price = settings.count_price + base_price + state.count_surcharges[total]
+            price = settings.count_price + state.count_surcharges[total]
             cost += price * tables.count_weights[count] * change
             faults += change
     journal.fault_cost[0] += cost

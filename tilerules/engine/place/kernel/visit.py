@@ -164,7 +164,8 @@ def _try(
             if not journal.counters[WRITTEN_COUNT]:
                 write_kernels(tables, state, journal, laid)
             written = journal.written[: journal.counters[WRITTEN_COUNT]]
-            radius = int64((settings.wrong_radius if cell_is_wrong else settings.search_radius) / (1 - uniform(keys[streams.SEARCH_RADIUS], draw))**settings.tail)
+            least = settings.wrong_cell_radius if cell_is_wrong else settings.right_cell_radius
+            radius = int64(least / math.sqrt(1 - uniform(keys[streams.SEARCH_RADIUS], draw)))
             cost += settings.split_price * count_cuts(groups, state.values, written, radius)
             accepted = _accepts(cost, temperature, keys, draw)
             if accepted:
