@@ -69,7 +69,8 @@ def experiment(
         seed = saved.seed if seed is None else seed
         if all(arm.plan.rule_name != PLACE_RULE for arm in saved.arms):
             against_place = "the file was made with it"
-    runs, arms = whole_number("runs", runs, 1), []
+    runs = whole_number("runs", runs, 1)
+    arms: list[Arm] = []
     for new_plan, changes in sweep(
         chosen, size, rule, order, init, parameters or {}, update_probability, engine, against_place
     ):

@@ -24,11 +24,6 @@ def cache_folder() -> Path:
     return Path(os.environ.get("TILERULES_CACHE") or platformdirs.user_cache_dir("tilerules"))
 
 
-def with_driver(generated: str, driver: Path) -> str:
-    """One module's source: the part written for a rule, then the fixed loops that call it."""
-    return f"{generated}\n\n{driver.read_text(encoding='utf-8')}"
-
-
 def load_module(source: str) -> ModuleType:
     """The module with this generated source. A module that has a file is simply imported."""
     name = f"tilerules_kernel_{hashlib.sha256(source.encode()).hexdigest()[:24]}"

@@ -38,6 +38,8 @@ class _Profile(NamedTuple):
     """The least base price at the end of the search, in lightest tiles."""
     final_price: float
     """The last base price, in heaviest tiles. More forces validity sooner, at a worse score."""
+    rise_power: int
+    """The higher this is, the later in the closing the rise grows to its last value."""
     final_temperature_share: float
     """What right cells keep of their temperature. Less freezes in flaws; more makes new faults."""
     idle_try_chance: float
@@ -53,20 +55,22 @@ _USUAL = _Profile(
     drift_factor=1,
     searched_price=0,
     final_price=1.6,
+    rise_power=3,
     final_temperature_share=0.5,
     idle_try_chance=0.1,
 )
 # The faults of a layout, such as a fork in a loop, can often be mended only far from where they
-# arise. They need time to travel, so the search is hotter and longer, and its prices climb slowly.
+# arise. They need time to travel, so the search is hotter and its prices climb all along.
 _FOR_LAYOUTS = _Profile(
-    closing_share=0.1,
+    closing_share=0.3,
     temperature_factor=2.7,
     price_factor=1.45,
-    rise_factor=2.2,
-    fade_factor=2.7,
+    rise_factor=2.8,
+    fade_factor=3.5,
     drift_factor=0,
-    searched_price=1.45,
-    final_price=2.45,
+    searched_price=1.15,
+    final_price=2.2,
+    rise_power=8,
     final_temperature_share=1,
     idle_try_chance=1,
 )
@@ -131,13 +135,13 @@ def settings_at(
         [closing, restarting],
         [_CLOSING_TEMPERATURE_PER_SURCHARGE, _RESTART_TEMPERATURE_PER_SURCHARGE],
     )
-    price = place.price * profile.price_factor * traits.fault_price
-    price += searched * max(0.0, place.price * profile.searched_price * traits.lightest - price)
+    first_price = place.price * profile.price_factor * traits.fault_price
+    searched_price = place.price * profile.searched_price * traits.lightest
+    price = first_price + searched * max(0.0, searched_price - first_price)
     final_price = profile.final_price * traits.heaviest
     steps["base_price"] = price + closed * np.maximum(0.0, final_price - price)
-    # The cube keeps the rise low until late in the closing.
     rise = place.rise * profile.rise_factor * scale
-    steps["surcharge_rise"] = rise + closed**3 * _FINAL_RISE * traits.heaviest
+    steps["surcharge_rise"] = rise + closed**profile.rise_power * _FINAL_RISE * traits.heaviest
     kept = (1 - place.fade) ** profile.fade_factor
     steps["surcharge_kept"] = np.where(restarting, min(_RESTART_SURCHARGE_KEPT, kept), kept)
     # The drift dies away. On a torus it has no edge to push against, and if it lasted it would
