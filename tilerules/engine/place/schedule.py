@@ -94,10 +94,8 @@ _CLOSING_TEMPERATURE_PER_SURCHARGE = 0.1
 # A longer, hotter restart gets out of deeper traps, and loses more of what the last cycle found.
 _RESTART_SHARE, _RESTART_SURCHARGE_KEPT, _RESTART_TEMPERATURE_PER_SURCHARGE = 0.02, 0.7, 3.0
 
-# A packing can freeze into several crystals, and no single move mends the boundary between two.
-# So from this cycle on, the search begins so many times as hot, which melts the pattern, and cools
-# slowly. Earlier cycles are too short to grow one crystal. More heat leaves less time to do so.
-_FIRST_MELTING_CYCLE, _MELTING_HEAT = 2, 2.7
+# Melting starts at this many times the temperature. More wastes steps on a pattern that is random.
+_MOST_HEAT = 20
 
 # In a layout, what a broken count gains in a step is at least the rise times this many heaviest
 # tiles. Less keeps the price nearer to what one more tile is worth, and takes longer to get there.
@@ -125,8 +123,7 @@ def settings_at(
     # first, and light ones then fill in around them.
     scale = traits.heaviest * (traits.lightest / traits.heaviest) ** searched
     temperature = place.temperature * profile.temperature_factor * scale
-    melting = traits.revision > 1 and traits.packing and not traits.any_goal
-    heat = _MELTING_HEAT ** ((1 - searched) * melting * (cycles >= _FIRST_MELTING_CYCLE))
+    heat = np.where(_melts(traits, cycles), 1 / np.maximum(searched, 1 / _MOST_HEAT), 1)
 
     steps = np.zeros(len(shares), dtype=RECORD)
     steps["right_cell_temperature"] = temperature * heat * profile.final_temperature_share**closed
@@ -154,6 +151,17 @@ def settings_at(
     _set_for_counts(steps, place, traits, closed)
     _set_for_groups(steps, traits, shares, closed)
     return steps
+
+
+def _melts(traits: Traits, cycles: NDArray[np.intp] | int) -> NDArray[np.bool]:
+    """Whether those cycles begin by melting the pattern, and cool slowly all through the search.
+
+    A packing can freeze into several crystals, and no single move mends the boundary between two.
+    Slow cooling grows one crystal, in the third cycle and in every second one after it; the first
+    two are too short. The cycles between keep what they are given, as drift needs time to work.
+    """
+    can_melt = traits.revision > 1 and traits.packing and not traits.any_goal
+    return np.asarray(can_melt & (cycles > 0) & (cycles % 2 == 0))
 
 
 def _set_tries(steps: Schedule, traits: Traits, profile: _Profile, closed: Shares) -> None:

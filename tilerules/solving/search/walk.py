@@ -197,7 +197,7 @@ class Walk:
 
         A placement that stands for several changes the score by more, and needs a temperature to
         match. So that is multiplied by `copies`: the first number at the start, the second later.
-        `number` says which of a run's cycles it stands for. Later ones begin by melting a packing.
+        `number` says which of a run's cycles it stands for. Some begin by melting a packing.
         """
         yield costs.COMPUTED_ELEMENT * len(self._space.tables.kinds)
         started, share, done, left = time.monotonic(), 0.0, 0, math.ceil(steps)
