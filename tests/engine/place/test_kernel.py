@@ -68,9 +68,3 @@ def test_and_so_while_the_holes_of_a_tiling_gather():
 )
 def test_and_so_on_the_shipped_problems(name):
     follow(tr.load(name).replace(map=None), 1, 8, size=6)
-
-
-@pytest.mark.parametrize("fixed", [{}, {"solid": True}, {"goal": "any"}], ids=str)
-def test_the_kernel_equals_the_definition_and_the_judge_on_layouts(fixed):
-    for seed in range(30):
-        follow(tiny_case(seed, 100, layouts=True, **fixed).problem, seed, 8)

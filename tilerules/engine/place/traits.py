@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from tilerules.constraints.features import ANY_GOAL, CONNECTED, COVER_BY, LIMITS, REWARD
 from tilerules.constraints.lowering import ORDINARY_CELL, Constraints, Demand, Shape
+from tilerules.engine.place.scales import Scales, count_weights
 from tilerules.model.cover import ANY_LEVEL, COVERED
-from tilerules.model.fields.reward import RewardGrid
 from tilerules.model.numbers import UNBOUNDED
 from tilerules.model.rules.place import NEWEST_REVISION
 from tilerules.model.tiles.overlap import can_overlap
@@ -27,6 +25,7 @@ class Traits:
     is_layout: bool
     """The problem has `connected`, `cover-by`, `limits` or `reward`."""
     has_groups: bool
+    """It has `connected`."""
     disjoint: bool
     """Each coloured cell belongs to just one tile, so a move can lay and lift entire tiles."""
     packing: bool
@@ -39,7 +38,7 @@ class Traits:
     heaviest: int
     """The most that one tile changes the gain by; 1 if none does."""
     lightest: int
-    """The least that one tile changes it by, leaving out those that do not."""
+    """The least such change but 0; or a typical cell's reward, if that is less."""
     fault_price: float
     """The usual price of a fault, in units of score."""
     most_lifted: int
@@ -79,25 +78,10 @@ class Traits:
         no_loss = all(gain_per_score * tile.weight >= 0 for tile in tiles)
         packing = disjoint and no_loss and _only_gaps_are_wrong(constraints)
 
-        rewards = _reward_sizes(constraints) if gain_per_score else []
-        worths = {
-            tile: abs(gain_per_score * tile.weight) + sum(rewards[: len(tile.covers[-1])])
-            for tile in tiles
-        }
-        scoring = [tile for tile in tiles if worths[tile]] or tiles
-        weights = [worths[tile] or 1 for tile in scoring]
-        # If a tile can mend up to n faults, mending one costs from weight / n to the whole weight.
-        # The price is the geometric mean of the two.
-        mends = {tile: _faults_per_tile(tile, constraints) for tile in tiles}
-        prices = [
-            (worths[tile] or min(weights)) / math.sqrt(mends[tile])
-            for tile in (scoring if revision == 1 else tiles)
-        ]
-        with_count = max((mends[tile] for tile in tiles if tile.counts), default=1)
-        without = max((mends[tile] for tile in tiles if not tile.counts), default=with_count)
+        scales = Scales(constraints, scored=gain_per_score != 0)
         # A large or heavy tile must be able to take the place of several small or light ones.
         kernels = [len(tile.kernel) for tile in tiles]
-        ratio = max(max(weights) / min(weights), max(kernels) / min(kernels))
+        ratio = max(scales.worth_ratio, max(kernels) / min(kernels))
         pixels = max(len(tile.offsets) for tile in tiles)
         if not disjoint:
             # Writing a cell updates every placement that needs it.
@@ -106,21 +90,19 @@ class Traits:
             revision=revision,
             is_layout=not constraints.features.isdisjoint({CONNECTED, COVER_BY, LIMITS, REWARD}),
             has_groups=bool(constraints.groups),
-            size_ratio=max(mends.values()) / min(mends.values()),
-            counted_size_ratio=max(1, with_count / without),
+            size_ratio=scales.size_ratio,
+            counted_size_ratio=scales.counted_size_ratio,
             disjoint=disjoint,
             packing=packing,
             gathers_holes=constraints.has_pieces and gain_per_score == 0,
             gain_per_score=gain_per_score,
-            heaviest=max(weights),
-            lightest=min(weights + rewards[len(rewards) // 2 :][:1]),
-            fault_price=0.0 if packing else min(prices),
+            heaviest=scales.heaviest,
+            lightest=scales.lightest,
+            fault_price=0.0 if packing else scales.fault_price(revision),
             most_lifted=min(_MOST_LIFTED, 1 + math.ceil(ratio)),
             pixels_per_try=pixels,
             layers=layers,
-            count_weights=tuple(
-                _count_weight(constraints, i) for i in range(len(constraints.counts))
-            ),
+            count_weights=count_weights(constraints),
         )
 
     def value_matters(self, demand: Demand, of_all_cover: bool) -> bool:
@@ -170,33 +152,6 @@ def _only_gaps_are_wrong(constraints: Constraints) -> bool:
         return False
     allowed = constraints.ordinary_cover.levels.values()
     return all(levels.spans[0][1] == UNBOUNDED for levels in allowed)
-
-
-def _faults_per_tile(tile: Shape, constraints: Constraints) -> int:
-    """About how many faults one tile can mend: cells that it covers, or forbidden placements."""
-    forbidden = sum(len(shape.needs) for shape in constraints.shapes if shape.forbidden)
-    with_demands = tile.covers[:-1] if constraints.reward else tile.covers
-    by_name = with_demands[1 + constraints.has_pieces :]
-    return max(1, len(tile.covers[0]), *map(len, by_name), forbidden)
-
-
-def _reward_sizes(constraints: Constraints) -> list[int]:
-    """The sizes of the rewards other than 0, the largest first."""
-    reward = constraints.reward
-    if isinstance(reward, RewardGrid):
-        sizes = np.abs(reward.to_array().ravel())
-        return list(np.sort(sizes[sizes > 0])[::-1].tolist())
-    return [abs(reward)] * constraints.pixels if reward else []
-
-
-def _count_weight(constraints: Constraints, count: int) -> float:
-    """So that one placement too many is priced alike, whatever amount it adds."""
-    amounts = [
-        abs(shape.amounts[shape.counts.index(count)])
-        for shape in constraints.shapes
-        if count in shape.counts
-    ]
-    return 1 / max(amounts, default=1)
 
 
 def _one_pixel_colours(constraints: Constraints) -> set[int]:
