@@ -16,10 +16,9 @@ from measuring import Table
 import tilerules as tr
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from benchmarks.records import LAYOUTS
+from benchmarks.records import LAYOUTS, MUST_PROVE
 
 MOST_SECONDS = 20
-MUST_PROVE = ("crosses-8", "loop-9", "snake-8", "cars", "shed")
 AIMS = ("crosses-30", "snake-17")
 """These are shown, but may be missed."""
 RUN_ROWS = ("crosses-16", "large-shed", "loop-13", "armies", "numbers", *AIMS)

@@ -216,3 +216,6 @@ LAYOUTS = {
 """For `layouts.py`: the problems with `connected`, `cover-by`, `limits` or `reward`."""
 
 RECORDS = PACKINGS_AND_COVERS | LANGUAGE | LAYOUTS
+
+MUST_PROVE = ("crosses-8", "loop-9", "snake-8", "cars", "shed")
+"""The layouts with `connected` that are at most 9 cells wide."""

@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import tilerules as tr
-from benchmarks.layouts import MUST_PROVE
-from benchmarks.records import RECORDS
+from benchmarks.records import MUST_PROVE, RECORDS
 from tilerules import Tile
 from tilerules.base.work import finish
 from tilerules.constraints.lowering import lower

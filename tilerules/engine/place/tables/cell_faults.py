@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from tilerules.constraints.layout import Layout, cell_numbers
 from tilerules.constraints.lowering import Constraints, Demand
 from tilerules.engine.place.faults import ONE_FAULT, forbidden_share
-from tilerules.engine.place.tables.format import CODE_BITS
 from tilerules.engine.place.tables.columns import Column
+from tilerules.engine.place.tables.format import CODE_BITS
 from tilerules.engine.place.traits import Traits
 from tilerules.model.cover import ANY_LEVEL
 from tilerules.model.numbers import NumberSet
