@@ -5,7 +5,9 @@ import re
 from tilerules.base.errors import InputError
 
 _QUOTES = 'check the quotes and brackets: text goes in "...", a drawing in """..."""'
-_CLOSED_TEXT_OR_COMMENT = re.compile(r""""(?:\\.|[^"\\])*"|'[^']*'|#.*""")
+# Quotes that a letter follows at once open the next text rather than close this one.
+_CLOSED_TEXT_OR_COMMENT = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*')(?![\w#+])|#.*""")
+_DRAWING = re.compile(r"""(?s)("{3}|'{3}).*?\1""")
 _OPENS_DRAWING = re.compile(r"""(?m)^[^#\n]*[=\[,][ \t]*("{3}|'{3})""")
 _KEY_OR_TABLE = re.compile(r"(?m)^\s*(\[\[?[\w.-]+\]|[A-Za-z][\w-]*\s*=)")
 
@@ -21,7 +23,7 @@ def syntax_error(error: ValueError, text: str) -> InputError:
         fix = "replace the curly quotes with straight ones"
     elif re.match("Unescaped|Invalid hex|Escaped character", cause):
         fix = "write / in a path, and save the file as UTF-8"
-    elif unclosed := _unclosed_drawing(text, line) or _unclosed_text(lines, line, cause):
+    elif unclosed := _unclosed_drawing(text, line) or _unclosed_text(text, line, cause):
         line, quotes = unclosed
         cause = f"the text that starts with {quotes} has no closing {quotes}"
         fix = (
@@ -47,8 +49,9 @@ def _unclosed_drawing(text: str, line: int) -> tuple[int, str] | None:
     return None
 
 
-def _unclosed_text(lines: list[str], line: int, cause: str) -> tuple[int, str] | None:
+def _unclosed_text(text: str, line: int, cause: str) -> tuple[int, str] | None:
     """A quote that its line does not close. After a lone ', the parser names the file's end."""
+    lines = _DRAWING.sub(lambda found: "\n" * found[0].count("\n"), text).split("\n")
     searches_all = cause == 'Expected "\'"'
     for number in range(line, 0 if searches_all else line - 1, -1):
         rest = _CLOSED_TEXT_OR_COMMENT.sub("", lines[number - 1])
