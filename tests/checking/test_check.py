@@ -24,6 +24,15 @@ def test_a_stage_is_idle_if_those_before_it_never_leave_what_it_needs():
     assert idle("point", tr.Rule(rule.stages[::-1])) == []
 
 
+def test_the_reference_is_not_run_where_it_would_take_gigabytes():
+    rows = ["+" * 21] * 10
+    problem = tr.Problem([tr.Tile([*rows, "+" * 10 + "1" + "+" * 10, *rows])], goal="min")
+    name = "kernel-equals-reference"
+    verdict = tr.check(problem, 100, rule="place", properties=name).properties[name]
+    assert verdict.status == "not exercised"
+    assert verdict.skipped == {"the reference would take too much memory": [(100, 100)]}
+
+
 def test_an_idle_stage_that_reads_stored_hits_is_not_called_proved():
     crowd = tr.Neighbours(hits=tr.Range(1), count=9)
     rule = tr.Adjust() | tr.HitNoise(p=0.5, neighbours=crowd, name="X")

@@ -19,6 +19,9 @@ from tilerules.running.rule_choice import orders_of
 _RUN_WORK = 200
 # and no more than this, however small or large the field.
 _MOST_STEPS, _MOST_MICRO_STEPS = 12, 2048
+# Cells times the pixels of all orientations. The reference for place keeps Python objects for each,
+# so this is about a gigabyte. More would compare larger fields.
+_MOST_PLACED_PIXELS = 2**22
 
 _COMPARED_ATTRIBUTES = ("stable", "best", "best_tiles")
 
@@ -37,6 +40,13 @@ class KernelEqualsReference(Property):
     def _orders(self) -> list[Order]:
         return orders_of(self.subject.program)
 
+    def worth_examining(self, sizes: list[SizedRule]) -> list[SizedRule]:
+        pixels = self.subject.constraints.pixels if self.subject.program.place else 0
+        too_large = [each for each in sizes if pixels * each.grid.cell_count > _MOST_PLACED_PIXELS]
+        for sized in too_large:
+            self.verdict.skip_where(sized.shape, "the reference would take too much memory")
+        return [sized for sized in sizes if sized not in too_large]
+
     def examine(self) -> None:
         subject = self.subject
         # Tiny sizes test the wrapping, and the first sampled ones give whole tiles room.
@@ -47,7 +57,7 @@ class KernelEqualsReference(Property):
             larger = [each for each in larger if min(each.shape) > max(window)] or larger
         for sizes, examples in (
             (tiny, subject.tries(5, 2)),
-            (larger[:4], subject.tries(5, 1)),
+            (self.worth_examining(larger[:4]), subject.tries(5, 1)),
         ):
             if found := search(subject, sizes, examples, self._sample):
                 self._shrink_and_fail(*found)

@@ -82,7 +82,10 @@ class Verdict:
 
     def skip(self, shape: Offset, solvable: bool | None) -> None:
         """Leave out a size on which the rule cannot be blamed for lacking a valid pattern."""
-        reason = "no valid pattern " + ("was found" if solvable is None else "exists")
+        ending = "was found" if solvable is None else "exists"
+        self.skip_where(shape, f"no valid pattern {ending}")
+
+    def skip_where(self, shape: Offset, reason: str) -> None:
         self.skipped[reason] = in_order([*self.skipped.get(reason, []), shape])
 
     def evidence(self) -> Iterator[str]:
