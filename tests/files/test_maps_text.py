@@ -226,6 +226,21 @@ def test_masks_are_read_as_maps_are(saved):
 
 
 @pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("0,,1\n01", ["01", "01"]),
+        ("#,#,.\t#\n.\t.\t#\t.\n", ["##.#", "..#."]),
+        (".,.;.;\n#;.;#\n", ["...", "#.#"]),
+    ],
+)
+def test_a_drawing_with_stray_separators_opens_with_a_note(saved, text, rows):
+    for source in (text, saved(text)):
+        found, note = read(source)
+        assert found == rows
+        assert "fails as a table" in note
+
+
+@pytest.mark.parametrize(
     ("source", "legend", "message"),
     [
         (FOLDER / "plan.xlsx", {}, "plan.xlsx: .* save the sheet as CSV"),

@@ -24,8 +24,11 @@ from tilerules.files.grids.texts import is_table
 from tilerules.files.patterns import read_cells
 from tilerules.files.patterns.doubts import settle
 from tilerules.files.text import read_text
+from tilerules.model.blanks import SEPARATORS
+from tilerules.model.fields.grid import format_size
 from tilerules.model.fields.maps import OPTIONAL, ORDINARY, OUTSIDE, WALL, Map, map_of, parse_map
 from tilerules.model.fields.masks import OUTLINES, DrawnMask, Mask, mask_of, parse_mask
+from tilerules.model.pixels import lines_of
 
 
 def map_from(given: Any, folder: Path | None, target: Target) -> Map:
@@ -47,13 +50,43 @@ def _map(source: Any, legend: Legend, target: Target) -> Map:
         painted = map_through_palette(source, target.palette, target.dimensions)
         if painted:
             return map_of(scaled_down(painted.signs, legend.cell or 1))
-    if not legend.names and _is_in_our_signs(source):
-        drawn = parse_map(source, staggered=target.staggered)
-        if isinstance(source, np.ndarray) and source.dtype == bool and walls_in(source):
-            doubt = "the map's array is read as true on the floor, though true runs around it"
-            drawn = replace(drawn, doubt=f"{doubt}; if it is true on the walls, give ~array")
-        return map_of(scaled_down(drawn.signs, legend.cell), drawn.doubt) if legend.cell else drawn
-    return _guessed_map(source, legend, target)
+    try:
+        if not legend.names and _is_in_our_signs(source):
+            return _drawn_map(source, legend, target)
+        return _guessed_map(source, legend, target)
+    except InputError as error:
+        if not legend and (closed := _without_separators(source, target, error)):
+            return closed
+        raise
+
+
+def _drawn_map(source: Any, legend: Legend, target: Target) -> Map:
+    drawn = parse_map(source, staggered=target.staggered)
+    if isinstance(source, np.ndarray) and source.dtype == bool and walls_in(source):
+        doubt = "the map's array is read as true on the floor, though true runs around it"
+        drawn = replace(drawn, doubt=f"{doubt}; if it is true on the walls, give ~array")
+    return map_of(scaled_down(drawn.signs, legend.cell), drawn.doubt) if legend.cell else drawn
+
+
+def _without_separators(source: Any, target: Target, error: InputError) -> Map | None:
+    """A text that fails as a table, with `error`, may be a drawing with stray separators in it."""
+    with contextlib.suppress(InputError):
+        is_text_file = isinstance(source, Path) and not images.holds_image(source)
+        text = read_text(source, 4 * limits.MAP_CELLS) if is_text_file else source
+        if not isinstance(text, str):
+            return None
+        has_layers = is_text_file and target.dimensions == 3
+        parts = re.split(r"\n\s*\n", text.strip()) if has_layers else [text]
+        layers = [[SEPARATORS.sub("", line) for line in lines_of(part)] for part in parts]
+        signs = parse_map(layers if has_layers else layers[0]).signs
+        if np.isin(signs[signs >= 0], target.values).all():
+            name = source.name if is_text_file else "the map"
+            return map_of(
+                signs,
+                f"{name} is read as {format_size(signs.shape)} cells, one for each character "
+                f"but spaces, commas and semicolons, since it fails as a table ({error})",
+            )
+    return None
 
 
 def _guessed_map(source: Any, legend: Legend, target: Target) -> Map:
