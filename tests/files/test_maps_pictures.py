@@ -46,6 +46,18 @@ def test_pictures_that_people_have(name, rows, note):
     assert (found, note in said, bool(said)) == (rows, True, bool(note))
 
 
+@pytest.mark.parametrize(
+    ("image", "note"),
+    [
+        (painted(part=PARTITION, colour=grey(230)), "#e6e6e6 as floor"),
+        (painted(part=ROOM, colour=grey(25)), "#191919 as walls"),
+        (painted(WHITE, WHITE, ROOM, (70, 130, 180, 255)), "#4682b4 as walls"),
+    ],
+)
+def test_only_black_and_white_are_read_without_a_note(image, note):
+    assert note in read(image)[1]
+
+
 @pytest.mark.parametrize("name", ["ten-pixels-a-cell.png", "plan.jpg", "really-jpeg.png"])
 def test_an_enlarged_picture_keeps_its_size_until_cell_is_given(name):
     rows, note = read(FOLDER / name)

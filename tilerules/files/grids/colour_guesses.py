@@ -24,6 +24,9 @@ _THICKER = 1.5
 _EDGE_SHARE = 0.75
 # In a noisy picture, unknown space takes more than this share of the pixels.
 _UNKNOWN_SHARE = 0.02
+# In a picture without noise, a colour this near the ink or the paper needs no note. More gives
+# fewer notes, and misses more faint walls.
+_SAME_SHADE = 8
 
 
 def guess_colours(colours: Colours) -> tuple[Colours, Guess]:
@@ -39,7 +42,10 @@ def guess_colours(colours: Colours) -> tuple[Colours, Guess]:
     paper = max(common, key=lambda each: (brightness[each], not colours.clear[each]))
     if brightness[ink] < _MID_GREY <= brightness[paper]:
         _judge_others(colours, guess, common, ink, paper)
-        if walls_in((signs == ORDINARY)[colours.index]):
+        if not colours.is_noisy:
+            guess.sure[~(colours.near(ink, _SAME_SHADE) | colours.near(paper, _SAME_SHADE))] = False
+        # With no darker walls beside it, a colour may as well fill the rooms.
+        if not colours.is_grey[ink] or walls_in((signs == ORDINARY)[colours.index]):
             guess.sure[:] = False
         return _with_clear_margin(colours, guess)
     if brightness[paper] - brightness[ink] > TOLERANCE or brightness[paper] < _MID_GREY:
@@ -62,10 +68,8 @@ def _judge_faint(colours: Colours, guess: Guess, ink: int, paper: int) -> None:
 
 
 def _judge_others(colours: Colours, guess: Guess, common: list[int], ink: int, paper: int) -> None:
-    def differs(colour: int, other: int) -> bool:
-        return bool(np.abs(colours.rgb[colour] - colours.rgb[other]).max() > TOLERANCE)
-
-    others = [each for each in common if differs(each, ink) and differs(each, paper)]
+    is_plain = colours.near(ink) | colours.near(paper)
+    others = [each for each in common if not is_plain[each]]
     if not others:
         return
     main = colours.main.astype(np.int32)[colours.index]

@@ -57,7 +57,7 @@ class Colours:
         main = np.full(len(self.rgb), -1)
         for _ in range(_MOST_COLOURS):
             commonest = int(np.where(main < 0, self.counts, 0).argmax())
-            near = (main < 0) & self._near(self.rgb[commonest])
+            near = (main < 0) & self.near(commonest)
             near &= self.clear == self.clear[commonest]
             if self.counts[near].sum() < max(1, _LEAST_SHARE * self.index.size):
                 break
@@ -84,8 +84,8 @@ class Colours:
         distance = np.where(self.clear, 256, np.abs(self.rgb - wanted).max(axis=1))
         return distance <= min(TOLERANCE, TOLERANCE if self.is_noisy else distance.min())
 
-    def _near(self, rgb: NDArray[np.int16]) -> NDArray[np.bool]:
-        near: NDArray[np.bool] = np.abs(self.rgb - rgb).max(axis=1) <= TOLERANCE
+    def near(self, colour: int, tolerance: int = TOLERANCE) -> NDArray[np.bool]:
+        near: NDArray[np.bool] = np.abs(self.rgb - self.rgb[colour]).max(axis=1) <= tolerance
         return near
 
 
