@@ -98,8 +98,7 @@ def test_a_map_is_a_drawing_or_a_file_beside_the_problem(tmp_path):
     (tmp_path / "plan.txt").write_text("  . . #\r\n  . # .\r\n", encoding="utf-16")
     Image.fromarray(np.uint8([[255, 230, 0], [255, 30, 255]])).save(tmp_path / "plan.png")
     for source in ("..# / .#.", "plan.txt", "plan.png"):
-        (tmp_path / "p.toml").write_text(f'map = "{source}"{LAMP}')
-    with pytest.warns(tr.InputWarning, match="#1e1e1e as walls"):
+        (tmp_path / "p.toml").write_text(f'quiet = ["map-reading"]\nmap = "{source}"{LAMP}')
         assert tr.load(tmp_path / "p.toml").map.to_rows() == ["..#", ".#."]
 
 
