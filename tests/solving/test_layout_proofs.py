@@ -110,6 +110,13 @@ def test_cp_sat_minds_a_tile_that_forms_by_accident(terms):
     assert score_of(prove("cp-sat", start(problem))) == best < 3
 
 
+def test_cp_sat_meets_no_limit_with_tiles_whose_amounts_cancel():
+    tiles = [tr.Tile("1+", name="a"), tr.Tile("+1", name="b"), tr.Tile("2", name="c", weight=9)]
+    limit = {"tiles": {"a": 1, "b": -1, "c": 1}, "count": {"min": 1}}
+    problem = tr.Problem(tiles, size=3, boundary="fixed", gaps=True, goal="min", limits=[limit])
+    assert score_of(prove("cp-sat", start(problem))) == 9
+
+
 def test_cp_sat_keeps_colours_apart_without_cliques():
     race = start(tr.Problem([tr.Tile("1"), tr.Tile("2")], size=3, boundary="fixed"))
     race.cliques, race.most = [], 6

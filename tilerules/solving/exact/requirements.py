@@ -15,8 +15,8 @@ from tilerules.model.numbers import NumberSet
 class Requirement:
     """Each present placement among `members` adds its amount, and the total must be in `totals`.
 
-    `variable` is the cell whose level this is; it is negative for a pinned cell or a count. If
-    `values` are given, the sum applies only if that cell holds one of them.
+    No amount is 0. `variable` is the cell whose level this is; it is negative for a pinned cell or
+    a count. If `values` are given, the sum applies only if that cell holds one of them.
     """
 
     members: Mapping[int, int]
@@ -78,4 +78,5 @@ def requirements_of(instance: Instance) -> Iterator[Requirement]:
             agreeing = {each: amount for each, amount in members.items() if each not in absent}
             yield Requirement(agreeing, levels, variable, frozenset(values))
     for members, totals in zip(instance.counts.rows(), instance.allowed_totals, strict=True):
-        yield Requirement(members, totals)
+        # Two tiles with the same needs are one placement here, and their amounts may cancel.
+        yield Requirement({each: amount for each, amount in members.items() if amount}, totals)
