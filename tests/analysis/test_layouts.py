@@ -115,6 +115,7 @@ def one_in_each(*regions, **keys):
 
 BLOCKS = "aabb / aabb / ccdd / ccdd"
 CROSSED = [tr.Tile("+1+", name="across"), tr.Tile("+/1/+", name="down")]
+TILES_AND_VALUES = [*one_in_each("row"), {"values": 1, "each": "column", "count": 1}]
 
 
 @pytest.mark.parametrize(
@@ -124,6 +125,11 @@ CROSSED = [tr.Tile("+1+", name="across"), tr.Tile("+/1/+", name="down")]
         ({"reward": np.eye(4)}, 4),
         ({"limits": one_in_each("row")}, 4),
         ({"limits": one_in_each("row", "column")}, 8),
+        ({"limits": TILES_AND_VALUES}, 8),
+        # In these a 1 may be something else than one placement of "cell".
+        ({"limits": TILES_AND_VALUES, "cover": {1: {"min": 0}}}, 4),
+        ({"limits": TILES_AND_VALUES, "tiles": [*CELLS.tiles, "11/11"]}, 4),
+        ({"limits": TILES_AND_VALUES, "tiles": [*CELLS.tiles, "+++/+2+/+++"]}, 4),
         ({"limits": one_in_each("row", "column"), "boundary": "cyclic"}, 8 * 16),
         ({"limits": one_in_each("row", count=None, counts=[1, 2, 2, 1])}, 4),
         ({"limits": one_in_each("row", count=None, counts=[1, 2, 2, 2])}, 2),

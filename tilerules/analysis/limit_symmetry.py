@@ -2,8 +2,10 @@
 
 A symmetry may exchange limits, as a quarter turn does with "one in each row" and "one in each
 column". It may also exchange the regions of a limit, if they allow the same totals.
+A limit on tiles is the same as one on their colours, where each cell of a colour is one placement.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -17,6 +19,7 @@ from tilerules.model.fields.regions import NO_REGION, region_numbers
 from tilerules.model.lattice import Matrix, Offset, transform
 from tilerules.model.limit import Limit
 from tilerules.model.numbers import NumberSet
+from tilerules.model.pixels import REACH
 from tilerules.model.problem import Problem
 from tilerules.model.tiles.tileset import Orientation
 
@@ -47,6 +50,7 @@ class LimitSymmetry:
             )
             for limit in problem.limits
         }
+        self._sole_tiles = _sole_tiles(problem)
         # What is asked of the whole field alike, and of which orientations.
         self._overall: set[tuple[Hashable, _Amounts]] = {
             (cover, frozenset((i, 1) for i, each in placeable if problem.bears_name(each, name)))
@@ -105,9 +109,16 @@ class LimitSymmetry:
             # Name each region by its first cell, since its own number means nothing.
             moved, firsts = regions[sources], np.full(regions.max() + 2, len(sources))
             np.minimum.at(firsts, moved, np.arange(len(sources)))
-            amounts = frozenset(limit.values), _moved(self._amounts[limit], image)
-            found.add((amounts, firsts[moved].tobytes(), allowed[sources].tobytes()))
+            summed = self._summed(limit, image)
+            found.add((summed, firsts[moved].tobytes(), allowed[sources].tobytes()))
         return found
+
+    def _summed(self, limit: Limit, image: list[int]) -> Hashable:
+        """What a limit adds up after a turn: amounts by value, and amounts by orientation."""
+        sole = self._sole_tiles
+        of_values = {(value, n) for value, n in limit.values if value not in sole}
+        of_tiles = {(sole[value], n) for value, n in limit.values if value in sole}
+        return frozenset(of_values), _moved(self._amounts[limit] | of_tiles, image)
 
     def _placements_stay(self, matrix: Matrix) -> bool:
         """Whether each placement stays in its region, though another pixel may now come first."""
@@ -133,6 +144,28 @@ class LimitSymmetry:
             if (one != other).any():
                 return False
         return True
+
+
+def _sole_tiles(problem: Problem) -> dict[int, int]:
+    """By colour, the orientation of which a valid pattern has one on each cell of that colour.
+
+    That is so if the colour needs cover, and only that orientation's one kernel pixel can give it.
+    """
+    if problem.windows:
+        return {}
+    orientations = problem.tileset.orientations
+    # By the value of a pixel, the orientations that have one.
+    having = defaultdict(set)
+    for index, each in enumerate(orientations):
+        for _, value in () if each.forbidden else each.variant.pixels:
+            having[value].add(index)
+    return {
+        colour: index
+        for colour in problem.values[1:]
+        for index in having[colour]
+        if having[colour] == {index} and len(orientations[index].variant.kernel) == 1
+        if not having[REACH] and 0 not in problem.allowed_levels(colour)
+    }
 
 
 def _moved(amounts: _Amounts, image: list[int]) -> _Amounts:
