@@ -30,7 +30,7 @@ class Standing(Enum):
     PROVED = "proved"
     """Published as exact, or equal to a bound that one can work out on paper, by "counting"."""
     BEST_KNOWN = "best known"
-    """Published, with no proof that nothing beats it."""
+    """Published, but we know of no published proof that nothing beats it."""
     OURS = "our own"
     """The best that our own programs have found. It says nothing of how good they are."""
 
@@ -40,7 +40,7 @@ PROVED, BEST_KNOWN, OURS = Standing
 
 @dataclass(frozen=True)
 class Record:
-    """`quantity` is an attribute of `solve`'s result, "score", or else of `enumerate`'s."""
+    """`quantity` is "score", from `solve`, or else an attribute of the result of `enumerate`."""
 
     problem: tr.Problem
     value: int
@@ -116,7 +116,7 @@ PACKINGS_AND_COVERS = {
         for n, fewest in _KNIGHT_COVERS.items()
     },
     **{
-        f"torus-{n}": Record(_TORUS.replace(size=n), fewest, PROVED, "OEIS A094087")
+        f"torus-{n}": Record(_TORUS.replace(size=n), fewest, BEST_KNOWN, "OEIS A094087")
         for n, fewest in _TORUS_COVERS.items()
     },
     "domination-32": Record(CROSSES.replace(size=32), 227, PROVED, "OEIS A104519"),
@@ -186,7 +186,7 @@ LAYOUTS = {
     "crosses-8": Record(_layout("crosses", 8), 26, PROVED, "OEIS A369692"),
     "crosses-12": Record(_layout("crosses", 12), 52, PROVED, "OEIS A369692"),
     "crosses-16": Record(_layout("crosses", 16), 95, PROVED, "OEIS A369692"),
-    "crosses-30": Record(_layout("crosses", 30), 310, BEST_KNOWN, "conjectured in OEIS A369692"),
+    "crosses-30": Record(_layout("crosses", 30), 310, BEST_KNOWN, "a conjecture"),
     # These count the empty set too.
     "sets-5": Record(
         _layout("connected-sets", 5), 2_301_877 + 1, PROVED, "OEIS A059525, plus 1", "patterns"
@@ -206,7 +206,7 @@ LAYOUTS = {
     "cars": Record(_layout("cars", 7), 7 * 7 - 28, BEST_KNOWN, "a public puzzle: 28 cars"),
     "shed": Record(_layout("shed", "9x11"), 9 * 11 - 67, BEST_KNOWN, "players' layouts: 67 kegs"),
     "large-shed": Record(
-        _layout("large-shed", "12x17"), 12 * 17 - 137, PROVED, "players' 137 kegs, and our sweep"
+        _layout("large-shed", "12x17"), 12 * 17 - 137, BEST_KNOWN, "players' layouts: 137 kegs"
     ),
     "kings": Record(_layout("kings", 8), 5_242, PROVED, "OEIS A002464", "patterns"),
     "numbers": Record(_layout("numbers", 6), 93, BEST_KNOWN, "IBM Ponder This, December 2012"),
