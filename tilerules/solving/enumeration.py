@@ -111,7 +111,7 @@ def enumerate_patterns(
         classes = census.classes(question, answer.patterns, group) if answer.patterns else 0
     if fields is not None and len(fields):
         _check_listed(problem, grid, fields, laid, tiles=tiles, score=score)
-    if not (problem.tileset.weighted or problem.reward) and None in (tiles, score):
+    if not problem.weighted and None in (tiles, score):
         tiles = score = score if tiles is None else tiles
     return Enumeration(
         problem,

@@ -14,7 +14,8 @@ from tilerules.solving.bounds.survey import Survey
 class Total(NamedTuple):
     """A placement of each shape in `amounts` adds that much.
 
-    The positive amounts add up to at least `least`. If none is negative, that is up to `most`.
+    The positive amounts add up to at least `least`. If no amount is negative, they also add up to
+    at most `most`.
     """
 
     amounts: Mapping[int, int]

@@ -80,7 +80,7 @@ class Counting:
     def possible(self, worths: Sequence[int], rewards: int = 0) -> range:
         """The totals that a valid pattern might have, given the worth of each shape.
 
-        The total includes the `rewards` of the covered cells so many times.
+        The rewards of the covered cells are multiplied by `rewards`, and added to the total.
         """
         if not self.constraints.window and self._is_impossible:
             return range(1, 1)
