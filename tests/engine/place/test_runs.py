@@ -65,12 +65,12 @@ def test_stepping_in_pieces_and_resuming_equal_one_run(name, tmp_path):
     assert summary(resumed) == summary(whole)
 
 
-@pytest.mark.parametrize("array", ["values", "sequence"])
-def test_a_damaged_checkpoint_is_refused(array, tmp_path):
+@pytest.mark.parametrize(("array", "added"), [("values", 77), ("sequence", 77), ("prices", -77)])
+def test_a_damaged_checkpoint_is_refused(array, added, tmp_path):
     path = tmp_path / "run.npz"
     tr.run("knights", steps=3, seed=1, checkpoint=path)
     arrays = dict(np.load(path))
-    np.savez(path, **arrays | {array: arrays[array] + 77})
+    np.savez(path, **arrays | {array: arrays[array] + added})
     with pytest.raises(tr.InputError, match="damaged"):
         tr.run("knights", steps=9, checkpoint=path)
 

@@ -232,7 +232,7 @@ class PlaceMachine(ABC):
             self._shown_start = None
 
     def _check(self, snapshot: Snapshot) -> None:
-        """The kernel uses these numbers as indices, with no bounds check."""
+        """The kernel uses these numbers as indices and as lengths of loops, with no check."""
         engine, values = self.engine, snapshot["values"]
         constrained = engine.values_of(self.setup.grid.constrain(values[engine.cell_numbers]))
         if (
@@ -240,6 +240,9 @@ class PlaceMachine(ABC):
             or (values != constrained).any()
         ):
             raise ValueError("a cell holds a value that it cannot have")
+        surcharges = np.append(snapshot["prices"], snapshot["count_prices"])
+        if not (np.isfinite(surcharges) & (surcharges >= 0)).all():
+            raise ValueError("a surcharge is out of range")
         if snapshot["counters"][0] < 0:
             raise ValueError("the run has done fewer than no steps")
         cells, blocks = snapshot["sequence"], np.arange(self._cell_count) // self.order.block_size
