@@ -16,7 +16,7 @@ from tilerules.model.problem import Problem
 from tilerules.running.batches import batch_engine
 from tilerules.running.engines import BACKENDS, Engine
 from tilerules.running.ensemble import Ensemble
-from tilerules.running.plan import Plan, make_plan
+from tilerules.running.plan import Plan, make_plan, with_revision_stated
 from tilerules.running.start import NAMED_STARTS
 
 # A seed of up to 15 digits survives a spreadsheet.
@@ -106,7 +106,8 @@ class Design:
 
         It does not matter by which name a derived rule was asked for.
         """
-        return self._settings(lambda plan: plan.stored_rule_name(problem))
+        settings = self._settings(lambda plan: plan.stored_rule_name(problem))
+        return settings | {"groups": list(map(with_revision_stated, settings["groups"]))}
 
     def _settings(self, name_rule: Callable[[Plan], str]) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in ("runs", "steps", "stop", "trace", "seed")}

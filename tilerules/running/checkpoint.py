@@ -13,7 +13,7 @@ from tilerules.base.errors import InputError
 from tilerules.engine.machine import Machine
 from tilerules.files.atomic import atomic_writer, user_path
 from tilerules.files.headers import check_format, check_same_settings, make_header
-from tilerules.running.plan import stored_version
+from tilerules.running.plan import stored_version, with_revision_stated
 
 # Version 2 is for runs of place, and for problems in version 2 of their format.
 # Version 3 is for later revisions of place, and for problems in version 3.
@@ -58,12 +58,12 @@ def _opened(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
 def saved_choices(path: Path) -> tuple[Any, Any, dict[str, Any]]:
     """The seed and the name of the rule, which a user need not repeat; and all the settings."""
     with _opened(path) as (settings, _):
-        return settings["seed"], settings["problem"]["default-rule"], settings
+        return settings["seed"], settings["problem"]["default-rule"], with_revision_stated(settings)
 
 
 def restore_checkpoint(path: Path, settings: dict[str, Any], machine: Machine) -> None:
     with _opened(path) as (saved, arrays):
-        check_same_settings(saved, settings, path)
+        check_same_settings(with_revision_stated(saved), with_revision_stated(settings), path)
         expected = machine.snapshot()
         snapshot = {name: arrays[name] for name in expected}
         for name, array in snapshot.items():

@@ -14,7 +14,7 @@ from tilerules.files.problem_writer import problem_to_data
 from tilerules.model.fields.grid import Grid, Size
 from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 from tilerules.model.program import program_of
-from tilerules.model.rules.place import Place
+from tilerules.model.rules.place import NEWEST_REVISION, Place
 from tilerules.model.rules.rule import Rule
 from tilerules.running.rule_choice import PLACE_ORDERS, decide_rule, place_slots, size_obstacle
 from tilerules.running.start import Start, parse_start
@@ -49,7 +49,7 @@ class Plan:
         program = self.setup.program
         if program.place is None or program.place.revision:
             return self
-        place = replace(program.place, revision=settings.get(_REVISION, 1))
+        place = replace(program.place, revision=stored_revision(settings))
         setup = replace(self.setup, program=replace(program, place=place))
         return replace(self, rule=_with_revision(self.rule, place.revision), setup=setup)
 
@@ -82,6 +82,19 @@ class Plan:
 def _with_revision(rule: Rule, revision: int | None) -> Rule:
     stages = (replace(s, revision=revision) if isinstance(s, Place) else s for s in rule.stages)
     return Rule(stages, rule.templates)
+
+
+def stored_revision(settings: Mapping[str, Any]) -> int:
+    """The revision of place in a plan's `to_data`. Raises ValueError if there is no such one."""
+    revision = settings.get(_REVISION, 1)
+    if type(revision) is not int or not 1 <= revision <= NEWEST_REVISION:
+        raise ValueError(f"{_REVISION} must be from 1 to {NEWEST_REVISION}")
+    return revision
+
+
+def with_revision_stated(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """`to_data` leaves out revision 1. This puts it in, for a message that compares two plans."""
+    return {**settings, _REVISION: stored_revision(settings)}
 
 
 def stored_version(settings: Mapping[str, Any]) -> int:

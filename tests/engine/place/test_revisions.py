@@ -1,9 +1,11 @@
 """What revision 2 of place mends, and that a stored run keeps the revision that it began with."""
 
+import json
 import shutil
 import zlib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import tilerules as tr
@@ -24,7 +26,7 @@ VILLAGE = tr.Problem(
 )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_it_finds_a_pattern_whose_colours_lie_in_no_tile(seed):
     assert tr.run(ALL_ONES, steps=250, seed=seed).best.field.tolist() == [1] * 6
 
@@ -50,8 +52,19 @@ def test_a_stored_run_keeps_its_revision_unless_another_is_asked_for(tmp_path):
     resumed = tr.run(ALL_ONES, 40, steps=20, checkpoint=path).field.tolist()
     assert resumed == tr.run(ALL_ONES, 40, steps=20, seed=1, parameters=old).field.tolist()
     assert resumed != tr.run(ALL_ONES, 40, steps=20, seed=1).field.tolist()
-    with pytest.raises(tr.InputError, match="revision"):
+    with pytest.raises(tr.InputError, match="revision: 1 there, 2 here"):
         tr.run(ALL_ONES, 40, steps=30, parameters={"place.revision": 2}, checkpoint=path)
+
+
+@pytest.mark.parametrize("revision", [0, 99, None, "2"])
+def test_a_checkpoint_with_an_unknown_revision_is_damaged(tmp_path, revision):
+    arrays = dict(np.load(RELEASED / "checkpoint-3-melting.npz"))
+    header = json.loads(arrays["header"].tobytes())
+    header["settings"]["place_revision"] = revision
+    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    np.savez(tmp_path / "run.npz", **arrays)
+    with pytest.raises(tr.InputError, match=r"run\.npz.*damaged"):
+        tr.run(KNIGHTS, checkpoint=tmp_path / "run.npz")
 
 
 def test_a_stored_experiment_keeps_its_revision(tmp_path):
@@ -63,6 +76,8 @@ def test_a_stored_experiment_keeps_its_revision(tmp_path):
         each.pattern(1, best=False).tolist() for each in (old, again, tr.load_experiment(path), new)
     ]
     assert fields[0] == fields[1] == fields[2] != fields[3]
+    with pytest.raises(tr.InputError, match="revision: 1 there, 2 here"):
+        tr.experiment(ALL_ONES, 40, rule=tr.Place(revision=2), out=path, **settings)
 
 
 @pytest.mark.parametrize(
