@@ -24,6 +24,16 @@ def test_a_checkpoint_resumes(tmp_path, name, steps, checksum):
     assert (result.valid, result.steps, zlib.crc32(result.field)) == (True, steps, checksum)
 
 
+def test_a_checkpoint_from_the_middle_of_a_revision_resumes(tmp_path):
+    limit = {"values": 3, "count": {"max": 10}}
+    problem = tr.load(PROBLEMS["windows"]).replace(connected=[1, 2], limits=limit)
+    path = shutil.copy(RELEASED / "checkpoint-3-revising.npz", tmp_path)
+    stored = tr.run(problem, steps=8, checkpoint=path)
+    assert (stored.unfilled.any(), stored.valid) == (False, False)
+    result = tr.run(problem, checkpoint=path)
+    assert (result.valid, result.steps, zlib.crc32(result.field)) == (True, 9, 1820766522)
+
+
 def test_an_experiment_replays_and_resumes(tmp_path):
     name = "experiment-3.csv"
     shutil.copy(RELEASED / f"{name}.json", tmp_path)
