@@ -90,7 +90,7 @@ class Joining:
             for other in self.board.neighbours[self.group][cell]:
                 if other in unreached:
                     unreached.remove(other)
-                    came_from[other], back = cell, cell
+                    came_from[other] = back = cell
                     queue.appendleft((other, 0))
                     while back not in members and back not in bridges:
                         bridges.add(back)

@@ -55,7 +55,7 @@ class Pattern:
         board, gain = self.board, sum(each.gain for each in self.present)
         if board.rewards is None:
             return gain
-        last = len(board.traits.layers) - 1
+        last = len(board.traits.layers) - 1  # The layer of the reward.
         covered = {cell for each in self.present for layer, cell in each.covers if layer == last}
         return gain + board.traits.gain_per_score * sum(int(board.rewards[at]) for at in covered)
 

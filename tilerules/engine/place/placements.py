@@ -114,12 +114,13 @@ class Board:
             covering = shape.offsets if shape.forbidden else shape.covers[0]
             covers = [(0, cells[offset]) for offset in covering if offset in cells]
             in_other_layers = [
-                (index, cells[offset])
-                for index, layer in enumerate(self.traits.layers[1:], 1)
+                (position, cells[offset])
+                for position, layer in enumerate(self.traits.layers[1:], 1)
                 for offset in shape.covers[layer]
                 if offset in cells
             ]
             taken_pins = [(0, cell) for cell in kernel if cell in grid.pins]
+            first_pixel = shape.kernel[0][0] if shape.kernel else next(iter(cells))
             yield Placement(
                 shape=shape,
                 shape_index=index,
@@ -130,9 +131,7 @@ class Board:
                 cells=cells,
                 needs=needs,
                 kernel=kernel,
-                first_cell=cells[shape.kernel[0][0]]
-                if shape.kernel
-                else next(iter(cells.values())),
+                first_cell=cells[first_pixel],
                 covers=covers + in_other_layers,
                 affected=covers + taken_pins + in_other_layers,
             )

@@ -62,6 +62,7 @@ def count_weights(constraints: Constraints) -> tuple[float, ...]:
 def _faults_per_tile(constraints: Constraints) -> list[int]:
     """About how many faults each tile can mend: cells that it covers, or forbidden placements."""
     forbidden = sum(len(shape.needs) for shape in constraints.shapes if shape.forbidden)
+    # The layers of `cover-by` come after those of cover and of the pieces, and before the reward's.
     by_name = range(1 + constraints.has_pieces, len(constraints.demands) - bool(constraints.reward))
     return [
         max(1, forbidden, *(len(shape.covers[layer]) for layer in (0, *by_name)))

@@ -10,7 +10,7 @@ A run goes in *cycles*, each three times as long as the last. A cycle has three 
 With the goal "any" the prices stay the same throughout; see `mending.py`.
 
 Stored runs depend on every constant here. So a change makes a new *revision* of the rule, and the
-old ones stay. Revision 2 differs from 1 only where this file or `traits.py` asks for the revision.
+old ones stay. Revision 2 differs from 1 only where this file or `scales.py` asks for the revision.
 """
 
 from typing import NamedTuple

@@ -147,6 +147,7 @@ class _TableBuilder:
         amounts[list(shape.counts)] = shape.amounts
         rewarded = np.zeros(len(examples), dtype=np.int32)
         if self._constraints.reward:
+            # The reward's layer is the last, and so are its columns.
             for column in affected[len(affected) - len(shape.covers[-1]) :]:
                 rewarded += column.listed().ravel()[examples]
         self._parts.append(

@@ -82,7 +82,7 @@ class Joining(Requirement):
         self._members = 0
         self._may_join = sources.may_hold(self._in_group)
         self._may_leave = sources.may_hold(~self._in_group)
-        self.hopeless_cell = self._keep_to_bound_cells()
+        self.hopeless_cell = self._keep_to_forced_cells()
         # Two components that both touch the field's edge are best joined along that edge, if
         # another group lies between them. Any other path would cut that group in two.
         at_the_edge = (self._neighbours < 0).any(axis=1) & (len(constraints.groups) > 1)
@@ -101,14 +101,14 @@ class Joining(Requirement):
         marks.parents[cells] = UNREACHED
         return _Components(roots, marks.sizes[roots], cells)
 
-    def _keep_to_bound_cells(self) -> int | None:
+    def _keep_to_forced_cells(self) -> int | None:
         """Strike from `_may_join` what no path can join to the cells that must be in the group.
 
         If no path can join those cells to each other, it gives one of them.
         """
-        bound = self._cells[~self._may_leave[self._cells]]
+        forced = self._cells[~self._may_leave[self._cells]]
         as_field, only_1 = self._may_join.view(np.uint8), np.array([False, True])
-        roots, sizes, reached = self._flood(as_field, only_1, bound, enough=len(as_field))
+        roots, sizes, reached = self._flood(as_field, only_1, forced, enough=len(as_field))
         if len(roots):
             self._may_join[:] = False
             self._may_join[reached] = True

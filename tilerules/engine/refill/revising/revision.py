@@ -1,7 +1,7 @@
 """A full field that is being revised, round by round.
 
 The work goes in *passes*. A pass lists the faults of one requirement, and gives each a *turn*,
-the smallest first. A turn is a row of tries, and ends early once the field has fewer faults.
+the smallest first. A turn is a series of tries, and ends early once the field has fewer faults.
 """
 
 import itertools
@@ -43,7 +43,7 @@ _PATIENCE_PER_CELL, _MOST_PATIENCE = 2**12, 2**22
 _FULLY_FAVOURED_SITES = 256
 
 _STREAM = 2
-"""Of the seed. `effort.PatchMaker` has those before it."""
+"""The seed's stream of random numbers for a revision. `effort.PatchMaker` uses 0 and 1."""
 
 
 class Revision:
@@ -85,7 +85,7 @@ class Revision:
         return not self.finished and self._work_in_vain >= self._patience
 
     def holds(self, field: Field) -> bool:
-        """Whether any field meets the requirements."""
+        """Whether a field, which need not be this one, meets the requirements."""
         return not any(each.fault_count(field.ravel()) for each in self._requirements)
 
     def hardest_fault(self) -> tuple[int, Cause]:
