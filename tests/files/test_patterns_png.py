@@ -35,6 +35,7 @@ def with_palette(*colours):
         (with_palette((0, 0, 0), (0, 0, 0)), {"transparency": 0}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:plan.PNG is read as")
 def test_dark_is_a_kernel_a_wall_and_outside_the_mask(tmp_path, image, options):
     path = tmp_path / "plan.PNG"
     image.save(path, **options)
