@@ -43,6 +43,8 @@ def test_more_steps_are_advised_only_where_they_could_raise_the_score(cli):
     assert "No valid pattern has a better score" in tiling
     assert "--steps" not in tiling
     assert "more --steps" in cli("run", "knights", "--rule", "place", "--steps", "50").out
+    hopeless = cli("run", "domino-tiling", "--size", "3", "--pin", "1,1=0", "--steps", "50").out
+    assert "see the note" in hopeless
 
 
 def test_an_odd_size_gets_the_advice_to_use_abc1(cli):

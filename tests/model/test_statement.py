@@ -76,6 +76,12 @@ def test_the_statement(problem, statement):
         ),
         ("cyclic-map", "boundary", tr.Problem("1", map=".."), {"boundary": "fixed"}),
         ("filler-weight", "weight", tr.Problem(["1", tr.Tile("0", weight=2)]), {"tiles": "1"}),
+        (
+            "filler-outside",
+            "weight = 0",
+            tr.Problem(["1", tr.Tile("#+# / +0+ / #+#")], boundary="fixed"),
+            {"tiles": ["1", tr.Tile("#+# / +2+ / #+#", weight=0)]},
+        ),
         ("weight", "frequency", tr.Problem(WEIGHTED), {"tiles": LAND.tiles, "goal": "any"}),
         ("weight", "no say", tr.Problem(WEIGHTED, goal="any"), {"tiles": LAND.tiles}),
         (
@@ -137,6 +143,9 @@ def test_a_note_names_the_key_and_can_be_turned_off(name, key, doubtful, mended)
     [
         tr.Problem([*WEIGHTED, tr.Tile("11", count=0)]),
         tr.Problem([*WEIGHTED, tr.Tile("4", weight=9, count={"max": 3})]),
+        tr.Problem(WEIGHTED, connected=2),
+        tr.Problem(["1", tr.Tile("+0+")]),
+        tr.Problem(["1", tr.Tile("0+0")], boundary="fixed"),
         DOMINOES.replace(tiles=[tr.Tile("111", weight=7), "1"]),
         DOMINOES.replace(tiles=["1", "2", tr.Tile("11", count=0)]),
         DOMINOES.replace(map="0..", gaps=True),

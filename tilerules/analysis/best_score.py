@@ -30,7 +30,8 @@ def cannot_be_beaten(analysis: Analysis) -> bool:
         return False
     sign = -1 if problem.goal == "min" else 1
     weights = problem.tileset.columns.weight.tolist()
-    if sign * (analysis.score - analysis.reward) >= _bound_by_counts(problem, sign):
+    bounds = _bound_by_counts(problem, sign), *_bounds_by_budgets(problem, analysis.grid, sign)
+    if sign * (analysis.score - analysis.reward) >= min(bounds):
         return True
     # The weights add up alike in all valid patterns if they are a mix of sums that do.
     sums = [[0] * len(weights), *islice(_constant_sums(problem, analysis.grid), _MOST_SUMS)]
@@ -66,6 +67,27 @@ def _bound_by_counts(problem: Problem, sign: int) -> int:
     return bound
 
 
+def _bounds_by_budgets(problem: Problem, grid: Grid, sign: int) -> Iterator[int]:
+    """The same for each budget alone: all of it is spent on what gains most for its cost."""
+    orientations = problem.tileset.orientations
+    for costs, budget in _budgets(problem, grid):
+        pairs = zip(orientations, costs, strict=True)
+        offers = [(sign * each.weight, cost) for each, cost in pairs if not each.forbidden]
+        if all(cost > 0 or (cost == 0 and gain <= 0) for gain, cost in offers):
+            yield max((budget * gain // cost for gain, cost in offers if gain > 0), default=0)
+
+
+def _budgets(problem: Problem, grid: Grid) -> Iterator[tuple[_Sum, int]]:
+    """Sums, each with the most that it can be in a valid pattern."""
+    orientations = problem.tileset.orientations
+    if _each_colour_lies_in_one_kernel(problem):
+        yield [len(each.variant.kernel) for each in orientations], grid.cell_count
+    for limit in problem.limits[:_MOST_SUMS]:
+        if limit.tiles and _takes_in_all_cells(limit, grid):
+            costs = [problem.amount_of(each, limit) for each in orientations]
+            yield costs, sum(allowed.most for allowed in limit.allowed(grid.shape))
+
+
 def _constant_sums(problem: Problem, grid: Grid) -> Iterator[_Sum]:
     """Sums that have one value in all valid patterns."""
     orientations = problem.tileset.orientations
@@ -94,12 +116,16 @@ def _is_exact(numbers: NumberSet) -> bool:
     return numbers.least == numbers.most
 
 
+def _takes_in_all_cells(limit: Limit, grid: Grid) -> bool:
+    if not limit.each:
+        return True
+    free = region_numbers(limit.each, grid.shape) == NO_REGION
+    return not (free if grid.mask is None else free & grid.mask).any()
+
+
 def _fixes_its_whole_total(limit: Limit, grid: Grid) -> bool:
-    if limit.each:
-        free = region_numbers(limit.each, grid.shape) == NO_REGION
-        if (free if grid.mask is None else free & grid.mask).any():
-            return False
-    return all(map(_is_exact, limit.counts or limit.allowed(grid.shape)[:1]))
+    allowed = limit.counts or limit.allowed(grid.shape)[:1]
+    return _takes_in_all_cells(limit, grid) and all(map(_is_exact, allowed))
 
 
 def _each_colour_lies_in_one_kernel(problem: Problem) -> bool:

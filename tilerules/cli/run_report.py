@@ -15,6 +15,7 @@ from tilerules.cli.picture_options import StyleOptions
 from tilerules.drawing.content.evolution import MOST_REPLAYED_CELLS
 from tilerules.drawing.save import save
 from tilerules.drawing.words import faults, worth
+from tilerules.model.explaining.notes import NO_PATTERN_NOTES
 from tilerules.model.fields.grid import format_size
 from tilerules.running.result import Result
 from tilerules.running.unfinished import UnfinishedAnalysis
@@ -182,6 +183,9 @@ def advice(result: Result, problem_words: list[str], rule_words: list[str]) -> I
     if result.best and result.problem.windows and result.problem.goal == "any":
         yield from _likeness_advice(result.best.analysis)
     if (result.stable and result.valid) or _met_any_goal(result):
+        return
+    if not result.best and any(note.name in NO_PATTERN_NOTES for note in result.problem.notes):
+        yield "Next: see the note above, which says why no pattern is valid."
         return
     if result.rule_kind == "refill":
         yield from [] if result.best else [_refill_advice(result)]

@@ -47,8 +47,12 @@ def _one_row(problem: Stated) -> str | None:
     return f"{turned} is one row, so the problem is 1D; to turn it in a plane, set dimensions = 2"
 
 
+def _is_masked(problem: Stated) -> bool:
+    return problem.mask is not None or (problem.map is not None and problem.map.mask is not None)
+
+
 def _stick_out(problem: Stated) -> str | None:
-    masked = problem.mask is not None or (problem.map and problem.map.mask is not None)
+    masked = _is_masked(problem)
 
     def can_stick_out(tile: Tile) -> bool:
         if not tile.forbidden or tile.inside:
@@ -65,6 +69,26 @@ def _stick_out(problem: Stated) -> str | None:
     return (
         f"{loose} is forbidden even where its 0s stick out of the field; "
         "to forbid it only within, give it inside = true"
+    )
+
+
+def _filler_outside(problem: Stated) -> str | None:
+    """A filler whose 0s can all lie outside the field while its reach covers a cell within."""
+    if not (_is_masked(problem) or "fixed" in problem.boundary):
+        return None
+
+    def can_reach_in(tile: Tile) -> bool:
+        if max(tile.flat) != 0 or REACH not in tile.flat or tile.forbidden or tile.inside:
+            return False
+        zeros, reach = np.argwhere(tile.pixels == 0), np.argwhere(tile.pixels == REACH)
+        beyond_the_zeros = (reach < zeros.min(axis=0)) | (reach > zeros.max(axis=0))
+        return _is_masked(problem) or bool(beyond_the_zeros.any())
+
+    filler = _first(problem, can_reach_in)
+    return filler and (
+        f"{filler} has no kernel, so it also matches outside the field, where cells read 0, and "
+        "covers cells from there; to keep it within, draw a new colour for its 0s and give it "
+        "weight = 0"
     )
 
 
@@ -120,8 +144,8 @@ def _sole_winner(problem: Stated) -> str | None:
     """The tile that earns most for each cell, if nothing keeps it from filling the field."""
     tiles = [tile for tile in problem.tiles if not tile.forbidden and max(tile.flat) > 0]
     levels = {problem.allowed_levels(value) for value in problem.tileset.values[1:]}
-    rationed = problem.limits or problem.cover_by or any(tile.count for tile in tiles)
-    if rationed or problem.reward or not levels <= {COVERED, ANY_LEVEL}:
+    rationed = any(tile.count for tile in tiles)
+    if rationed or problem.has_layout_keys or not levels <= {COVERED, ANY_LEVEL}:
         return None
     # A hull, a reach or an outline makes a packing, in which weights are well meant.
     if any(min(tile.flat) <= 0 for tile in tiles) and not problem.tileset.window:
@@ -154,7 +178,7 @@ def _none_in_stock(problem: Stated) -> str | None:
     doubtful = _first(problem, is_like_a_piece)
     return doubtful and (
         f"count = 0 forbids {doubtful} even where other pieces form its drawing; for none of this "
-        'piece, write name = "none" in place of its count, and '
+        'piece, remove its count, give it a name such as "none", and write '
         'limits = [{ tiles = "none", count = 0 }]'
     )
 
@@ -189,6 +213,7 @@ NOTES: dict[str, Callable[[Stated], str | None]] = {
     "stick-out": _stick_out,
     "cyclic-map": _cyclic_map,
     "filler-weight": _filler_weight,
+    "filler-outside": _filler_outside,
     "frequency": _frequency,
     "weight": _weight,
     "none-in-stock": _none_in_stock,
@@ -196,6 +221,8 @@ NOTES: dict[str, Callable[[Stated], str | None]] = {
     **LAYOUT_NOTES,
 }
 
+# These notes say that no pattern is valid.
+NO_PATTERN_NOTES = ("pinned-zero", "empty-region")
 
 # A window overlaps the others, lies wholly in the field, and can be turned only in its own box.
 _NOT_FOR_WINDOWS = ("one-row", "overlap", "hull", "stick-out", "kept-apart")
