@@ -211,6 +211,12 @@ def test_a_mistake_in_a_file_that_is_named(loaded, text, keys, message):
         ("[1, 10, 0]", "[1, 0.5, 0]", 29, "reward: the reward at [1, 1] is 0.5"),
         ("dimensions = 2", "size = 4", 22, "limits[2].counts"),
         ("weight = -1", "reward = 1", 12, "belongs to the whole problem"),
+        ("weight = -1", "cost = 1", 12, "a budget by name"),
+        ("weight = -1", "weight = 0.5", 12, "or write frequency"),
+        ("dimensions = 2", "diagonal = true", 8, "belongs to a group"),
+        ("{ values = 3 }", '{ tiles = "road" }', 16, "takes values, not tiles"),
+        ('"row"', '"layers"', 22, "'layers' is not known"),
+        ('"row"', '["row", "column"]', 22, "write one limit for"),
     ],
 )
 def test_a_mistake_gets_its_line_key_and_cause(old, new, line, message):

@@ -59,6 +59,11 @@ def test_a_range_has_no_lower_end_only_with_a_negative_amount():
     assert -5 not in PLAIN.replace(**plain).limits[0].count
 
 
+def test_indents_in_hex_regions_only_show_how_the_rows_lie():
+    problem = PLAIN.replace(lattice="hex", **limit(each="aab\n abb\n  ccc"))
+    assert problem.limits == PLAIN.replace(**limit(each="aab / abb / ccc")).limits
+
+
 @pytest.mark.parametrize("reward", ["12 / 30", "1, 2\n3, 0", [[1.0, 2], [3, 0]]])
 def test_a_grid_of_rewards_gives_the_size(reward):
     problem = PLAIN.replace(reward=reward)
@@ -87,6 +92,9 @@ def test_a_grid_of_rewards_gives_the_size(reward):
         (limit(each="a*"), "names no region"),
         (limit(each="ab") | {"size": 3}, "1x2, but the field is 3x3"),
         ({"reward": 0.5}, "whole number"),
+        ({"reward": "0.5 1"}, "'0.5' in reward is not a whole number"),
+        ({"cover_by": ("well",)}, "must be a table"),
+        ({"pins": [{"at": [0, 0], "value": 1}]}, "from cell to value"),
         ({"reward": [[1, 2], [3]]}, "differ in length"),
         ({"reward": [[1, float("nan")]]}, r"at \[0, 1\]"),
         ({"reward": [[1, 2]], "size": 3}, "1x2, but the field is 3x3"),

@@ -148,6 +148,9 @@ def _explained(error: ErrorDetails) -> KeyedError:
     if kind == "list_type" and path == ("limits",):
         fix = "write limits = [{ ... }], or [[limits]] with double brackets above each limit"
         return KeyedError(fix, path)
+    if path[-1:] == ("weight",) and isinstance(given, float):
+        fix = "scale all weights up, or write frequency for how often the tile should occur"
+        return KeyedError(f"expected a whole number, not {quote(given)}; {fix}", path)
     if kind == "dict_type" and path == ("cover-by",):
         return KeyedError("expected a table by name, such as { well = { min = 1 } }", path)
     return KeyedError(f"expected {_EXPECTED.get(kind, error['msg'])}, not {quote(given)}", path)
@@ -168,6 +171,13 @@ def _unknown_key(location: KeyPath) -> str:
         return f"{key!r} says how to read a map; write {example}"
     if table is schema.LimitTable and key in _keys(schema.RangeTable):
         return f"{key!r} belongs to the count; write count = {{ {key} = ... }}"
+    if not parents and key == "diagonal":
+        return "'diagonal' belongs to a group; write connected = [{ values = 1, diagonal = true }]"
+    if parents == ["connected"] and key == "tiles":
+        return "connected takes values, not tiles; give their kernels' colours as values"
+    if table is schema.TileTable and key in ("cost", "price"):
+        budget = "limits = [{ tiles = { mast = 2 }, count = { max = 9 } }]"
+        return f"a tile has no {key}; write weight for a score, or a budget by name: {budget}"
     if table is not schema.MapTable and parents and key in _keys(schema.ProblemFile):
         return f"{key!r} belongs to the whole problem; move it above the first [table]"
     if not parents and key in _keys(schema.TileTable):

@@ -1,6 +1,6 @@
 """The cover levels that a problem allows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,12 +69,14 @@ def parse_cover(cover: CoverChoice | None) -> Cover | None:
     return None if usual == COVERED else Cover(usual)
 
 
-CoverByChoice = Mapping[str, CoverChoice] | Iterable[tuple[str, Cover]]
+CoverByChoice = Mapping[str, CoverChoice] | tuple[tuple[str, Cover], ...]
 
 
 def parse_cover_by(cover_by: CoverByChoice | None) -> tuple[tuple[str, Cover], ...]:
     """For each name, the levels that its tiles alone must give. A value not named is free."""
-    if not isinstance(cover_by, Mapping | tuple | None):
+    # A problem keeps the table as pairs, and hands them back when it is copied.
+    is_pairs = isinstance(cover_by, tuple) and all(isinstance(pair, tuple) for pair in cover_by)
+    if not is_pairs and not isinstance(cover_by, Mapping | None):
         example = "{ well = { min = 1 } }"
         raise InputError(f"cover-by must be a table such as {example}, not {quote(cover_by)}")
     table = dict(cover_by or {})

@@ -39,7 +39,7 @@ class Limit:
             what = "regions" if isinstance(self.each, DrawnRegions) else f"{self.each}s"
             raise InputError(
                 f"a limit has {len(self.counts)} counts, but the field has {regions} {what}; "
-                "give one for each"
+                "give one for each, or change the size"
             )
         return self.counts
 
@@ -59,21 +59,26 @@ class Limit:
 LimitChoice = Limit | Mapping[str, Any]
 
 
-def parse_limits(given: LimitChoice | Iterable[LimitChoice] | None) -> tuple[Limit, ...]:
+def parse_limits(
+    given: LimitChoice | Iterable[LimitChoice] | None, *, staggered: bool = False
+) -> tuple[Limit, ...]:
+    """With `staggered`, the indents in a drawing of regions mean nothing."""
     if given is None:
         return ()
     several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     listed: list[Any] = list(given) if several else [given]  # type: ignore[arg-type]
     limits.check_limit(len(listed), limits.LIMITS, "limits", "use each to say several at once")
-    return tuple(map(parse_limit, listed))
+    return tuple(parse_limit(limit, staggered=staggered) for limit in listed)
 
 
-def parse_limit(given: LimitChoice) -> Limit:
+def parse_limit(given: LimitChoice, *, staggered: bool = False) -> Limit:
     if isinstance(given, Limit):
         return given
     if not isinstance(given, Mapping):
         example = '{ tiles = "mast", count = 5 }'
         raise InputError(f"a limit must be a table such as {example}, not {quote(given)}")
+    if given.get("each") is not None:
+        given = {**given, "each": parse_regions(given["each"], staggered=staggered)}
     return from_table(_limit, given)
 
 

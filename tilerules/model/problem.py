@@ -23,11 +23,7 @@ from tilerules.model.explaining.statement import restate
 from tilerules.model.fields.grid import Grid, Size, format_size, parse_size
 from tilerules.model.fields.maps import OPTIONAL, WALL, Map, fitted, parse_map
 from tilerules.model.fields.masks import DrawnMask, Mask, mask_array, parse_mask
-from tilerules.model.fields.reward import (
-    Reward,
-    fitted_reward,
-    parse_reward,
-)
+from tilerules.model.fields.reward import Reward, fitted_reward, parse_reward
 from tilerules.model.lattice import LATTICES, Lattice, Offset
 from tilerules.model.limit import Limit, LimitChoice, parse_limits
 from tilerules.model.numbers import NumberSet
@@ -131,7 +127,7 @@ class Problem(Displayable):
         drawn_map = None if map is None else parse_map(map, staggered=staggered)
         if drawn_map and mask is not None:
             raise InputError("a map stands in for the mask; give only one of the two")
-        own_limits, own_reward = parse_limits(limits), parse_reward(reward)
+        own_limits, own_reward = parse_limits(limits, staggered=staggered), parse_reward(reward)
         drawings = drawn_shapes(drawn_map, own_limits, own_reward)
         dimensions = dimensions_of(drawn, lattice, dimensions, drawings)
         if flag("sight", sight) and (lattice, dimensions) != ("square", 2):

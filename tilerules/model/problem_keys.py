@@ -12,11 +12,7 @@ from tilerules.base.limits import SIGHT_LINES, check_limit
 from tilerules.model.explaining.notes import NOTES
 from tilerules.model.fields.maps import Map
 from tilerules.model.fields.regions import DrawnRegions, fitted_regions, region_numbers
-from tilerules.model.fields.reward import (
-    Reward,
-    RewardGrid,
-    reward_array,
-)
+from tilerules.model.fields.reward import Reward, RewardGrid, reward_array
 from tilerules.model.lattice import Offset
 from tilerules.model.limit import Limit
 from tilerules.model.tiles.tile import Tile
@@ -101,7 +97,10 @@ def parse_pins(
     values: tuple[int, ...],
 ) -> tuple[tuple[Offset, int], ...]:
     parsed: dict[Offset, int] = {}
-    for at, value in pins.items() if isinstance(pins, Mapping) else pins:
+    for pin in pins.items() if isinstance(pins, Mapping) else pins:
+        if isinstance(pin, Mapping):
+            raise InputError("in Python, pins go from cell to value; write pins={(0, 0): 1}")
+        at, value = pin
         indices = at if isinstance(at, Iterable) else [at]
         cell = tuple(whole_number("a pin's position", index) for index in indices)
         if len(cell) != dimensions:

@@ -22,6 +22,8 @@ LINES: tuple[Lines, ...] = get_args(Lines)
 NO_REGION = -1
 
 _NO_LETTER = "."
+# Words that are likely to be tried for `each`, and are refused.
+_OTHER_WORDS = ("block", "box", "cell", "diagonal", "layer", "region", "room")
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class DrawnRegions:
 
     @property
     def letters(self) -> list[str]:
-        """The names of the regions, in the order of their numbers: alphabetical."""
+        """The names of the regions, in the order of their numbers: digits, A to Z, a to z."""
         return sorted(set(self.cells) - {_NO_LETTER})
 
     def to_data(self) -> Any:
@@ -51,11 +53,11 @@ def parse_regions(each: Any, *, staggered: bool = False) -> Regions:
     """ "row", "column", or a drawing: rows of letters, a list of them, or a list of layers."""
     if isinstance(each, DrawnRegions):
         return each
-    if isinstance(each, str) and fold(each).removesuffix("s") in LINES:
-        return choose("each", fold(each).removesuffix("s"), LINES)
-    # A misspelt word would be one row of regions, each of a single cell.
-    is_word = isinstance(each, str) and each.isalpha()
-    if is_word and difflib.get_close_matches(fold(each), [*LINES, "col", "line"], cutoff=0.65):
+    if _word(each) in LINES:
+        return choose("each", _word(each), LINES)
+    if isinstance(each, list | tuple) and any(_word(part) in LINES for part in each):
+        raise InputError('each takes one word; write one limit for "row" and one for "column"')
+    if isinstance(each, str) and each.isalpha() and _is_mistaken_word(each):
         raise InputError(f'{quote(each)} is not known; write "row", "column" or a drawing')
     signs = _signs(each.tolist() if isinstance(each, np.ndarray) else each, staggered)
     limits.check_limit(signs.size, limits.MAP_CELLS, "cells in regions", "draw fewer")
@@ -95,6 +97,17 @@ def fitted_regions(regions: Regions, dimensions: int) -> Regions:
     return DrawnRegions(with_axes("drawing of regions", regions.shape, dimensions), regions.cells)
 
 
+def _word(each: Any) -> str:
+    """In small letters and without a plural s. It is empty for what is not text."""
+    return fold(each).removesuffix("s") if isinstance(each, str) else ""
+
+
+def _is_mistaken_word(each: str) -> bool:
+    """As a drawing, such a word would be one row of regions, most of them of a single cell."""
+    misspelt = difflib.get_close_matches(fold(each), [*LINES, "col", "line"], cutoff=0.65)
+    return bool(misspelt) or _word(each) in _OTHER_WORDS
+
+
 def _one_cell_of_each(lines: Lines, shape: Offset) -> Offset:
     """The field's shape with each of those lines cut down to one cell."""
     along = len(shape) - (1 if lines == "row" else 2)
@@ -115,7 +128,8 @@ def _signs(drawing: Any, staggered: bool, *, in_list: bool = False) -> NDArray[n
             return np.concatenate(parts)
     else:
         raise InputError(
-            f'each must be "row", "column" or a drawing of letters, not {quote(drawing)}'
+            f'each must be "row", "column" or a drawing of letters, not {quote(drawing)}; '
+            'draw regions as text, such as "aab / abb" or "112 / 122"'
         )
     if not parts:
         raise InputError('each is empty; write "row" or "column", or draw the regions in letters')

@@ -36,8 +36,9 @@ def parse_reward(reward: Reward | Drawing | None) -> Reward | None:
         return reward
     if isinstance(reward, numbers.Number):
         return whole_number("reward", reward, -limits.WEIGHT, limits.WEIGHT) or None
+    rows = _numbers_in(reward)
     try:
-        array = np.asarray(_numbers_in(reward))
+        array = np.asarray(rows)
     except ValueError:
         raise InputError("the rows of reward differ in length; give each cell a number") from None
     if array.dtype.kind not in "biuf" or not array.size or not 1 <= array.ndim <= 3:
