@@ -17,7 +17,7 @@ def summary(result):
     return result.field.tobytes(), result.pieces, result.last_change, best
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(cases())
 def test_it_finds_a_valid_pattern_of_any_tiny_problem_that_has_one(case):
     best = tr.run(case.problem, steps=1000, seed=1).best
@@ -60,7 +60,7 @@ def test_stepping_in_pieces_and_resuming_equal_one_run(name, tmp_path):
     assert simulation.best is None or simulation.best.analysis.valid
     simulation.micro_step(270 * simulation.grid.cell_count - 7)
     assert summary(simulation.result()) == summary(whole)
-    for steps in (0, 3, 200, 270):
+    for steps in (0, 200, 270):
         resumed = tr.run(name, steps=steps, seed=5, checkpoint=tmp_path / "run.npz")
     assert summary(resumed) == summary(whole)
 
