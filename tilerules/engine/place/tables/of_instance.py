@@ -34,6 +34,8 @@ class _CellFaults(NamedTuple):
 
 
 def instance_tables(instance: Instance, traits: Traits) -> Tables:
+    """Not for a layout: these tables have no groups, no rewards, and one total for each count."""
+    assert not traits.is_layout, "the kernel would read past the end of count_weights"
     cell_of_demand, cell_count = _number_cells(instance)
     needs, roles = _needs_and_roles(instance, traits)
     placements = np.arange(len(roles), dtype=np.int32)
