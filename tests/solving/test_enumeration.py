@@ -35,7 +35,7 @@ def narrowed(patterns, name, wish):
 
 
 @settings(SEEDED, max_examples=70)
-@given(cases() | cases(layouts=True), WISHES, WISHES)
+@given(cases(200) | cases(200, layouts=True), WISHES, WISHES)
 def test_counts_and_lists_equal_brute_force(case, tiles, score):
     tiles, count, patterns = narrowed(case.patterns, "tiles", tiles)
     score, total, patterns = narrowed(patterns, "score", score)
@@ -51,7 +51,7 @@ def test_counts_and_lists_equal_brute_force(case, tiles, score):
 
 
 @settings(SEEDED, max_examples=40)
-@given(cases(solid=False) | cases(solid=True) | cases(layouts=True), WISHES)
+@given(cases(200, solid=False) | cases(200, solid=True) | cases(200, layouts=True), WISHES)
 def test_burnside_agrees_with_canonical_forms(case, score):
     score, _, patterns = narrowed(case.patterns, "score", score)
     counted = tr.enumerate_patterns(case.problem, score=score)
@@ -76,6 +76,7 @@ def test_classes_of_tilings_are_those_of_their_drawings():
     assert (found.patterns, found.classes) == (36, len(forms))
 
 
+@pytest.mark.filterwarnings("ignore:each digit of the map pins")
 def test_cells_pinned_to_a_colour_are_split_into_pieces():
     assert tr.enumerate_patterns(DOMINOES, map="1111 / 1111 / 0110", gaps=True).patterns == 6
 
