@@ -8,6 +8,7 @@ import numba
 
 from tilerules.base.errors import InputError
 from tilerules.engine.jit.cache import KernelCache
+from tilerules.engine.jit.parts import PartCompiler
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -30,7 +31,10 @@ def kernel(function: Function) -> Function:
 
 
 def _part(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    compile_part = numba.njit(
+        pipeline_class=PartCompiler, no_cpython_wrapper=True, **options, **_OPTIONS
+    )
+    dispatcher = compile_part(function)
     resolve = dispatcher.get_call_template
     # Otherwise numba compiles the function again for each constant that it is called with.
     dispatcher.get_call_template = lambda types, named: resolve(

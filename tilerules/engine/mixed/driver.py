@@ -1,6 +1,7 @@
 """The entry points of the kernel for mixed rules."""
 
 from tilerules.engine.jit.decorators import kernel
+from tilerules.engine.jit.references import by_reference
 from tilerules.engine.mixed.clauses import forget_hits, run_clauses, set_with_ghosts, store_hits
 from tilerules.engine.mixed.engine import ClauseBoard, ClauseState
 from tilerules.engine.odds import Odds
@@ -17,6 +18,7 @@ from tilerules.engine.place.visit_order import VisitOrder
 @kernel
 def store_all_hits(board: ClauseBoard, padded: ClauseState) -> None:
     """Give a new run the stored hits of its start."""
+    board, padded = by_reference(board), by_reference(padded)
     for cell in board.scalar.cells:
         forget_hits(padded)
         store_hits(board, padded, int64(cell))
@@ -37,6 +39,8 @@ def advance(
     end: int,
 ) -> None:
     """Do the micro-steps from `start` up to `end`. `schedule` and `odds` begin with that step."""
+    tables, state, journal = by_reference(tables), by_reference(state), by_reference(journal)
+    board, padded = by_reference(board), by_reference(padded)
     cell_count, clauses = len(order.cells), board.clauses
     step, turn = divmod(start, cell_count)
     row = block_start = block_end = 0

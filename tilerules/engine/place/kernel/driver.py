@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tilerules.engine.jit.decorators import inline, kernel, routine
+from tilerules.engine.jit.references import by_reference
 from tilerules.engine.jit.rolls import below
 from tilerules.engine.place import streams
 from tilerules.engine.place.groups import MAY_BE_SPLIT, Groups
@@ -53,7 +54,8 @@ def begin(
 
     With disjoint tiles, the pattern gets only those of `tiles` that match `start` and fit together.
     """
-    settings = schedule[0]
+    tables, state, journal = by_reference(tables), by_reference(state), by_reference(journal)
+    groups, settings = by_reference(groups), schedule[0]
     for cell in range(len(state.values)):
         if not tables.disjoint:
             state.values[cell] = start[cell]
@@ -89,7 +91,7 @@ def begin(
 @kernel
 def check_groups(groups: Groups, values: Values) -> None:
     """Find out which groups are split, in the middle of a step."""
-    recount_groups(groups, values, False)
+    recount_groups(by_reference(groups), values, False)
 
 
 @inline
@@ -143,6 +145,7 @@ def finish_shared_step(
     tables: Tables, state: PlaceState, journal: Journal, schedule: Schedule, step: int
 ) -> None:
     """`finish_step`, for Python to call after threads have done the step's visits."""
+    tables, state, journal = by_reference(tables), by_reference(state), by_reference(journal)
     finish_step(tables, state, journal, schedule[0], step, True)
 
 
@@ -182,7 +185,8 @@ def advance(
 
     A thread that does only a share of a step passes false for `finishes_steps`.
     """
-    cell_count = len(order.cells)
+    tables, state, journal = by_reference(tables), by_reference(state), by_reference(journal)
+    groups, cell_count = by_reference(groups), len(order.cells)
     first_step = tick // cell_count
     while tick < end and not is_finished(tables, state):
         step, first_turn = divmod(tick, cell_count)
