@@ -15,7 +15,9 @@ def holds(instance, values, present):
     levels = instance.covers.sums(present[instance.covers.items] * instance.covers.amounts)
     held = paint(instance.subjects, values)
     totals = zip(
-        instance.allowed_totals, instance.counts.to_table(len(present)) @ present, strict=True
+        instance.allowed_totals,
+        instance.counts.sums(instance.counts.amounts * present[instance.counts.items]),
+        strict=True,
     )
     return (
         not (present & instance.forbidden).any()

@@ -31,6 +31,12 @@ class Ragged(NamedTuple):
         return cls(*(each.astype(np.int32) for each in (starts, items[order], amounts[order])))
 
     @classmethod
+    def of_table(cls, table: Integers) -> "Ragged":
+        """The amounts `table[row, item]` that are not 0."""
+        rows, items = np.nonzero(table)
+        return cls.of(rows, items, table[rows, items], len(table))
+
+    @classmethod
     def counting(cls, table: Integers) -> "Ragged":
         """Counts the items in each sorted row of `table`, where a negative number is no item.
 
@@ -63,12 +69,6 @@ class Ragged(NamedTuple):
     def sums(self, entries: Integers | NDArray[np.bool]) -> NDArray[np.int64]:
         """The sum over each row of `entries`, which has a number for each entry of this table."""
         return np.diff(np.append(0, entries.cumsum())[self.starts])
-
-    def to_table(self, count: int) -> NDArray[np.int64]:
-        """The amounts as `table[row, item]`, for the items below `count`."""
-        table = np.zeros((len(self.starts) - 1, count), dtype=np.int64)
-        table[self.owners, self.items] = self.amounts
-        return table
 
     def inverse(self, count: int) -> "Ragged":
         """For each number below `count`, the rows that hold it, with the same amounts."""

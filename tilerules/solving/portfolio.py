@@ -94,6 +94,7 @@ def run_methods(
     for name in names:
         if reason := reason_to_decline(METHODS[name].supported, race.constraints.features):
             race.declined[name] = reason
+    race.seed = seed
     streams = np.random.default_rng(seed).spawn(workers)
     teams = [_team(race, names, worker, workers, streams[worker]) for worker in range(workers)]
     compiling = Compiling(race)

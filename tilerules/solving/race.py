@@ -55,7 +55,7 @@ class Race:
       reason of each that cannot take the problem.
     - `cliques` and `packing` are those of `Counting`; there may be none.
     - `placements[shape]` is the most placements that the shape can have.
-    - `start` is the user's own pattern, which need not be valid.
+    - `start` is the user's own pattern, which need not be valid. `seed` is the user's too.
     - `over` is set when all methods should stop.
     """
 
@@ -75,6 +75,7 @@ class Race:
         self.packing: list[Clique] = []
         self.placements = [grid.cell_count] * len(self.constraints.shapes)
         self.start: Analysis | None = None
+        self.seed = 0
         self.over = threading.Event()
         self._lock = threading.RLock()
         self._tabulated: tuple[NDArray[np.int32], Instance] | None = None

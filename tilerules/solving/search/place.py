@@ -11,10 +11,10 @@ import numpy as np
 
 from tilerules.base.work import Work, as_long_as, interleave
 from tilerules.engine.place import support
-from tilerules.engine.place.cycles import CYCLE_GROWTH
 from tilerules.model.rules.place import Place
 from tilerules.solving.race import Race
 from tilerules.solving.search.drafts import adopt
+from tilerules.solving.search.plain_run import PlainRun
 from tilerules.solving.search.regions import random_patch
 from tilerules.solving.search.walk import Walk, random_parameters
 from tilerules.solving.search.whole import WholeField
@@ -49,12 +49,12 @@ def place(race: Race, random: np.random.Generator) -> Work[None]:
 
 
 def _growing_cycles(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:
-    """As in a run: ever longer cycles, each from where the last one ended."""
-    stage, outcome = Place(), None
-    for cycle in itertools.count():
-        walk = Walk(race, whole.space, random, outcome)
-        steps = stage.cycle * CYCLE_GROWTH**cycle
-        outcome = yield from whole.improve(race, _METHOD, walk, stage, steps, cycle)
+    """A plain run for as many cycles as there is time for, and then one cycle in the rest."""
+    run = PlainRun(race, whole, _METHOD)
+    too_long = yield from run.cycles()
+    # The walk shortens its cycle to fit.
+    walk = Walk(race, whole.space, random, run.outcome())
+    yield from whole.improve(race, _METHOD, walk, Place(), too_long)
 
 
 def _rework_patches(race: Race, whole: WholeField, random: np.random.Generator) -> Work[None]:

@@ -58,13 +58,13 @@ _EXTRA_CHECKS = 16
 # A cycle is shortened to fit the time limit, but only once its speed is known well enough: when the
 # time left is less than this many times what it has used. It then plans to use only this share of
 # the time left, to be sure of reaching its end.
-_TIME_LEFT_TO_USED, _SHARE_OF_TIME_LEFT = 4, 0.85
+TIME_LEFT_TO_USED, _SHARE_OF_TIME_LEFT = 4, 0.93
 # The temperature has fallen to that of the placements with few copies after this share of a cycle.
 # Sooner leaves more time for them, and less for those with many.
 _COPIES_FALL_SHARE = 2 / 3
 
-# For the cost of a step, as measured: the share of cells that try a move, and the share of its
-# tries that a wrong cell makes before one is accepted.
+# For the cost of a step, as measured: the share of cells that try a move (in a layout all do),
+# and the share of its tries that a wrong cell makes before one is accepted.
 _TRYING_SHARE, _TRIES_MADE_SHARE = 0.4, 0.5
 # And the table entries that a move reads for each count, and for each placement that needs a cell.
 _ENTRIES_PER_COUNT, _ENTRIES_PER_MATCHED = 4, 12
@@ -112,6 +112,14 @@ class SearchSpace:
     @cached_property
     def most_repairs(self) -> int:
         return self.tables.repairs.longest
+
+    def cost_of_a_step(self, cells: int, total_faults: int, tries: float) -> float:
+        """If so many cells take turns, and a wrong one may make so many tries."""
+        wrong_cells = min(cells, total_faults / ONE_FAULT / self.most_copies)
+        moves = (1 if self.traits.is_layout else _TRYING_SHARE) * cells
+        moves += _TRIES_MADE_SHARE * min(tries, self.most_repairs) * wrong_cells
+        # A visit draws its cell, and then decides whether to try a move.
+        return cells * 2 * costs.COMPUTED_ELEMENT + moves * self.cost_of_a_move
 
     def merit(self, outcome: Outcome) -> float:
         """The gain that would be left if mending each fault cost one tile."""
@@ -190,27 +198,24 @@ class Walk:
         present = np.flatnonzero(unmet_needs == 0).astype(np.int32)
         return Outcome(values.copy(), present, gain, faults / ONE_FAULT)
 
-    def cycle(
-        self, place: Place, steps: float, copies: tuple[float, float] = (1, 1), number: int = 0
-    ) -> Work[None]:
+    def cycle(self, place: Place, steps: float, copies: tuple[float, float] = (1, 1)) -> Work[None]:
         """One cycle of about that many steps; fewer if the race would end first.
 
         A placement that stands for several changes the score by more, and needs a temperature to
         match. So that is multiplied by `copies`: the first number at the start, the second later.
-        `number` says which of a run's cycles it stands for. Some begin by melting a packing.
         """
         yield costs.COMPUTED_ELEMENT * len(self._space.tables.kinds)
         started, share, done, left = time.monotonic(), 0.0, 0, math.ceil(steps)
         while left and not self._cannot_improve():
             count = min(left, self._steps_per_piece(), math.ceil(steps / _LEAST_PIECES))
             shares = share + (1 - share) * np.arange(1, count + 1) / left
-            yield from self._advance(self._schedule(place, shares, copies, number))
+            yield from self._advance(self._schedule(place, shares, copies))
             share, done = shares[-1], done + count
             left = self._steps_that_fit(left - count, done, time.monotonic() - started)
         extra_steps = steps * _EXTRA_SHARE if self._race.best else steps
         while self.best_gain is None and extra_steps > 0:
             count = min(self._steps_per_piece(), math.ceil(steps / _EXTRA_CHECKS))
-            yield from self._advance(self._schedule(place, np.ones(count), copies, number))
+            yield from self._advance(self._schedule(place, np.ones(count), copies))
             extra_steps -= count
 
     def _cannot_improve(self) -> bool:
@@ -218,14 +223,12 @@ class Walk:
 
     def _steps_that_fit(self, wanted: int, done: int, seconds_used: float) -> int:
         seconds_left = self._race.seconds_left
-        if seconds_left >= _TIME_LEFT_TO_USED * seconds_used:
+        if seconds_left >= TIME_LEFT_TO_USED * seconds_used:
             return wanted
         return min(wanted, math.ceil(_SHARE_OF_TIME_LEFT * seconds_left * done / seconds_used))
 
-    def _schedule(
-        self, place: Place, shares: Shares, copies: tuple[float, float], number: int
-    ) -> Schedule:
-        schedule = settings_at(place, self._space.traits, shares, number)
+    def _schedule(self, place: Place, shares: Shares, copies: tuple[float, float]) -> Schedule:
+        schedule = settings_at(place, self._space.traits, shares)
         first, last = copies
         scale = first * (last / first) ** np.minimum(1, shares / _COPIES_FALL_SHARE)
         for setting in ("right_cell_temperature", "wrong_cell_temperature", "drift"):
@@ -235,14 +238,8 @@ class Walk:
         return schedule
 
     def _cost_of_a_step(self, tries: float) -> float:
-        """If a wrong cell may make so many tries."""
-        space, cells = self._space, len(self._order.cells)
-        faults = int(self._journal.counters[TOTAL_FAULTS]) / ONE_FAULT
-        wrong_cells = min(cells, faults / space.most_copies)
-        moves = _TRYING_SHARE * cells
-        moves += _TRIES_MADE_SHARE * min(tries, space.most_repairs) * wrong_cells
-        # A visit draws its cell, and then decides whether to try a move.
-        return cells * 2 * costs.COMPUTED_ELEMENT + moves * space.cost_of_a_move
+        faults = int(self._journal.counters[TOTAL_FAULTS])
+        return self._space.cost_of_a_step(len(self._order.cells), faults, tries)
 
     def _steps_per_piece(self) -> int:
         return math.ceil(costs.PIECE / self._cost_of_a_step(tries=1))

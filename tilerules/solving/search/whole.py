@@ -23,7 +23,7 @@ from tilerules.solving.search.walk import Outcome, SearchSpace, Walk
 
 # A walk offers its best pattern after this many times the work of judging one. With less the other
 # methods hear of a record sooner, and more of the time goes into judging.
-_WORK_PER_OFFER = 10
+WORK_PER_OFFER = 10
 # How long a worker that waits for the tables may take to notice that the race is over.
 _POLL_SECONDS = 0.02
 
@@ -37,7 +37,7 @@ class WholeField:
 
     def __init__(self, race: Race) -> None:
         setup = make_plan(race.problem, race.grid.shape, "place").setup
-        self._engine = engine = PlaceEngine(setup)
+        self.engine = engine = PlaceEngine(setup)
         if not engine.has_moves:
             raise DeclinedError("no tile can be laid or lifted anywhere")
         self.space = SearchSpace(
@@ -70,21 +70,21 @@ class WholeField:
 
     def start(self, field: Field, laid: Laid | None) -> Outcome:
         """A pattern to walk from. The walk works out its gain and its faults."""
-        engine = self._engine
+        engine = self.engine
         return Outcome(engine.values_of(field), engine.tiles_to_lay(laid), gain=0, faults=np.inf)
 
     def pattern(self, outcome: Outcome) -> tuple[Field, Laid | None]:
-        present = np.zeros(len(self._engine.tables.kinds), dtype=np.bool)
+        present = np.zeros(len(self.engine.tables.kinds), dtype=np.bool)
         present[outcome.present] = True
-        return outcome.values[self._engine.cell_numbers], self._engine.pieces_among(present)
+        return outcome.values[self.engine.cell_numbers], self.engine.pieces_among(present)
 
     def active(self, region: NDArray[np.bool]) -> NDArray[np.int32] | None:
         """A region's cells, for a `Walk`. None, which means all, if it has all cells or none."""
-        cells = self._engine.cell_numbers[region & existing(self._engine.setup.grid)]
+        cells = self.engine.cell_numbers[region & existing(self.engine.setup.grid)]
         return cells if 0 < len(cells) < len(self.space.cells) else None
 
     def improve(
-        self, race: Race, method: str, walk: Walk, place: Place, steps: float, number: int = 0
+        self, race: Race, method: str, walk: Walk, place: Place, steps: float
     ) -> Work[Outcome]:
         """One cycle of `walk`. Its records are offered as it goes, and if it is cut short."""
 
@@ -95,10 +95,10 @@ class WholeField:
 
         since_offer = 0.0
         try:
-            with closing(walk.cycle(place, steps, number=number)) as work:
+            with closing(walk.cycle(place, steps)) as work:
                 for cost in work:
                     since_offer += cost
-                    if since_offer > _WORK_PER_OFFER * cost_of_judging(race):
+                    if since_offer > WORK_PER_OFFER * cost_of_judging(race):
                         since_offer = 0
                         offer()
                     yield cost

@@ -81,15 +81,15 @@ def toggle(
         state.codes[at(cell)] = level + sign
         if min(level, level + sign) == 0:
             gain += sign * tables.reward_gains[at(cell - len(state.codes) + tables.layer_size)]
-    for count in range(tables.count_amounts.shape[1]):
-        if tables.count_amounts[kind, count]:
-            total = total_of(tables, count, placement + tables.first_cells[at(kind)])
-            old = state.count_totals[total]
-            new = state.count_totals[total] = old + sign * tables.count_amounts[kind, count]
-            change = count_fault(tables, total, new) - count_fault(tables, total, old)
-            price = settings.count_price + state.count_surcharges[total]
-            cost += price * tables.count_weights[count] * change
-            faults += change
+    for entry in range(*entries(tables.counts, kind)):
+        count = int64(tables.counts.items[at(entry)])
+        total = total_of(tables, count, placement + tables.first_cells[at(kind)])
+        old = state.count_totals[at(total)]
+        new = state.count_totals[at(total)] = old + sign * tables.counts.amounts[at(entry)]
+        change = count_fault(tables, total, new) - count_fault(tables, total, old)
+        price = settings.count_price + state.count_surcharges[at(total)]
+        cost += price * tables.count_weights[at(count)] * change
+        faults += change
     journal.fault_cost[0] += cost
     journal.counters[MOVE_FAULTS] += faults
     journal.counters[MOVE_GAIN] += gain
@@ -168,10 +168,10 @@ def undo_move(tables: Tables, state: PlaceState, journal: Journal) -> None:
         for entry in range(*entries(tables.affected, kind)):
             cell = at(placement + tables.affected.deltas[at(entry)])
             state.codes[cell] -= sign * tables.affected.amounts[at(entry)]
-        for count in range(tables.count_amounts.shape[1]):
-            if tables.count_amounts[kind, count]:
-                total = total_of(tables, count, placement + tables.first_cells[at(kind)])
-                state.count_totals[total] -= sign * tables.count_amounts[kind, count]
+        for entry in range(*entries(tables.counts, kind)):
+            count = int64(tables.counts.items[at(entry)])
+            total = total_of(tables, count, placement + tables.first_cells[at(kind)])
+            state.count_totals[at(total)] -= sign * tables.counts.amounts[at(entry)]
         if tables.roles[at(kind)] == MATCHED_TILE:
             update_holders(tables, state, placement, -sign)
     if journal.counters[WRITTEN_COUNT]:

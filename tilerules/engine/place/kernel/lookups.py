@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.constraints.ragged import Ragged
 from tilerules.engine.jit.decorators import inline
 from tilerules.engine.jit.rolls import below
 from tilerules.engine.place.faults import ONE_FAULT
@@ -24,9 +25,9 @@ NONE = -1
 
 
 @inline
-def entries(stencil: Stencil, kind: int) -> tuple[int, int]:
+def entries(table: Stencil | Ragged, kind: int) -> tuple[int, int]:
     """Where the row of that kind begins and ends."""
-    return int64(stencil.starts[at(kind)]), int64(stencil.starts[at(kind) + at(1)])
+    return int64(table.starts[at(kind)]), int64(table.starts[at(kind) + at(1)])
 
 
 @inline
@@ -92,6 +93,7 @@ def count_fault(tables: Tables, total: int, amount: int) -> int:
     """How far `amount` is from one that this total may have, times ONE_FAULT."""
     nearest = 1 << 62
     for span in range(tables.allowed_totals.shape[1]):
-        low, high = tables.allowed_totals[total, span, 0], tables.allowed_totals[total, span, 1]
+        low = tables.allowed_totals[at(total), span, 0]
+        high = tables.allowed_totals[at(total), span, 1]
         nearest = min(nearest, max(low - amount, amount - high, 0))
     return ONE_FAULT * nearest

@@ -107,9 +107,9 @@ def _right_cell_choice(
     """The placement that a right cell tries, or NONE; and the temperature for it."""
     kind, temperature = tables.cell_kinds[at(cell)], settings.right_cell_temperature
     count_is_broken = False
-    for count in range(tables.count_amounts.shape[1]):
+    for count in range(len(tables.count_weights)):
         total = total_of(tables, count, cell)
-        if count_fault(tables, total, state.count_totals[total]):
+        if count_fault(tables, total, state.count_totals[at(total)]):
             count_is_broken = True
             temperature += settings.temperature_per_surcharge * state.count_surcharges[total]
     if count_is_broken:

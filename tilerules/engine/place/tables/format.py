@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tilerules.constraints.ragged import Ragged
 from tilerules.engine.place.tables.stencils import Stencil
 
 CODE_BITS = 32
@@ -45,8 +46,8 @@ class Tables(NamedTuple):
     """The same for the cell that decides which region it lies in."""
     reward_starts: NDArray[np.int32]
     """Where in `affected` its entries for the layer of `reward` begin. They are its last."""
-    count_amounts: NDArray[np.int64]
-    """[kind, count] is what it adds to that count's total."""
+    counts: Ragged
+    """The counts that it adds to, and how much."""
     needs: Stencil
     """Cells, with the value that it needs on each."""
     affected: Stencil

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from tilerules.constraints.layout import HELD_AT_ZERO, Layout, cell_numbers, held_labels
 from tilerules.constraints.lowering import Constraints, Shape
 from tilerules.constraints.placements import Placements
+from tilerules.constraints.ragged import Ragged
 from tilerules.engine.place.centre import distances_from_centre
 from tilerules.engine.place.tables.cell_faults import fault_tables, forbidden_amount
 from tilerules.engine.place.tables.columns import (
@@ -49,7 +50,8 @@ class _PlacementKinds(NamedTuple):
     first_cells: NDArray[np.int32]
     rewarded: NDArray[np.int32]
     """How many of its entries in `affected` are for the layer of `reward`."""
-    count_amounts: NDArray[np.int64]
+    count_amounts: NDArray[np.int32]
+    """[kind, count] is what it adds to that count."""
     needs: Lists
     affected: Lists
 
@@ -117,7 +119,7 @@ class _TableBuilder:
             anchors=np.zeros(1, dtype=np.int32),
             first_cells=np.zeros(1, dtype=np.int32),
             rewarded=np.zeros(1, dtype=np.int32),
-            count_amounts=np.zeros((1, len(self._constraints.counts)), dtype=np.int64),
+            count_amounts=np.zeros((1, len(self._constraints.counts)), dtype=np.int32),
             needs=no_cells,
             affected=no_cells,
         )
@@ -143,7 +145,7 @@ class _TableBuilder:
         kinds[anchors[distinct]] = self._kind_count + kind_of
         self._kinds_by_shape.append(kinds)
         self._kind_count += len(examples)
-        amounts = np.zeros(len(self._constraints.counts), dtype=np.int64)
+        amounts = np.zeros(len(self._constraints.counts), dtype=np.int32)
         amounts[list(shape.counts)] = shape.amounts
         rewarded = np.zeros(len(examples), dtype=np.int32)
         if self._constraints.reward:
@@ -294,7 +296,7 @@ class _TableBuilder:
             anchors=np.concatenate([part.anchors for part in self._parts]),
             first_cells=np.concatenate([part.first_cells for part in self._parts]),
             reward_starts=affected.starts[1:] - rewarded,
-            count_amounts=np.concatenate([part.count_amounts for part in self._parts]),
+            counts=Ragged.of_table(np.concatenate([part.count_amounts for part in self._parts])),
             needs=stencil_of([part.needs for part in self._parts]),
             affected=affected,
             cell_kinds=cell_kinds,

@@ -70,7 +70,7 @@ def instance_tables(instance: Instance, traits: Traits) -> Tables:
         anchors=(anchors - placements).astype(np.int32),
         first_cells=(anchors - placements).astype(np.int32),
         reward_starts=affected.starts[1:],
-        count_amounts=with_setters(instance.counts.to_table(instance.placements).T.copy()),
+        counts=instance.counts.inverse(len(roles)),
         needs=Stencil.from_rows(needs),
         affected=Stencil.from_rows(affected)._replace(amounts=amounts),
         cell_kinds=np.arange(cell_count, dtype=np.int32),
