@@ -176,7 +176,9 @@ def chase(record, options):
 
 def methods(options):
     """All together may trail the best method by 1%, and a run not at all. A star marks a proof."""
-    names = options.alone or [name for name in METHODS if name not in ("lp", "density")]
+    names = options.alone or [
+        name for name in METHODS if name not in ("lp", "density", "stitching")
+    ]
     print_row("Problem", *names, "run", "all")
     for name in options.rows or VARIED:
         problem = VARIED[name]

@@ -130,3 +130,10 @@ def test_work_is_interleaved_by_share():
     costs = list(interleave([(3, strand(1, 9)), (1, strand(1.001, 9))]))
     assert costs[:8].count(1) == 6
     assert len(costs) == 18
+
+
+def test_stitching_joins_copies_of_a_small_layout_into_a_large_one():
+    crosses = tr.Problem("#+#/+1+/#+#", boundary="fixed", goal="min", connected=1)
+    race = run_method("stitching", crosses.replace(pins={(0, 0): 1}), 40, budget=0.6)
+    # Each cross after the first covers at most three new cells.
+    assert 40 * 40 / 3 <= race.best.score <= 1.15 * 40 * 40 / 3

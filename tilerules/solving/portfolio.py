@@ -13,7 +13,16 @@ from tilerules.constraints.features import DeclinedError, Feature, reason_to_dec
 from tilerules.solving.compiling import Compiling
 from tilerules.solving.proofs import cp_sat, density, linear, sweeping
 from tilerules.solving.race import Method, Race
-from tilerules.solving.search import growth, place, refill, repetition, swaps, symmetry, winding
+from tilerules.solving.search import (
+    growth,
+    place,
+    refill,
+    repetition,
+    stitching,
+    swaps,
+    symmetry,
+    winding,
+)
 from tilerules.solving.search.walk import load_rule
 
 
@@ -53,8 +62,9 @@ METHODS = {
     "cp-sat": Entry(cp_sat.cp_sat, cp_sat.SUPPORTED, 1.5, worker=-1, proves=True),
     "lp": Entry(linear.linear, linear.SUPPORTED, 0.7, worker=2, proves=True),
     "density": Entry(density.density, density.SUPPORTED, 0.5, worker=4, proves=True),
-    # Last, so that the random numbers of the others do not depend on it.
+    # These come last, so that the random numbers of the others do not depend on them.
     "refill": Entry(refill.refill, refill.SUPPORTED, 7, worker=1, walks=True),
+    "stitching": Entry(stitching.stitching, stitching.SUPPORTED, 4, worker=1, walks=True),
 }
 """Openings run in this order. A larger share or opening speeds up the problems that the method is
 best at, and slows all others; `benchmarks/solve.py methods` shows what each earns."""

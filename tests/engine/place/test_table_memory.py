@@ -30,7 +30,7 @@ def among_pillars(hull):
 
 
 def stencils_of(tables):
-    return [part for part in tables if isinstance(part, tuple)]
+    return [part for part in tables if hasattr(part, "deltas")]
 
 
 @pytest.fixture

@@ -100,6 +100,10 @@ class SearchSpace:
     most_copies: int = 1
     groups: GroupTables = NO_GROUPS
 
+    @classmethod
+    def of(cls, engine: PlaceEngine) -> "SearchSpace":
+        return cls(engine.tables, engine.traits, engine.order.cells, groups=engine.group_tables)
+
     @cached_property
     def cost_of_a_move(self) -> float:
         tables = self.tables
@@ -198,14 +202,21 @@ class Walk:
         present = np.flatnonzero(unmet_needs == 0).astype(np.int32)
         return Outcome(values.copy(), present, gain, faults / ONE_FAULT)
 
-    def cycle(self, place: Place, steps: float, copies: tuple[float, float] = (1, 1)) -> Work[None]:
+    def cycle(
+        self,
+        place: Place,
+        steps: float,
+        copies: tuple[float, float] = (1, 1),
+        first_share: float = 0.0,
+    ) -> Work[None]:
         """One cycle of about that many steps; fewer if the race would end first.
 
         A placement that stands for several changes the score by more, and needs a temperature to
         match. So that is multiplied by `copies`: the first number at the start, the second later.
+        With a `first_share` above 0, the steps are those of the cycle's last part alone.
         """
         yield costs.COMPUTED_ELEMENT * len(self._space.tables.kinds)
-        started, share, done, left = time.monotonic(), 0.0, 0, math.ceil(steps)
+        started, share, done, left = time.monotonic(), first_share, 0, math.ceil(steps)
         while left and not self._cannot_improve():
             count = min(left, self._steps_per_piece(), math.ceil(steps / _LEAST_PIECES))
             shares = share + (1 - share) * np.arange(1, count + 1) / left

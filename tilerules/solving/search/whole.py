@@ -40,9 +40,7 @@ class WholeField:
         self.engine = engine = PlaceEngine(setup)
         if not engine.has_moves:
             raise DeclinedError("no tile can be laid or lifted anywhere")
-        self.space = SearchSpace(
-            engine.tables, engine.traits, engine.order.cells, groups=engine.group_tables
-        )
+        self.space = SearchSpace.of(engine)
 
     @staticmethod
     def of(race: Race) -> "WholeField | None":
@@ -84,7 +82,13 @@ class WholeField:
         return cells if 0 < len(cells) < len(self.space.cells) else None
 
     def improve(
-        self, race: Race, method: str, walk: Walk, place: Place, steps: float
+        self,
+        race: Race,
+        method: str,
+        walk: Walk,
+        place: Place,
+        steps: float,
+        first_share: float = 0.0,
     ) -> Work[Outcome]:
         """One cycle of `walk`. Its records are offered as it goes, and if it is cut short."""
 
@@ -95,7 +99,7 @@ class WholeField:
 
         since_offer = 0.0
         try:
-            with closing(walk.cycle(place, steps)) as work:
+            with closing(walk.cycle(place, steps, first_share=first_share)) as work:
                 for cost in work:
                     since_offer += cost
                     if since_offer > WORK_PER_OFFER * cost_of_judging(race):
