@@ -150,3 +150,13 @@ def test_a_solution_without_a_pattern_is_no_array():
 def test_refusals(arguments, message):
     with pytest.raises(tr.InputError, match=message):
         tr.solve("point", **arguments)
+
+
+def test_a_rule_of_the_problem_that_is_named_place_is_ignored():
+    problem = tr.Problem("010", size=9, rules={"place": tr.Adjust()})
+    assert tr.solve(problem, methods="place", time=600, seed=1).tiles == 4
+
+
+def test_a_start_with_no_whole_tile_does_not_give_the_empty_field_for_any_goal():
+    problem = tr.Problem("0110", gaps=True, goal="any", size=12)
+    assert tr.solve(problem, init=["100100100100"], methods="place", time=600, seed=1).tiles > 0

@@ -44,12 +44,12 @@ def _part(function: Function, **options: bool) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """A part of a kernel that is called now and then."""
+    """A part of a kernel that is called now and then. Only compiled code may call it."""
     return _part(function)
 
 
 def inline(function: Function) -> Function:
-    """A part of a kernel's inner loop."""
+    """A part of a kernel's inner loop. Only compiled code may call it."""
     return _part(function, forceinline=True)
 
 

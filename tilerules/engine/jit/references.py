@@ -21,6 +21,11 @@ class _Reference(types.Type):  # type: ignore[misc]
         super().__init__(f"reference({target})")
 
     @property
+    def key(self) -> Any:
+        """By default numba would compare the names, which leave out the names of the fields."""
+        return self.target
+
+    @property
     def mangling_args(self) -> tuple[str, tuple[int]]:
         """A short name for symbols, in place of the types of all the fields."""
         return self.target.instance_class.__name__, (self._code,)

@@ -2,8 +2,8 @@
 
 A cell that holds one of a group's values is a *member*. Two things keep the members together:
 
-- A move that *cuts* a group, by parting its members, costs the split price. That price is high, so
-  a group is cut only to mend a fault that has long resisted all else.
+- A move that *cuts* a group, by parting its members, costs the split price. That price climbs
+  through a cycle, until a group is cut only to mend a fault that has long resisted all else.
 - A step begins by *joining* each group that is in several parts. Paths of new members are laid
   between the parts, whatever faults that makes. Ordinary moves then mend those.
 """

@@ -41,7 +41,9 @@ def adopt(
     wrong = offending_cells(analysis)
     if laid is None and not (race.best and race.best.tiles):
         # Where gaps are allowed, clearing the wrong cells is enough, and needs no tables.
-        race.offer(np.where(wrong & free_cells(grid), 0, field), method)
+        cleared = np.where(wrong & free_cells(grid), 0, field)
+        if cleared.any() or not race.any_will_do:
+            race.offer(cleared, method)
         yield cost_of_judging(race)
     if whole := WholeField.if_possible(race):
         walk = walk_near(race, whole, whole.start(field, laid), wrong, _MENDING_DEPTH, random)

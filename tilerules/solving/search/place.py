@@ -64,11 +64,12 @@ def _rework_patches(race: Race, whole: WholeField, random: np.random.Generator) 
     of them allows a gain. When the race has a new record, that is copied in its place.
     """
     yield from as_long_as(lambda: race.best is None, _short_cycles(race, whole, random))
-    record, passes = None, 0.0
+    copied, passes = None, 0.0
     while best := race.best:
-        staying_with_start = race.start and record and passes < _PASSES_OVER_A_START
-        if best is not record and not staying_with_start:
-            record, pattern = best, whole.start(best.field, best.laid)
+        start = race.start
+        wanted = start if start and start.valid and passes < _PASSES_OVER_A_START else best
+        if wanted is not copied:
+            copied, pattern = wanted, whole.start(wanted.field, wanted.laid)
         patch = random_patch(race.constraints, race.grid, random)
         passes += np.count_nonzero(patch) / patch.size
         steps = min(_MOST_STEPS, _FIRST_STEPS + _STEPS_PER_PASS * passes)

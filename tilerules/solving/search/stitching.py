@@ -34,8 +34,8 @@ SUPPORTED = frozenset(
 
 _METHOD = "stitching"
 
-# A torus has so many cells at least and at most. Smaller ones are annealed better, but their copies
-# need more joins.
+# The range of a torus's cells, unless a tile needs a longer side. Smaller ones are annealed better,
+# but their copies need more joins.
 _FEWEST_CELLS, _MOST_CELLS = 100, 400
 # A field of fewer cells than this is annealed well enough as a whole.
 _SMALL_FIELD = 1600
@@ -55,6 +55,8 @@ def stitching(race: Race, random: np.random.Generator) -> Work[None]:
         raise DeclinedError("it needs the same reward on every cell")
     if grid.cell_count < _SMALL_FIELD:
         raise DeclinedError(f"it needs a field of {_SMALL_FIELD:,} cells or more")
+    if math.prod(extent + 1 for extent in constraints.margin) > _MOST_CELLS:
+        raise DeclinedError(f"its tiles must fit in a box of {_MOST_CELLS} cells")
     whole = WholeField.of(race)
     if whole is None:
         return
@@ -85,7 +87,7 @@ def _best_motif(race: Race, setup: Setup, random: np.random.Generator) -> Work[F
 
 
 def _torus_shape(race: Race, random: np.random.Generator) -> Offset:
-    """Each side is longer than a tile, so that no tile meets itself."""
+    """Each side is at least as long as a tile, so that no tile meets itself."""
     root = 1 / race.constraints.dimensions
     shortest, longest = round(_FEWEST_CELLS**root), round(_MOST_CELLS**root)
     return tuple(

@@ -177,7 +177,9 @@ class Walk:
         # With the goal "any", a valid empty field would end the walk before it has begun. So, as
         # in a run, that does not count, and every cell tries a move in the first step.
         self._all_try_in_first_step = (
-            space.traits.any_goal and start is None and self.best_gain is not None
+            space.traits.any_goal
+            and self.best_gain is not None
+            and (start is None or np.array_equal(self._state.values, tables.empty_values))
         )
         if self._all_try_in_first_step:
             self._state.best[BEST_STEP] = -1

@@ -36,7 +36,7 @@ class WholeField:
     """The tables of `place` for a race's field, which all its methods and workers share."""
 
     def __init__(self, race: Race) -> None:
-        setup = make_plan(race.problem, race.grid.shape, "place").setup
+        setup = make_plan(race.problem, race.grid.shape, Place()).setup
         self.engine = engine = PlaceEngine(setup)
         if not engine.has_moves:
             raise DeclinedError("no tile can be laid or lifted anywhere")

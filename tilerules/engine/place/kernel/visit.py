@@ -47,10 +47,8 @@ def visit(
     tick: int,
 ) -> bool:
     """True if it changed the pattern. `journal.written` then lists the cells that it wrote."""
-    first_draw, worst = (
-        tick * streams.DRAWS_PER_VISIT,
-        _update_surcharges(tables, state, settings, cell),
-    )
+    first_draw = tick * streams.DRAWS_PER_VISIT
+    worst = _update_surcharges(tables, state, settings, cell)
     wrong = worst != NONE
     if wrong:
         temperature = settings.wrong_cell_temperature
