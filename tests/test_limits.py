@@ -7,6 +7,7 @@ import pytest
 
 import tilerules as tr
 from tilerules.base import limits
+from tilerules.running.plan import make_plan
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -46,7 +47,7 @@ STATED = {
         "PLACE_SHADED_PIXELS": "`sight`: cells times the pixels of all orientations | {} |",
         "PLACE_LIST_ENTRIES": "Entries in its tables | {} |",
         "PLACE_ENTRIES": "cells times counts and limits | {} |",
-        "PLACE_REFERENCE_PIXELS": "reference`: cells times the pixels of all orientations | {} |",
+        "PLACE_REFERENCE_PIXELS": "It warns past {} of",
     },
     "refill.md": {"REFILL_STATES": "can be in | {} |"},
     "maps.md": {
@@ -135,6 +136,6 @@ def test_a_page_gives_its_limits_present_values(page):
     assert not wrong
 
 
-def test_the_reference_engine_refuses_a_field_whose_placements_would_not_fit():
-    with pytest.raises(tr.InputError, match="for place on the reference engine"):
-        tr.run("domino", size=2000, rule="place", engine="reference")
+def test_the_reference_engine_warns_of_a_field_whose_placements_take_gigabytes():
+    with pytest.warns(tr.InputWarning, match="place on the reference engine"):
+        make_plan(tr.load("domino"), 2000, "place", engine="reference")

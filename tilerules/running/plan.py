@@ -1,17 +1,18 @@
 """A user's settings for a run, checked and resolved."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from tilerules.base import limits
 from tilerules.base.checks import choose, fold, probability
-from tilerules.base.errors import InputError
-from tilerules.constraints.lowering import Constraints, lower
+from tilerules.base.errors import InputError, InputWarning
+from tilerules.constraints.lowering import lower
 from tilerules.engine.machine import Setup
 from tilerules.engine.orders import ORDERS
 from tilerules.files.problem_writer import problem_to_data
-from tilerules.model.fields.grid import Grid, Size
+from tilerules.model.fields.grid import Size
 from tilerules.model.problem import CELLWISE_RULE, DERIVED_RULE, PLACE_RULE, Problem, RuleChoice
 from tilerules.model.program import program_of
 from tilerules.model.rules.place import NEWEST_REVISION, Place
@@ -156,15 +157,8 @@ def _check_place(setup: Setup, engine: str) -> None:
             "cells times pixels that a wall can hide, for place",
             "use a coarser map with smaller tiles",
         )
-    if fold(str(engine)) == "reference":
-        check_reference_place(setup.constraints, setup.grid)
-
-
-def check_reference_place(constraints: Constraints, grid: Grid) -> None:
-    """The reference engine keeps Python objects for each pixel of each placement."""
-    limits.check_limit(
-        constraints.pixels * grid.cell_count,
-        limits.PLACE_REFERENCE_PIXELS,
-        "cells times pixels of all orientations, for place on the reference engine",
-        "choose a smaller size or map",
-    )
+    pixels = setup.constraints.pixels * setup.grid.cell_count
+    if fold(str(engine)) == "reference" and pixels > limits.PLACE_REFERENCE_PIXELS:
+        cause = f"place on the reference engine keeps objects for {pixels:,} pixels of placements"
+        advice = f"{cause}, which takes over 5 GB; choose a smaller size, or the scalar engine"
+        warnings.warn(InputWarning(advice), stacklevel=1)
