@@ -2,6 +2,7 @@ import pytest
 
 import tilerules as tr
 from tilerules import testing
+from tilerules.checking.properties import kernel_equals_reference
 from tilerules.checking.properties.findings import disagreeing_templates, idle_stages
 from tilerules.checking.subject.rule_under_test import RuleUnderTest
 from tilerules.model.program import program_of
@@ -24,13 +25,13 @@ def test_a_stage_is_idle_if_those_before_it_never_leave_what_it_needs():
     assert idle("point", tr.Rule(rule.stages[::-1])) == []
 
 
-def test_the_reference_is_not_run_where_it_would_take_gigabytes():
-    rows = ["+" * 21] * 10
-    problem = tr.Problem([tr.Tile([*rows, "+" * 10 + "1" + "+" * 10, *rows])], goal="min")
+def test_the_reference_is_run_where_it_would_take_gigabytes_only_if_it_is_named(monkeypatch):
+    monkeypatch.setattr(kernel_equals_reference, "_MOST_PLACED_PIXELS", 100)
     name = "kernel-equals-reference"
-    verdict = tr.check(problem, 100, rule="place", properties=name).properties[name]
+    verdict = tr.check("domino", 6, rule="place", seed=0).properties[name]
     assert verdict.status == "not exercised"
-    assert verdict.skipped == {"the reference would take too much memory": [(100, 100)]}
+    assert verdict.skipped == {"the reference would take too much memory": [(6, 6)]}
+    testing.assert_sound("domino", "place", size=6, properties=name)
 
 
 def test_an_idle_stage_that_reads_stored_hits_is_not_called_proved():

@@ -84,7 +84,7 @@ def check(
             # Not before the first property, which waits for the compiler and would skew the pace.
             if progress and done:
                 progress(done / len(kinds), kind.name)
-            tested = kind(subject)
+            tested = kind(subject, named=properties is not None)
             if tested.obstacle:
                 tested.verdict.mark_not_applicable(tested.obstacle)
             elif field is None:

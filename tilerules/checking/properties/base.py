@@ -20,8 +20,9 @@ class Property(ABC):
     needs_valid_pattern: ClassVar[bool] = True
     about_cell_stages: ClassVar[bool] = False
 
-    def __init__(self, subject: RuleUnderTest) -> None:
-        self.subject = subject
+    def __init__(self, subject: RuleUnderTest, *, named: bool = False) -> None:
+        """`named` says that the user asked for this property by its name."""
+        self.subject, self.named = subject, named
         self.verdict = Verdict(self.name, self.claim, self.sample_noun, self.case_noun)
         self.findings: list[Finding] = []
 

@@ -41,7 +41,9 @@ class KernelEqualsReference(Property):
         return orders_of(self.subject.program)
 
     def worth_examining(self, sizes: list[SizedRule]) -> list[SizedRule]:
-        pixels = self.subject.constraints.pixels if self.subject.program.place else 0
+        if self.named or not self.subject.program.place:
+            return sizes
+        pixels = self.subject.constraints.pixels
         too_large = [each for each in sizes if pixels * each.grid.cell_count > _MOST_PLACED_PIXELS]
         for sized in too_large:
             self.verdict.skip_where(sized.shape, "the reference would take too much memory")

@@ -20,8 +20,8 @@ class StaticProperty(Property):
 
     about_cell_stages = True
 
-    def __init__(self, subject: RuleUnderTest) -> None:
-        super().__init__(subject)
+    def __init__(self, subject: RuleUnderTest, *, named: bool = False) -> None:
+        super().__init__(subject, named=named)
         self._seen: set[tuple[SizedRule, bytes]] = set()
 
     @abstractmethod
